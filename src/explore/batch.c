@@ -36,7 +36,7 @@ static void note_slowest(struct batch *batch, const struct trace *trace)
  * longer finding, since no hasty round is evidence. */
 static int64_t hasty_limit(const struct batch *batch)
 {
-    return wait_patience(&batch->campaign->unit) / 2 + 2 * batch->slowest;
+    return wait_prompt_limit(&batch->campaign->unit) / 2 + 2 * batch->slowest;
 }
 
 static void run_round(struct batch *batch, struct round *round)
@@ -264,7 +264,7 @@ bool batch_confirms(struct batch *batch, struct round *round, const struct rule 
     if (!round_breaks(round, rule) || round->hasty)
         return false;
     wait_lingering(unit, NULL, NULL,
-                   wait_patience(unit) + ways_medium_time(&batch->campaign->runner.ways));
+                   wait_prompt_limit(unit) + ways_medium_time(&batch->campaign->runner.ways));
     batch_revise(batch, round);
     return round_breaks(round, rule) && !was_disturbed(batch, round);
 }

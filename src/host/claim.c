@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 /* udev holds a shared lock on a disk while it probes it. */
-#define UDEV_PATIENCE (2 * SECOND)
+#define UDEV_LOCK_LIMIT (2 * SECOND)
 #define LOCK_INTERVAL (20 * MILLISECOND)
 
 struct claimant {
@@ -42,9 +42,9 @@ static int open_kept(struct claimant *claimant, const char *node, int flags)
     return fd;
 }
 
-static bool is_locked_by_other(int fd, int64_t patience)
+static bool is_locked_by_other(int fd, int64_t limit)
 {
-    int64_t deadline = clock_now() + patience;
+    int64_t deadline = clock_now() + limit;
 
     while (flock(fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK) {
         if (clock_now() >= deadline)
@@ -68,7 +68,7 @@ static char *claim_node(struct claimant *claimant, const char *block, int flags)
                             name);
     else if (fd < 0 && claimant->named)
         message = access_complaint(claimant->root, node, "read", errno);
-    else if (fd >= 0 && is_locked_by_other(fd, UDEV_PATIENCE))
+    else if (fd >= 0 && is_locked_by_other(fd, UDEV_LOCK_LIMIT))
         message = xasprintf("%s is locked by another program; end that, or pass --force", name);
     free(name);
     free(node);

@@ -1,5 +1,5 @@
-/* What each host adapter's driver makes of the resets and the phy controls that Linux offers on
- * all of them. It is read from the source of Linux 6.1. */
+/* What each host adapter's driver makes of the resets and the switching of phys that Linux offers
+ * on all of them. It is read from the source of Linux 6.1. */
 #ifndef HOST_DRIVER_H
 #define HOST_DRIVER_H
 
@@ -21,7 +21,7 @@ struct driver {
     const char *pattern; /* a glob of its names */
     struct driver_reset lu_reset;
     struct driver_reset target_reset;
-    bool controls_phys;   /* some drivers have the attributes, and do nothing but report success */
+    bool switches_phys;   /* some drivers have the attributes, and do nothing but report success */
     bool saves_phy_state; /* disabling a phy of the adapter itself writes to the adapter's flash */
 };
 

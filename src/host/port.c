@@ -57,8 +57,8 @@ static char *find_phys(struct port *port, const struct local_path *path)
     char *expander = sysfs_above(path->sysfs, "expander-*");
     char *error = NULL;
 
-    if (!driver->controls_phys)
-        error = xasprintf("%s has no phy controls to rely on", name);
+    if (!driver->switches_phys)
+        error = xasprintf("%s has no reliable way to disable or reset a phy", name);
     else if (!sysfs_is(attributes, "target_port_protocols", "ssp"))
         error = xstrdup("sysfs does not show it to be a SAS device");
     port->is_saved = driver->saves_phy_state && !expander;
@@ -72,26 +72,26 @@ static char *find_phys(struct port *port, const struct local_path *path)
 
 char *port_find(struct port *port, const struct local_path *path)
 {
-    *port = (struct port){.controls = sysfs_phys(path->sysfs), .loss_time = LOSS_MARGIN};
-    port->is_sas = port->controls.count;
+    *port = (struct port){.switches = sysfs_phys(path->sysfs), .loss_time = LOSS_MARGIN};
+    port->is_sas = port->switches.count;
     port->far_end = far_end_of(path->sysfs, port->is_sas);
     if (!port->is_sas)
-        port->controls = sysfs_list(port->far_end, "fc_vports");
-    if (!port->controls.count || !port->far_end)
+        port->switches = sysfs_list(port->far_end, "fc_vports");
+    if (!port->switches.count || !port->far_end)
         return xstrdup("its link is neither a SAS phy nor an NPIV port");
     return port->is_sas ? find_phys(port, path) : NULL;
 }
 
 void port_free(struct port *port)
 {
-    names_free(&port->controls);
+    names_free(&port->switches);
     free(port->far_end);
     *port = (struct port){0};
 }
 
 const char *port_name(const struct port *port)
 {
-    return basename(port->controls.items[0]);
+    return basename(port->switches.items[0]);
 }
 
 bool port_carries(const struct port *port, const char *device)
@@ -142,44 +142,45 @@ static char *write_attribute(const char *folder, const char *name, const char *v
 /* On one phy of a wide port, it resets the whole port. */
 char *port_hard_reset(const struct port *port)
 {
-    return write_attribute(port->controls.items[0], "hard_reset", "1\n");
+    return write_attribute(port->switches.items[0], "hard_reset", "1\n");
 }
 
-static bool is_npiv(const char *control)
+static bool is_npiv(const char *switch_path)
 {
-    return sysfs_has(control, "vport_disable");
+    return sysfs_has(switch_path, "vport_disable");
 }
 
-static bool is_switched(const char *control, bool on)
+static bool is_switched(const char *switch_path, bool on)
 {
-    if (!is_npiv(control))
-        return sysfs_is(control, "enable", on ? "1" : "0");
+    if (!is_npiv(switch_path))
+        return sysfs_is(switch_path, "enable", on ? "1" : "0");
     if (!on)
-        return sysfs_is(control, "vport_state", "Disabled");
-    return sysfs_is(control, "vport_state", "Active") ||
-           sysfs_is(control, "vport_state", "Initializing");
+        return sysfs_is(switch_path, "vport_state", "Disabled");
+    return sysfs_is(switch_path, "vport_state", "Active") ||
+           sysfs_is(switch_path, "vport_state", "Initializing");
 }
 
 /* Only a port that is Disabled can be enabled, and so not one whose last change has failed. */
-static char *switch_npiv(const char *control, bool on)
+static char *switch_npiv(const char *switch_path, bool on)
 {
     char *error = NULL;
 
-    if (!on || !(is_switched(control, true) || is_switched(control, false)))
-        error = write_attribute(control, "vport_disable", "1\n");
-    return on && !error ? write_attribute(control, "vport_disable", "0\n") : error;
+    if (!on || !(is_switched(switch_path, true) || is_switched(switch_path, false)))
+        error = write_attribute(switch_path, "vport_disable", "1\n");
+    return on && !error ? write_attribute(switch_path, "vport_disable", "0\n") : error;
 }
 
 /* The write succeeds even if the driver refuses: the SAS class drops the driver's result, and
  * qla2xxx gives none. Only the state tells. */
-char *port_switch(const char *control, bool on)
+char *port_switch(const char *switch_path, bool on)
 {
-    char *error = is_npiv(control) ? switch_npiv(control, on)
-                                   : write_attribute(control, "enable", on ? "1\n" : "0\n");
+    char *error = is_npiv(switch_path) ? switch_npiv(switch_path, on)
+                                       : write_attribute(switch_path, "enable", on ? "1\n" : "0\n");
 
-    if (error || is_switched(control, on))
+    if (error || is_switched(switch_path, on))
         return error;
-    return xasprintf("the driver has not %s %s", on ? "enabled" : "disabled", basename(control));
+    return xasprintf("the driver has not %s %s", on ? "enabled" : "disabled",
+                     basename(switch_path));
 }
 
 /* libsas gives an expander's phy the address of what is attached, which is 0 once it is down. */
@@ -194,48 +195,49 @@ static bool read_owner(const char *phy, uint64_t *address)
     return known;
 }
 
-char *port_control_id(const char *control)
+char *port_switch_id(const char *switch_path)
 {
     uint64_t address = 0;
     uint64_t number = 0;
 
-    if (is_npiv(control) && sysfs_number(control, "port_name", &address))
+    if (is_npiv(switch_path) && sysfs_number(switch_path, "port_name", &address))
         return xasprintf("npiv-%016jx", (uintmax_t)address);
-    if (read_owner(control, &address) && sysfs_number(control, "phy_identifier", &number))
+    if (read_owner(switch_path, &address) && sysfs_number(switch_path, "phy_identifier", &number))
         return xasprintf("sas-%016jx-phy-%ju", (uintmax_t)address, (uintmax_t)number);
     return NULL;
 }
 
-/* Takes over `controls`. */
-static char *pick_control(struct names controls, const char *id)
+/* Takes over `switches`. */
+static char *pick_switch(struct names switches, const char *id)
 {
     char *found = NULL;
 
-    for (size_t i = 0; !found && i < controls.count; i++) {
-        char *its = port_control_id(controls.items[i]);
+    for (size_t i = 0; !found && i < switches.count; i++) {
+        char *its = port_switch_id(switches.items[i]);
 
         if (its && strcmp(its, id) == 0)
-            found = xstrdup(controls.items[i]);
+            found = xstrdup(switches.items[i]);
         free(its);
     }
-    names_free(&controls);
+    names_free(&switches);
     return found;
 }
 
-char *port_find_control(const char *id, const char *root)
+char *port_find_switch(const char *id, const char *root)
 {
-    char *phy = pick_control(sysfs_list(root, "sys/class/sas_phy"), id);
+    char *phy = pick_switch(sysfs_list(root, "sys/class/sas_phy"), id);
 
-    return phy ? phy : pick_control(sysfs_list(root, "sys/class/fc_vports"), id);
+    return phy ? phy : pick_switch(sysfs_list(root, "sys/class/fc_vports"), id);
 }
 
 static bool lies_behind(const char *device, const char *id)
 {
     char *vport = far_end_of(device, false);
-    char *control = pick_control(vport ? sysfs_list(vport, "fc_vports") : sysfs_phys(device), id);
-    bool found = control;
+    char *switch_path =
+        pick_switch(vport ? sysfs_list(vport, "fc_vports") : sysfs_phys(device), id);
+    bool found = switch_path;
 
-    free(control);
+    free(switch_path);
     free(vport);
     return found;
 }

@@ -8,10 +8,11 @@
 
 struct port {
     bool is_sas;
-    struct names controls; /* a folder in sysfs for each phy, or that of the NPIV port */
-    char *far_end;         /* the same for all that the link carries */
-    bool is_saved;         /* disabling it writes to the adapter's flash, and outlasts a reboot */
-    int64_t loss_time;     /* how long it must be down for the disk to give up the nexus */
+    struct names
+        switches;      /* what turns it off in sysfs: the folder of each phy, or of the NPIV port */
+    char *far_end;     /* the same for all that the link carries */
+    bool is_saved;     /* disabling it writes to the adapter's flash, and outlasts a reboot */
+    int64_t loss_time; /* how long it must be down for the disk to give up the nexus */
 };
 
 /* The port must be freed even if this fails. */
@@ -28,14 +29,14 @@ bool port_carries(const struct port *port, const char *device);
 char *port_other_disk(const struct port *port, const struct local_path *path, const char *root);
 
 char *port_hard_reset(const struct port *port);
-/* `control` is one of a port's. Fails unless the driver then shows it so. */
-char *port_switch(const char *control, bool on);
+/* `switch_path` is one of a port's. Fails unless the driver then shows it so. */
+char *port_switch(const char *switch_path, bool on);
 
-/* A name for a control that stays the same across reboots, and can name a file; or NULL. The caller
- * frees both this and the control that is found by it, which is NULL if there is none. */
-char *port_control_id(const char *control);
-char *port_find_control(const char *id, const char *root);
-/* The sg node of a disk behind a control, once Linux has found it; or NULL. The caller frees. */
+/* A name for a switch that stays the same across reboots, and can name a file; or NULL. The caller
+ * frees both this and the switch that is found by it, which is NULL if there is none. */
+char *port_switch_id(const char *switch_path);
+char *port_find_switch(const char *id, const char *root);
+/* The sg node of a disk behind a switch, once Linux has found it; or NULL. The caller frees. */
 char *port_find_node(const char *id, const char *root);
 
 #endif

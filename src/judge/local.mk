@@ -26,7 +26,7 @@ libtmfcheck_a_SOURCES += \
 	src/judge/steps/data.c \
 	src/judge/steps/order.c \
 	src/judge/steps/outcome.c \
-	src/judge/steps/sequel.c src/judge/steps/sequel.h \
+	src/judge/steps/later_steps.c src/judge/steps/later_steps.h \
 	src/judge/steps/state.c \
 	src/judge/steps/steps.c src/judge/steps/steps.h \
 	src/judge/steps/subjects.h \

@@ -11,7 +11,7 @@ static size_t control_length(const char *next)
 {
     static const struct {
         const char *from, *to;
-    } controls[] = {
+    } ranges[] = {
         {"\x01", "\x1f"},
         {"\x7f", "\x7f"},
         {"\xc2\x80", "\xc2\x9f"},         /* C1 */
@@ -21,11 +21,10 @@ static size_t control_length(const char *next)
         {"\xe2\x81\xa5", "\xe2\x81\xa9"}, /* isolates */
     };
 
-    for (size_t i = 0; i < COUNT_OF(controls); i++) {
-        size_t length = strlen(controls[i].from);
+    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
+        size_t length = strlen(ranges[i].from);
 
-        if (strncmp(next, controls[i].from, length) >= 0 &&
-            strncmp(next, controls[i].to, length) <= 0)
+        if (strncmp(next, ranges[i].from, length) >= 0 && strncmp(next, ranges[i].to, length) <= 0)
             return length;
     }
     return 0;

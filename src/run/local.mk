@@ -13,7 +13,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/steps/event.c src/run/steps/event.h \
 	src/run/steps/fill.c src/run/steps/fill.h \
 	src/run/steps/hold.c src/run/steps/hold.h \
-	src/run/steps/link_control.c src/run/steps/link_control.h \
+	src/run/steps/port_event.c src/run/steps/port_event.h \
 	src/run/steps/mode.c src/run/steps/mode.h \
 	src/run/steps/outage.c src/run/steps/outage.h \
 	src/run/steps/outcome.c src/run/steps/outcome.h \

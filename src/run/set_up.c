@@ -12,19 +12,19 @@ enum {
 };
 
 /* Unless a variant says otherwise, a CHECK CONDITION should abort nothing and lock nothing. */
-static struct control choose_control(const struct unit *unit, const struct facts *variant)
+static struct control_page choose_control_page(const struct unit *unit, const struct facts *variant)
 {
-    struct control control = control_unknown();
+    struct control_page control_page = control_page_unknown();
 
     for (enum field field = 0; unit->settings->dataloss && field < CONTROL_FIELD_COUNT; field++) {
         bool disturbs = field == FIELD_QERR || field == FIELD_UA_INTLCK || field == FIELD_TMF_ONLY;
 
         if (variant->value[field] != UNKNOWN)
-            control.value[field] = variant->value[field];
+            control_page.value[field] = variant->value[field];
         else if (unit->claims.changeable.value[field])
-            control.value[field] = disturbs ? 0 : unit->claims.facts.value[field];
+            control_page.value[field] = disturbs ? 0 : unit->claims.facts.value[field];
     }
-    return control;
+    return control_page;
 }
 
 /* Some units queue one for each reset, and an idle nexus may have seen many. */
@@ -57,7 +57,7 @@ static char *drain(struct unit *unit, unsigned nexuses)
 }
 
 /* Returns NULL, or the error. */
-static char *arrange(struct unit *unit, unsigned nexuses, const struct control *control,
+static char *arrange(struct unit *unit, unsigned nexuses, const struct control_page *control_page,
                      char **obstacle)
 {
     char *error = unit_prepare_nexuses(unit, nexuses);
@@ -65,7 +65,7 @@ static char *arrange(struct unit *unit, unsigned nexuses, const struct control *
 
     for (int nexus = 0; !error && !*obstacle && nexus < NEXUS_COUNT; nexus++)
         if (nexuses & NEXUS_BIT(nexus))
-            *obstacle = modes_set_control(unit, nexus, control);
+            *obstacle = modes_set_control_page(unit, nexus, control_page);
     if (!error)
         error = exchange_find_unclear(unit, first, "cannot set the Control page");
     return error ? error : drain(unit, nexuses);
@@ -74,9 +74,9 @@ static char *arrange(struct unit *unit, unsigned nexuses, const struct control *
 bool set_up_attempt(struct unit *unit, struct result *result)
 {
     unsigned nexuses = scenario_nexuses(result->scenario) & unit_possible_nexuses(unit);
-    struct control control = choose_control(unit, &result->variant);
+    struct control_page control_page = choose_control_page(unit, &result->variant);
     char *obstacle = NULL;
-    char *error = arrange(unit, nexuses, &control, &obstacle);
+    char *error = arrange(unit, nexuses, &control_page, &obstacle);
 
     /* What the last scenario did may yet cost a session, or leave a unit attention with no sense.
      */
@@ -88,7 +88,7 @@ bool set_up_attempt(struct unit *unit, struct result *result)
             if (unit_is_up(unit, nexus) && (nexuses & NEXUS_BIT(nexus)) &&
                 !request_succeeded(exchange_attentions(unit, nexus, OWN_LUN)))
                 drain_nexus(unit, nexus);
-        error = arrange(unit, nexuses, &control, &obstacle);
+        error = arrange(unit, nexuses, &control_page, &obstacle);
     }
     if (obstacle)
         result_decide(result, VERDICT_SKIP, obstacle);
@@ -99,10 +99,10 @@ bool set_up_attempt(struct unit *unit, struct result *result)
 
 struct facts set_up_facts(const struct unit *unit, const struct facts *variant)
 {
-    const struct control *control = &unit->nexuses[NEXUS_A].control;
+    const struct control_page *control_page = &unit->nexuses[NEXUS_A].control_page;
     struct facts facts = unit->claims.facts;
 
-    memcpy(facts.value, control->value, sizeof control->value);
+    memcpy(facts.value, control_page->value, sizeof control_page->value);
     for (int fact = CONTROL_FIELD_COUNT; fact < VARIABLE_FACT_COUNT; fact++)
         facts.value[fact] = variant->value[fact];
     return facts;

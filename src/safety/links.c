@@ -40,12 +40,13 @@ static int lock_record(const char *file, int flags)
 }
 
 /* A phy may stay disabled when the power fails, so its record must reach the medium. */
-static char *record_control(struct link_records *records, const char *folder, const char *control)
+static char *record_switch(struct link_records *records, const char *folder,
+                           const char *switch_path)
 {
-    char *id = port_control_id(control);
+    char *id = port_switch_id(switch_path);
 
     if (!id)
-        return xasprintf("sysfs gives %s no lasting name", basename(control));
+        return xasprintf("sysfs gives %s no lasting name", basename(switch_path));
 
     char *file = xasprintf("%s/%s", folder, id);
     int lock = lock_record(file, O_CREAT);
@@ -70,21 +71,21 @@ char *links_record(struct link_records *records, const struct port *port)
     char *folder = records_folder();
     char *error = folder ? folder_make(folder) : xstrdup("there is no place for the journal");
 
-    for (size_t i = 0; !error && i < port->controls.count; i++)
-        error = record_control(records, folder, port->controls.items[i]);
+    for (size_t i = 0; !error && i < port->switches.count; i++)
+        error = record_switch(records, folder, port->switches.items[i]);
     free(folder);
     return error;
 }
 
 /* A driver turns the request away while it explores its links. */
-static char *enable(const char *control, int64_t deadline)
+static char *enable(const char *switch_path, int64_t deadline)
 {
-    char *error = port_switch(control, true);
+    char *error = port_switch(switch_path, true);
 
     while (error && clock_now() < deadline) {
         free(error);
         clock_poll(NULL, 0, clock_now() + PAUSE);
-        error = port_switch(control, true);
+        error = port_switch(switch_path, true);
     }
     return error;
 }
@@ -94,7 +95,7 @@ char *links_bring_up(const struct link_records *records, const struct port *port
     char *error = NULL;
 
     for (size_t i = 0; i < records->files.count; i++)
-        error_keep_first(&error, enable(port->controls.items[i], deadline));
+        error_keep_first(&error, enable(port->switches.items[i], deadline));
     return error;
 }
 
@@ -110,7 +111,7 @@ void links_close(struct link_records *records, bool are_up)
     *records = (struct link_records){0};
 }
 
-static char *await_disk(const char *id, const char *control, int64_t deadline)
+static char *await_disk(const char *id, const char *switch_path, int64_t deadline)
 {
     char *node = port_find_node(id, "");
 
@@ -118,34 +119,34 @@ static char *await_disk(const char *id, const char *control, int64_t deadline)
         clock_poll(NULL, 0, clock_now() + PAUSE);
         node = port_find_node(id, "");
     }
-    char *line = node
-                     ? xasprintf("%s: enabled again; its disk is at %s", basename(control), node)
-                     : xasprintf("%s: enabled again, but no disk has come back", basename(control));
+    char *line =
+        node ? xasprintf("%s: enabled again; its disk is at %s", basename(switch_path), node)
+             : xasprintf("%s: enabled again, but no disk has come back", basename(switch_path));
 
     free(node);
     return line;
 }
 
-static char *restore_link(const char *file, int64_t patience, struct names *news)
+static char *restore_link(const char *file, int64_t limit, struct names *news)
 {
     const char *id = basename(file);
-    char *control = port_find_control(id, "");
+    char *switch_path = port_find_switch(id, "");
 
-    if (!control)
+    if (!switch_path)
         return xasprintf("a run has left %s disabled, and this host no longer has it; "
                          "enable it where it is now, and remove %s",
                          id, file);
 
-    char *error = enable(control, clock_now() + patience);
+    char *error = enable(switch_path, clock_now() + limit);
     if (!error) {
         unlink(file);
-        names_add(news, await_disk(id, control, clock_now() + patience));
+        names_add(news, await_disk(id, switch_path, clock_now() + limit));
     }
-    free(control);
+    free(switch_path);
     return error;
 }
 
-char *links_restore(int64_t patience, struct names *news)
+char *links_restore(int64_t limit, struct names *news)
 {
     char *folder = records_folder();
     struct names files = sysfs_matching(folder, "*");
@@ -155,7 +156,7 @@ char *links_restore(int64_t patience, struct names *news)
         int lock = lock_record(files.items[i], 0);
 
         if (lock >= 0) {
-            error_keep_first(&error, restore_link(files.items[i], patience, news));
+            error_keep_first(&error, restore_link(files.items[i], limit, news));
             close(lock);
         }
     }

@@ -20,8 +20,8 @@ char *links_bring_up(const struct link_records *records, const struct port *port
 /* Frees the records. Unless the links `are_up`, their files stay for links_restore(). */
 void links_close(struct link_records *records, bool are_up);
 
-/* Enables each link that an ended run has left down, and waits up to `patience` for its disk.
+/* Enables each link that an ended run has left down, and waits up to `limit` for its disk.
  * Adds a line for the user about each to `news`. */
-char *links_restore(int64_t patience, struct names *news);
+char *links_restore(int64_t limit, struct names *news);
 
 #endif

@@ -168,19 +168,20 @@ void field_set(struct mode_page page, enum field field, int spc, int value)
     sg_put_unaligned_be16((uint16_t)(others | value << place->shift), pair);
 }
 
-struct control control_unknown(void)
+struct control_page control_page_unknown(void)
 {
-    return control_parse((struct mode_page){0}, UNKNOWN);
+    return control_page_parse((struct mode_page){0}, UNKNOWN);
 }
 
-struct control control_parse(struct mode_page page, int spc)
+struct control_page control_page_parse(struct mode_page page, int spc)
 {
-    struct control control;
+    struct control_page control_page;
 
     for (enum field field = 0; field < CONTROL_FIELD_COUNT; field++)
-        control.value[field] = field_get(page, field, spc);
+        control_page.value[field] = field_get(page, field, spc);
     /* A unit that claims SPC-2 but sets the later bit may mean either. */
-    if (control.value[FIELD_TAS] == 0 && field_get(page, FIELD_TAS, FIRST_SPC_WITH_LATER_TAS) == 1)
-        control.value[FIELD_TAS] = UNKNOWN;
-    return control;
+    if (control_page.value[FIELD_TAS] == 0 &&
+        field_get(page, FIELD_TAS, FIRST_SPC_WITH_LATER_TAS) == 1)
+        control_page.value[FIELD_TAS] = UNKNOWN;
+    return control_page;
 }

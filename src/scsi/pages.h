@@ -34,7 +34,7 @@ enum qerr {
 };
 
 /* The Control page as one nexus sees it. A value may be UNKNOWN. */
-struct control {
+struct control_page {
     int value[CONTROL_FIELD_COUNT];
 };
 
@@ -66,7 +66,7 @@ int field_other_value(enum field field, int value);
 int field_get(struct mode_page page, enum field field, int spc);
 void field_set(struct mode_page page, enum field field, int spc, int value);
 
-struct control control_unknown(void);
-struct control control_parse(struct mode_page page, int spc);
+struct control_page control_page_unknown(void);
+struct control_page control_page_parse(struct mode_page page, int spc);
 
 #endif

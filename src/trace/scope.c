@@ -39,7 +39,7 @@ static enum scope scope_of(const struct request *cause)
         return function_scopes[cause->function];
     if (!request_ended_with(cause, STATUS_CHECK_CONDITION) && !is_cut_off(cause))
         return cause->preempted ? SCOPE_PREEMPTED : SCOPE_NOTHING;
-    switch (cause->control.value[FIELD_QERR]) {
+    switch (cause->control_page.value[FIELD_QERR]) {
     case QERR_RESUME:
         return cause->preempted && request_succeeded(cause) ? SCOPE_PREEMPTED : SCOPE_NOTHING;
     case QERR_ABORT_OWN:
@@ -70,7 +70,7 @@ bool scope_covers(const struct request *cause, const struct request *task)
     case SCOPE_SESSION:
         return own;
     case SCOPE_TASK_SET:
-        return own || cause->control.value[FIELD_TST] != 1;
+        return own || cause->control_page.value[FIELD_TST] != 1;
     case SCOPE_PREEMPTED:
         return cause->preempted & NEXUS_BIT(task->nexus);
     case SCOPE_UNIT:
@@ -94,7 +94,7 @@ static bool took_effect(const struct request *cause)
     if (cause->function)
         return cause->answers && response_is_complete(cause->code);
     if (request_ended_with(cause, STATUS_CHECK_CONDITION))
-        return cause->control.value[FIELD_QERR] != UNKNOWN;
+        return cause->control_page.value[FIELD_QERR] != UNKNOWN;
     return request_succeeded(cause);
 }
 
@@ -150,7 +150,7 @@ const struct request *scope_possible_cause(const struct request *task, bool by_o
 static bool fault_surely_covers(const struct request *fault, const struct request *task)
 {
     return request_has_key(fault, KEY_ILLEGAL_REQUEST) &&
-           fault->control.value[FIELD_QERR] == task->control.value[FIELD_QERR];
+           fault->control_page.value[FIELD_QERR] == task->control_page.value[FIELD_QERR];
 }
 
 bool scope_surely_covers(const struct request *cause, const struct request *task)
@@ -161,7 +161,7 @@ bool scope_surely_covers(const struct request *cause, const struct request *task
         !scope_covers(cause, task) || scope == SCOPE_OWN_ACA_TASK)
         return false;
     if (scope == SCOPE_TASK_SET && cause->nexus != task->nexus &&
-        (cause->control.value[FIELD_TST] != 0 || task->control.value[FIELD_TST] != 0))
+        (cause->control_page.value[FIELD_TST] != 0 || task->control_page.value[FIELD_TST] != 0))
         return false;
     if (scope == SCOPE_PREEMPTED)
         return registrations_surely_names(cause, task->nexus);
@@ -182,8 +182,8 @@ bool scope_may_end_session(const struct request *cause, int nexus)
 /* Whether a target reset sends TASK ABORTED is disputed. */
 bool scope_owes_status(const struct request *task)
 {
-    if (!task->at[EVENT_PLACED] || task->control.value[FIELD_TAS] != 1 ||
-        task->control.value[FIELD_DQUE] == 1)
+    if (!task->at[EVENT_PLACED] || task->control_page.value[FIELD_TAS] != 1 ||
+        task->control_page.value[FIELD_DQUE] == 1)
         return false;
     TRACE_EACH (cause, task->trace)
         if (scope_may_abort(cause, task) &&
@@ -228,7 +228,7 @@ bool scope_may_stay_blocked(const struct request *task)
 bool scope_sets_off_qerr(const struct request *command)
 {
     return request_ended_with(command, STATUS_CHECK_CONDITION) &&
-           command->control.value[FIELD_QERR] != QERR_RESUME;
+           command->control_page.value[FIELD_QERR] != QERR_RESUME;
 }
 
 const struct request *scope_stray_cause(const struct request *task)

@@ -57,7 +57,7 @@ static struct request *add_request(struct trace *trace, int nexus)
     request->nexus = nexus;
     request->lun = OWN_LUN;
     request->attribute = ATTRIBUTE_SIMPLE;
-    request->control = control_unknown();
+    request->control_page = control_page_unknown();
     trace->requests = array_grow(trace->requests, trace->request_count, sizeof(struct request *));
     trace->requests[trace->request_count++] = request;
     return request;

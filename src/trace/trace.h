@@ -58,8 +58,8 @@ struct request {
     struct command command;
     enum attribute attribute;
     uint64_t lba;
-    unsigned preempted;     /* the nexuses whose key a PREEMPT AND ABORT may name */
-    struct control control; /* as the nexus had it when this was sent */
+    unsigned preempted;               /* the nexuses whose key a PREEMPT AND ABORT may name */
+    struct control_page control_page; /* as the nexus had it when this was sent */
     enum way way;
     const char *backlog_of; /* the label that it is judged with, or NULL; borrowed */
     bool backlog;           /* it is a read that keeps the unit busy, and whose data is dropped */

@@ -33,8 +33,8 @@ struct claims {
     bool long_modes;          /* it takes the 10-byte MODE SENSE */
     bool write_protected;
     bool takes_fua;
-    struct control changeable; /* each value is a mask */
-    struct control initial;    /* what a reset brings back */
+    struct control_page changeable; /* each value is a mask */
+    struct control_page initial;    /* what a reset brings back */
 
     bool has_reservations;
     bool aptpl;

@@ -88,7 +88,7 @@ bool kernel_loss_is_over(const struct unit *unit, const struct trace *trace,
  * Where no logical unit reset can free the commands, that timeout is awaited here. */
 bool kernel_reclaim(struct unit *unit)
 {
-    int64_t patience = RECLAIM_TIMEOUTS * unit->settings->timeout + RECLAIM_MARGIN;
+    int64_t limit = RECLAIM_TIMEOUTS * unit->settings->timeout + RECLAIM_MARGIN;
     unsigned holding = 0;
 
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
@@ -105,7 +105,7 @@ bool kernel_reclaim(struct unit *unit)
         unit->nexuses[nexus].stuck = false;
         if ((holding & NEXUS_BIT(nexus)) && unit->settings->dataloss && link->can_reclaim)
             exchange_function(unit, nexus, FUNCTION_LU_RESET, NULL);
-        unit->nexuses[nexus].stuck = !wait_until(unit, is_idle, link, clock_now() + patience);
+        unit->nexuses[nexus].stuck = !wait_until(unit, is_idle, link, clock_now() + limit);
     }
     return holding;
 }

@@ -150,7 +150,7 @@ static char *log_in(struct unit *unit, int index)
 static void end_session(struct unit *unit, struct nexus *nexus)
 {
     nexus->link->ops->log_out(nexus->link);
-    wait_until(unit, wait_is_down, nexus->link, clock_now() + wait_patience(unit));
+    wait_until(unit, wait_is_down, nexus->link, clock_now() + wait_prompt_limit(unit));
     drop_link(nexus);
 }
 
@@ -260,7 +260,7 @@ char *unit_prepare_nexuses(struct unit *unit, unsigned nexuses)
         struct nexus *nexus = &unit->nexuses[index];
         bool plays = nexuses & NEXUS_BIT(index);
 
-        if (unit_is_up(unit, index) && (plays ? nexus->link->cramped : index == NEXUS_A2))
+        if (unit_is_up(unit, index) && (plays ? nexus->link->window_has_shrunk : index == NEXUS_A2))
             end_session(unit, nexus);
         nexus->may_drop = !plays;
     }
@@ -273,7 +273,8 @@ void unit_start(struct unit *unit, const struct device *device, const struct set
         (struct unit){.settings = settings, .device = device, .answer_limit = settings->timeout};
     unit_use_trace(unit, &unit->base_trace);
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
-        unit->nexuses[nexus] = (struct nexus){.control = control_unknown(), .key = NOT_OUR_KEY};
+        unit->nexuses[nexus] =
+            (struct nexus){.control_page = control_page_unknown(), .key = NOT_OUR_KEY};
 }
 
 char *unit_open_blindly(struct unit *unit, const struct device *device,
@@ -312,7 +313,7 @@ void unit_log_out(struct unit *unit)
         else
             drop_link(nexus);
     }
-    wait_until(unit, all_are_down, unit, clock_now() + wait_patience(unit));
+    wait_until(unit, all_are_down, unit, clock_now() + wait_prompt_limit(unit));
     for (int index = 0; index < NEXUS_COUNT; index++)
         drop_link(&unit->nexuses[index]);
 }

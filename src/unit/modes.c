@@ -34,20 +34,21 @@ const struct request *modes_read(struct unit *unit, int nexus, int code, enum pa
     return sense;
 }
 
-static struct control read_control(struct unit *unit, int nexus, enum page_control values)
+static struct control_page read_control_page(struct unit *unit, int nexus, enum page_control values)
 {
     struct buffer pages = {0};
 
     modes_read(unit, nexus, PAGE_CONTROL, values, &pages);
 
-    struct control control = control_parse(pages_find(&pages, PAGE_CONTROL), spc_of(unit));
+    struct control_page control_page =
+        control_page_parse(pages_find(&pages, PAGE_CONTROL), spc_of(unit));
     const int *facts = unit->claims.facts.value;
 
     /* The basic model aborts whatever a CHECK CONDITION blocks (T10/01-318r1 7.3). */
     if (facts[FACT_BQUE] == 1 && facts[FACT_CMDQUE] == 0)
-        control.value[FIELD_QERR] = values == VALUES_CHANGEABLE ? 0 : QERR_ABORT_ALL;
+        control_page.value[FIELD_QERR] = values == VALUES_CHANGEABLE ? 0 : QERR_ABORT_ALL;
     buffer_free(&pages);
-    return control;
+    return control_page;
 }
 
 char *modes_probe(struct unit *unit)
@@ -74,14 +75,14 @@ char *modes_probe(struct unit *unit)
         claims->write_protected = flags & HEADER_WRITE_PROTECTED;
         claims->takes_fua = flags & HEADER_TAKES_FUA;
     }
-    struct control current = read_control(unit, NEXUS_A, VALUES_CURRENT);
+    struct control_page current = read_control_page(unit, NEXUS_A, VALUES_CURRENT);
     memcpy(claims->facts.value, current.value, sizeof current.value);
-    claims->changeable = read_control(unit, NEXUS_A, VALUES_CHANGEABLE);
+    claims->changeable = read_control_page(unit, NEXUS_A, VALUES_CHANGEABLE);
     for (enum field field = 0; field < CONTROL_FIELD_COUNT; field++)
         claims->changeable.value[field] = MAX(0, claims->changeable.value[field]);
-    claims->initial = read_control(unit, NEXUS_A, VALUES_SAVED);
+    claims->initial = read_control_page(unit, NEXUS_A, VALUES_SAVED);
     if (claims->initial.value[FIELD_TST] == UNKNOWN)
-        claims->initial = read_control(unit, NEXUS_A, VALUES_DEFAULT);
+        claims->initial = read_control_page(unit, NEXUS_A, VALUES_DEFAULT);
     return exchange_find_unclear(unit, first, "cannot read the mode pages");
 }
 
@@ -147,7 +148,7 @@ void modes_note_change(struct unit *unit, int changer, enum field field, int val
                           field == FIELD_TST;
 
     for (int nexus = 0; field < CONTROL_FIELD_COUNT && nexus < NEXUS_COUNT; nexus++) {
-        int *known = &unit->nexuses[nexus].control.value[field];
+        int *known = &unit->nexuses[nexus].control_page.value[field];
 
         if (nexus == changer)
             *known = value;
@@ -156,33 +157,33 @@ void modes_note_change(struct unit *unit, int changer, enum field field, int val
     }
 }
 
-char *modes_set_control(struct unit *unit, int nexus, const struct control *wanted)
+char *modes_set_control_page(struct unit *unit, int nexus, const struct control_page *wanted)
 {
-    struct control *control = &unit->nexuses[nexus].control;
+    struct control_page *control_page = &unit->nexuses[nexus].control_page;
     char *error = NULL;
 
-    *control = read_control(unit, nexus, VALUES_CURRENT);
+    *control_page = read_control_page(unit, nexus, VALUES_CURRENT);
     for (enum field field = 0; !error && field < CONTROL_FIELD_COUNT; field++) {
         int value = wanted->value[field];
 
-        if (value == UNKNOWN || value == control->value[field])
+        if (value == UNKNOWN || value == control_page->value[field])
             continue;
         error = modes_set(unit, nexus, field, value);
-        control->value[field] = error ? UNKNOWN : value;
+        control_page->value[field] = error ? UNKNOWN : value;
     }
     return error;
 }
 
-void modes_forget_unsaved(const struct unit *unit, struct control *control)
+void modes_forget_unsaved(const struct unit *unit, struct control_page *control_page)
 {
     for (enum field field = 0; field < CONTROL_FIELD_COUNT; field++)
         if (unit->claims.changeable.value[field] &&
-            control->value[field] != unit->claims.initial.value[field])
-            control->value[field] = UNKNOWN;
+            control_page->value[field] != unit->claims.initial.value[field])
+            control_page->value[field] = UNKNOWN;
 }
 
 void modes_note_reset(struct unit *unit)
 {
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
-        modes_forget_unsaved(unit, &unit->nexuses[nexus].control);
+        modes_forget_unsaved(unit, &unit->nexuses[nexus].control_page);
 }

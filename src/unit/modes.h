@@ -21,11 +21,11 @@ const struct request *modes_select(struct unit *unit, int nexus, enum field fiel
 char *modes_set(struct unit *unit, int nexus, enum field field, int value);
 
 /* Gives a nexus the Control values in `wanted` that are not UNKNOWN, and notes what it then has. */
-char *modes_set_control(struct unit *unit, int nexus, const struct control *wanted);
+char *modes_set_control_page(struct unit *unit, int nexus, const struct control_page *wanted);
 /* Notes a new value on one nexus, and forgets what others had where they may share the page. */
 void modes_note_change(struct unit *unit, int changer, enum field field, int value);
 /* Forgets each Control value that a reset may have changed: in one set, and on each nexus. */
-void modes_forget_unsaved(const struct unit *unit, struct control *control);
+void modes_forget_unsaved(const struct unit *unit, struct control_page *control_page);
 void modes_note_reset(struct unit *unit);
 
 #endif

@@ -149,7 +149,7 @@ void unit_send(struct unit *unit, struct request *request)
     const struct nexus *nexus = &unit->nexuses[request->nexus];
 
     if (request->lun == OWN_LUN)
-        request->control = nexus->control;
+        request->control_page = nexus->control_page;
     if (!unit_is_up(unit, request->nexus) || nexus->stuck) {
         const char *failure = nexus->link ? nexus->link->failure : NULL;
 

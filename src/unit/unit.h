@@ -37,7 +37,7 @@ struct nexus {
     char *target_port;    /* its designators, or failing that the number of its path */
     char *barred;         /* why the target's limit on sessions keeps it out, or NULL */
     bool turned_away;     /* as its link was, at the last login */
-    struct control control;
+    struct control_page control_page;
     int64_t round_trip; /* the fastest measured, or 0 */
     int key;            /* the nexus that its key is named after, or NOT_OUR_KEY */
     bool stuck;         /* a request went unanswered, so it needs a new login */

@@ -7,13 +7,13 @@
 
 #define LEAST_WINDOW (2 * MILLISECOND)
 #define LEAST_GRACE (20 * MILLISECOND)
-#define LEAST_PATIENCE (500 * MILLISECOND)
+#define LEAST_PROMPT_LIMIT (500 * MILLISECOND)
 #define LONGEST_PAUSE (50 * MILLISECOND)
 
 enum {
     WINDOW_ROUND_TRIPS = 2,
     GRACE_ROUND_TRIPS = 8,
-    PATIENCE_ROUND_TRIPS = 32,
+    PROMPT_ROUND_TRIPS = 32,
     MEASURED_ROUND_TRIPS = 3,
     SHORT_LIMIT_DIVISOR = 10,
 };
@@ -28,15 +28,15 @@ int64_t wait_grace(const struct unit *unit)
     return MAX(LEAST_GRACE, GRACE_ROUND_TRIPS * unit->round_trip);
 }
 
-int64_t wait_patience(const struct unit *unit)
+int64_t wait_prompt_limit(const struct unit *unit)
 {
-    return MAX(LEAST_PATIENCE, PATIENCE_ROUND_TRIPS * unit->round_trip);
+    return MAX(LEAST_PROMPT_LIMIT, PROMPT_ROUND_TRIPS * unit->round_trip);
 }
 
 int64_t wait_short_limit(const struct unit *unit)
 {
     return MIN(unit->answer_limit,
-               MAX(unit->settings->timeout / SHORT_LIMIT_DIVISOR, wait_patience(unit)));
+               MAX(unit->settings->timeout / SHORT_LIMIT_DIVISOR, wait_prompt_limit(unit)));
 }
 
 static bool any_is_parked(struct trace *trace)
@@ -52,7 +52,8 @@ static bool any_is_parked(struct trace *trace)
 
 int64_t wait_stall(const struct unit *unit)
 {
-    return unit->serial && any_is_parked(unit->trace) ? 2 * wait_grace(unit) : wait_patience(unit);
+    return unit->serial && any_is_parked(unit->trace) ? 2 * wait_grace(unit)
+                                                      : wait_prompt_limit(unit);
 }
 
 static bool is_done(wait_test *done, const void *subject)
@@ -226,7 +227,7 @@ void wait_for_answer(struct unit *unit, struct request *request, int64_t limit)
         if (!unit_is_interrupted(unit))
             wait_abandon(unit, request);
     } else if (!request_is_over(request)) {
-        bool surely = request->control.value[FIELD_QERR] != UNKNOWN;
+        bool surely = request->control_page.value[FIELD_QERR] != UNKNOWN;
 
         request->settled = !wait_lingering(unit, wait_is_over, request,
                                            surely ? wait_grace(unit) : wait_short_limit(unit));

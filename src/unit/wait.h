@@ -17,7 +17,7 @@ int64_t wait_window(const struct unit *unit);
 /* How long a function may take before the unit is taken to be waiting for parked data. */
 int64_t wait_grace(const struct unit *unit);
 /* How long anything that needs no medium access should take at most. */
-int64_t wait_patience(const struct unit *unit);
+int64_t wait_prompt_limit(const struct unit *unit);
 /* The same, but short where it is known that parked data holds everything up. */
 int64_t wait_stall(const struct unit *unit);
 

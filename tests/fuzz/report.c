@@ -15,7 +15,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* Frees `text`. */
-static void require_no_controls(struct buffer *text)
+static void require_no_switches(struct buffer *text)
 {
     for (const char *next = buffer_text(text); *next; next++)
         if ((uint8_t)*next < ' ' && *next != '\n')
@@ -73,14 +73,14 @@ static void use(json_object *document, json_object *unit, struct overview *overv
     diff_text(&text.out, pair);
     json_object_put(pair);
     text_report(&text, document, unit);
-    require_no_controls(&text.out);
+    require_no_switches(&text.out);
     assess(unit);
 
     const struct overview_unit *added = overview_add(overview, unit);
     html_spool_unit(&page, added);
-    require_no_controls(&page.held);
+    require_no_switches(&page.held);
     junit_add_unit(&junit, document, added, true);
-    require_no_controls(&junit.suites.held);
+    require_no_switches(&junit.suites.held);
     spool_free(&page);
     spool_free(&junit.suites);
     require_readable(document, unit);
@@ -103,7 +103,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     overview_sort(&overview);
     if (overview.unit_count) {
         text_rack(&text, &overview, saved.documents[0]);
-        require_no_controls(&text.out);
+        require_no_switches(&text.out);
         free(html_save(&overview, &(struct spool){0}, saved.documents[0], "/dev/null"));
     }
     overview_free(&overview);

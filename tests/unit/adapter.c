@@ -184,17 +184,17 @@ static void assert_no_answer(struct answer answer, const char *note)
 }
 
 static const struct {
-    const char *driver, *control;
-} controls[] = {
+    const char *driver, *driver_node;
+} driver_nodes[] = {
     {"mpt2sas", "./dev/mpt2ctl"},
     {"mpt3sas", "./dev/mpt3ctl"},
     {"mpi3mr", "./dev/bsg/mpi3mrctl2"},
 };
 
-START_TEST(each_generation_has_its_control_node)
+START_TEST(each_generation_has_its_node)
 {
-    locate(controls[_i].driver);
-    ck_assert_str_eq(adapter.control, controls[_i].control);
+    locate(driver_nodes[_i].driver);
+    ck_assert_str_eq(adapter.driver_node, driver_nodes[_i].driver_node);
     ck_assert_uint_eq(adapter.number, 2);
 }
 END_TEST
@@ -242,7 +242,7 @@ START_TEST(an_unusable_device_is_refused_with_the_reason)
     if (unusable[_i].address)
         path.address = (char *)unusable[_i].address;
     assert_error(try_to_locate(unusable[_i].driver), "", unusable[_i].reason);
-    ck_assert_ptr_null(adapter.control);
+    ck_assert_ptr_null(adapter.driver_node);
 }
 END_TEST
 
@@ -567,7 +567,7 @@ TCase *adapter_tests(void)
     TCase *tests = tcase_create("adapter");
 
     tcase_add_checked_fixture(tests, set_up, tear_down);
-    ADD_TABLE_TEST(tests, each_generation_has_its_control_node, controls);
+    ADD_TABLE_TEST(tests, each_generation_has_its_node, driver_nodes);
     ADD_TEST_BOTH_WAYS(tests, it_is_used_only_if_allowed_and_then_each_report_says_so);
     ADD_TABLE_TEST(tests, an_unusable_device_is_refused_with_the_reason, unusable);
     tcase_add_test(tests, a_tape_drive_needs_no_block_device);

@@ -80,7 +80,7 @@ void play_event(struct request *request, enum event_kind kind)
 static struct request *send_request(struct request *request)
 {
     for (int field = 0; field < CONTROL_FIELD_COUNT; field++)
-        request->control.value[field] = play.attempt->facts.value[field];
+        request->control_page.value[field] = play.attempt->facts.value[field];
     play_event(request, EVENT_SENT);
     return request;
 }

@@ -120,10 +120,10 @@ START_TEST(only_the_disks_own_phy_is_touched)
 {
     tree_put(END("3") "/sas_end_device/it/I_T_nexus_loss_timeout", _i ? "5000" : "65535");
     assert_no_error(port_find(&port, add_path("/dev/sg3")));
-    ck_assert(port.is_sas && !port.is_saved && port.controls.count == 1);
+    ck_assert(port.is_sas && !port.is_saved && port.switches.count == 1);
     ck_assert_int_eq(port.loss_time, (_i ? 6 : 3) * SECOND);
     assert_no_error(port_hard_reset(&port));
-    assert_no_error(port_switch(port.controls.items[0], false));
+    assert_no_error(port_switch(port.switches.items[0], false));
     ck_assert(sysfs_is(PHY("3"), "hard_reset", "1") && sysfs_is(PHY("3"), "enable", "0"));
     ck_assert(!sysfs_is(PHY("4"), "hard_reset", "1") && sysfs_is(PHY("4"), "enable", "1"));
 }
@@ -154,7 +154,7 @@ START_TEST(a_phy_that_does_not_show_the_change_has_been_refused)
     assert_no_error(port_find(&port, add_path("/dev/sg3")));
     tree_put(PHY("3") "/enable", NULL);
     ck_assert_int_eq(symlink("/dev/null", PHY("3") "/enable"), 0);
-    assert_error(port_switch(port.controls.items[0], _i), "the driver has not ",
+    assert_error(port_switch(port.switches.items[0], _i), "the driver has not ",
                  _i ? "enabled phy-7:0:3" : "disabled phy-7:0:3");
 }
 END_TEST
@@ -174,7 +174,7 @@ START_TEST(an_npiv_port_is_switched_the_other_way_round)
     assert_no_error(port_find(&port, add_path("/dev/sg9")));
     ck_assert(!port.is_sas);
 
-    char *error = port_switch(port.controls.items[0], npiv_states[_i].on);
+    char *error = port_switch(port.switches.items[0], npiv_states[_i].on);
     ck_assert(sysfs_is(NPIV, "vport_disable", npiv_states[_i].on ? "0" : "1"));
     if (npiv_states[_i].done)
         assert_no_error(error);
@@ -186,12 +186,12 @@ END_TEST
 static const struct {
     const char *file, *text, *reason;
 } unusable[] = {
-    {"sys/devices/host7/scsi_host/host7/proc_name", "smartpqi", "no phy controls to rely on"},
+    {"sys/devices/host7/scsi_host/host7/proc_name", "smartpqi", "no reliable way to disable"},
     {END("3") "/sas_device/it/target_port_protocols", "sata", "SAS device"},
     {EXPANDER "/port-7:0:3/phy-7:0:3", NULL, "neither"},
 };
 
-START_TEST(a_link_without_real_controls_is_refused)
+START_TEST(a_link_that_cannot_be_switched_is_refused)
 {
     tree_put(unusable[_i].file, unusable[_i].text);
     assert_error(port_find(&port, add_path("/dev/sg3")), "", unusable[_i].reason);
@@ -220,16 +220,16 @@ START_TEST(other_disks_on_the_link_are_found)
 }
 END_TEST
 
-START_TEST(a_control_is_found_again_by_its_lasting_name)
+START_TEST(a_switch_is_found_again_by_its_lasting_name)
 {
     const char *node = _i ? "/dev/sg9" : "/dev/sg4";
     const char *id = _i ? "npiv-2001000000000009" : "sas-500605b0000272bf-phy-4";
 
     assert_no_error(port_find(&port, add_path(node)));
-    assert_text(port_control_id(port.controls.items[0]), id);
-    assert_text(port_find_control(id, root), port.controls.items[0]);
+    assert_text(port_switch_id(port.switches.items[0]), id);
+    assert_text(port_find_switch(id, root), port.switches.items[0]);
     assert_text(port_find_node(id, root), node);
-    assert_text(port_find_control("sas-500605b0000272bf-phy-5", root), NULL);
+    assert_text(port_find_switch("sas-500605b0000272bf-phy-5", root), NULL);
 }
 END_TEST
 
@@ -311,9 +311,9 @@ TCase *port_tests(void)
     ADD_TABLE_TEST(tests, the_disks_mode_page_sets_how_long_its_phy_is_down, port_pages);
     ADD_TEST_BOTH_WAYS(tests, a_phy_that_does_not_show_the_change_has_been_refused);
     ADD_TABLE_TEST(tests, an_npiv_port_is_switched_the_other_way_round, npiv_states);
-    ADD_TABLE_TEST(tests, a_link_without_real_controls_is_refused, unusable);
+    ADD_TABLE_TEST(tests, a_link_that_cannot_be_switched_is_refused, unusable);
     ADD_TABLE_TEST(tests, other_disks_on_the_link_are_found, neighbours);
-    ADD_TEST_BOTH_WAYS(tests, a_control_is_found_again_by_its_lasting_name);
+    ADD_TEST_BOTH_WAYS(tests, a_switch_is_found_again_by_its_lasting_name);
     ADD_TABLE_TEST(tests, an_event_needs_a_link_that_can_bring_it_about, sources);
     ADD_TABLE_TEST(tests, a_path_follows_only_the_same_disk_by_the_same_ports, returns);
     return tests;

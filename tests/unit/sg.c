@@ -42,7 +42,7 @@ static const struct {
     uint16_t host;
     uint16_t driver;
     bool has_sense;
-    const char *mishap;
+    const char *host_error;
 } results[] = {
     {STATUS_GOOD, 0x00, 0x00, false, NULL},
     {STATUS_TASK_ABORTED, 0x00, 0x00, false, NULL},
@@ -74,9 +74,9 @@ START_TEST(only_the_disks_own_status_is_an_answer)
                                   .sbp = sense,
                                   .sb_len_wr = results[_i].has_sense ? sizeof sense : 0,
                               });
-    ck_assert(request_ended_with(request, results[_i].status) == !results[_i].mishap);
-    if (results[_i].mishap)
-        assert_contains(trace.events[request->at[EVENT_DROPPED] - 1].text, results[_i].mishap);
+    ck_assert(request_ended_with(request, results[_i].status) == !results[_i].host_error);
+    if (results[_i].host_error)
+        assert_contains(trace.events[request->at[EVENT_DROPPED] - 1].text, results[_i].host_error);
     trace_clear(&trace);
 }
 END_TEST
@@ -112,10 +112,10 @@ START_TEST(the_kernels_counts_must_match_the_testers)
 }
 END_TEST
 
-START_TEST(a_mishap_spoils_only_its_own_attempt)
+START_TEST(a_host_error_spoils_only_its_own_attempt)
 {
-    sg_audit_note_mishap(&audit, xstrdup("the first"));
-    sg_audit_note_mishap(&audit, xstrdup("the second"));
+    sg_audit_note_host_error(&audit, xstrdup("the first"));
+    sg_audit_note_host_error(&audit, xstrdup("the second"));
     if (_i)
         sg_audit_close(&audit, NULL);
     sg_audit_close(&audit, &doubts);
@@ -389,7 +389,7 @@ TCase *sg_tests(void)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     ADD_TABLE_TEST(tests, only_the_disks_own_status_is_an_answer, results);
     ADD_TABLE_TEST(tests, the_kernels_counts_must_match_the_testers, tallies);
-    ADD_TEST_BOTH_WAYS(tests, a_mishap_spoils_only_its_own_attempt);
+    ADD_TEST_BOTH_WAYS(tests, a_host_error_spoils_only_its_own_attempt);
     ADD_TABLE_TEST(tests, a_reset_counts_as_far_as_its_driver_is_known, resets);
     ADD_TABLE_TEST(tests, a_function_that_the_driver_would_not_send_is_not_offered, refusals);
     ADD_TABLE_TEST(tests, a_reset_that_waits_for_a_silent_command_is_not_sent_to_free_it, reclaims);

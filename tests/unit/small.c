@@ -127,12 +127,12 @@ START_TEST(tas_is_read_where_the_version_has_it)
 {
     uint8_t bytes[12] = {PAGE_CONTROL,         10, 0x20, 0x06, tas_places[_i].byte_4,
                          tas_places[_i].byte_5};
-    struct control control =
-        control_parse((struct mode_page){bytes, sizeof bytes}, tas_places[_i].spc);
+    struct control_page control_page =
+        control_page_parse((struct mode_page){bytes, sizeof bytes}, tas_places[_i].spc);
 
-    ck_assert_int_eq(control.value[FIELD_TAS], tas_places[_i].tas);
-    ck_assert_int_eq(control.value[FIELD_TST], 1);
-    ck_assert_int_eq(control.value[FIELD_QERR], QERR_ABORT_OWN);
+    ck_assert_int_eq(control_page.value[FIELD_TAS], tas_places[_i].tas);
+    ck_assert_int_eq(control_page.value[FIELD_TST], 1);
+    ck_assert_int_eq(control_page.value[FIELD_QERR], QERR_ABORT_OWN);
 }
 END_TEST
 
@@ -155,14 +155,14 @@ START_TEST(a_page_is_found_only_if_it_is_whole)
     static const uint8_t headers[2][8] = {{23, 0, 0, 8}, {0, 26, 0, 0, 0, 0, 0, 8}};
     static const uint8_t descriptor[8] = {PAGE_CONTROL, 6};
     static const uint8_t subpage[] = {0x40 | PAGE_CONTROL, 1, 0, 2, 0, 0};
-    static const uint8_t control[] = {0x80 | PAGE_CONTROL, 4, 0, 0, 0, 0x40};
+    static const uint8_t control_page[] = {0x80 | PAGE_CONTROL, 4, 0, 0, 0, 0x40};
     bool long_form = _i;
     struct buffer data = {0};
 
     buffer_append(&data, headers[long_form], long_form ? 8 : 4);
     buffer_append(&data, descriptor, sizeof descriptor);
     buffer_append(&data, subpage, sizeof subpage);
-    buffer_append(&data, control, sizeof control);
+    buffer_append(&data, control_page, sizeof control_page);
     for (struct buffer part = data; part.length; part.length--) {
         struct buffer pages = {0};
 

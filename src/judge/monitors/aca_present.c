@@ -121,9 +121,9 @@ static void watch_aca_task(struct tallies *tallies, const struct request *task,
 {
     bool alone = !allegiance_may_stand_beside(task);
 
-    if (task->control.value[FIELD_TMF_ONLY] == 1 && evidence->shown)
+    if (task->control_page.value[FIELD_TMF_ONLY] == 1 && evidence->shown)
         note_exclusion(tallies, WATCH_ACA_TMF_ONLY, task, " with TMF_ONLY=1", NULL);
-    if (task->control.value[FIELD_TMF_ONLY] != 0)
+    if (task->control_page.value[FIELD_TMF_ONLY] != 0)
         return;
     TRACE_EACH (other, tallies->trace) {
         if (other == task || other->attribute != ATTRIBUTE_ACA || request_precedes(other, task) ||
@@ -182,8 +182,8 @@ static void watch_other_nexus(struct tallies *tallies, const struct request *com
 
 static bool shares_task_set(const struct request *command, const struct request *fault)
 {
-    return command->nexus == fault->nexus ||
-           (command->control.value[FIELD_TST] == 0 && fault->control.value[FIELD_TST] == 0);
+    return command->nexus == fault->nexus || (command->control_page.value[FIELD_TST] == 0 &&
+                                              fault->control_page.value[FIELD_TST] == 0);
 }
 
 static void watch_new_command(struct tallies *tallies, const struct request *command,
@@ -199,7 +199,7 @@ static void watch_new_command(struct tallies *tallies, const struct request *com
         return;
     else if (shares_task_set(command, fault))
         watch_other_nexus(tallies, command, &evidence);
-    else if (command->control.value[FIELD_TST] == 1 && allegiance_is_witness(command))
+    else if (command->control_page.value[FIELD_TST] == 1 && allegiance_is_witness(command))
         tally_note(tallies, WATCH_ACA_SEPARATE_SETS, true, command, "", NULL);
 }
 
@@ -224,7 +224,7 @@ static void watch_blocked_write(struct tallies *tallies, const struct request *t
 
     if (!fault || !moment_before(task->at[EVENT_PLACED], fault->at[EVENT_SENT]) ||
         !attempt_holds_in_task_set(attempt, task) || !shares_task_set(task, fault) ||
-        fault->control.value[FIELD_QERR] != QERR_RESUME)
+        fault->control_page.value[FIELD_QERR] != QERR_RESUME)
         return;
     if (allegiance_fault(attempt, nexus, task, data, task->at[EVENT_ANSWER]) != fault) {
         if (was_passed_over(attempt, task, fault)) {

@@ -71,7 +71,7 @@ bool allegiance_is_witness(const struct request *request)
 
 bool allegiance_may_share(const struct request *request, int nexus)
 {
-    return request->nexus == nexus || request->control.value[FIELD_TST] != 1;
+    return request->nexus == nexus || request->control_page.value[FIELD_TST] != 1;
 }
 
 static bool is_over(const struct request *fault, const struct request *later)

@@ -38,7 +38,7 @@ static struct owed owed_by_loss(const struct attempt *attempt, const struct requ
 {
     struct owed owed = {WATCH_NONE, cause, task->nexus, ASC_COMMANDS_CLEARED, task->at[EVENT_SENT]};
 
-    if (task->control.value[FIELD_TAS] != 0 || task->lun != OWN_LUN ||
+    if (task->control_page.value[FIELD_TAS] != 0 || task->lun != OWN_LUN ||
         !proof_stayed_silent(task, cause) || !proof_was_in_reach(attempt, task, cause))
         return owed;
     TRACE_EACH (rival, task->trace)

@@ -40,7 +40,8 @@ static void watch_notice(struct tallies *tallies, const struct request *report)
         if (task->function || task->nexus != report->nexus || !cause ||
             request_precedes(report, cause))
             continue;
-        if (!request_ended_with(task, STATUS_TASK_ABORTED) || task->control.value[FIELD_TAS] != 1) {
+        if (!request_ended_with(task, STATUS_TASK_ABORTED) ||
+            task->control_page.value[FIELD_TAS] != 1) {
             return;
         }
         told = task;
@@ -79,7 +80,7 @@ static void watch_repeat(struct tallies *tallies, const struct request *report, 
             return;
         previous = other;
         sensed += other->command.cdb[0] == OP_REQUEST_SENSE;
-        reported += request_succeeded(other) || other->control.value[FIELD_UA_INTLCK] == 0;
+        reported += request_succeeded(other) || other->control_page.value[FIELD_UA_INTLCK] == 0;
     }
     if (resets && !pending_lost_session(tallies->trace, report->nexus))
         tally_note(tallies, sensed >= resets ? WATCH_REQUEST_SENSE : WATCH_CLEARED,
@@ -92,7 +93,7 @@ static void watch_interlock(struct tallies *tallies, const struct request *repor
     const struct request *probe = pending_probe_after(report, report->nexus);
     bool sensed = false;
 
-    if (!probe || probe->control.value[FIELD_UA_INTLCK] < INTERLOCK_ON ||
+    if (!probe || probe->control_page.value[FIELD_UA_INTLCK] < INTERLOCK_ON ||
         pending_lost_session(tallies->trace, report->nexus))
         return;
     TRACE_EACH (other, tallies->trace) {
@@ -163,7 +164,8 @@ static void watch_format(struct tallies *tallies, const struct request *report)
 
     TRACE_EACH (other, tallies->trace)
         uses_descriptors |= other->nexus == report->nexus && other->sense.descriptor;
-    if (report->sense.descriptor || (uses_descriptors && report->control.value[FIELD_D_SENSE] == 1))
+    if (report->sense.descriptor ||
+        (uses_descriptors && report->control_page.value[FIELD_D_SENSE] == 1))
         tally_note(tallies, WATCH_FIXED_FORMAT, !report->sense.descriptor, report,
                    ", in descriptor format", NULL);
 }
@@ -190,7 +192,7 @@ void watch_report(struct tallies *tallies, const struct request *report)
         watch_format(tallies, report);
     if (pending_is_reset(code))
         watch_repeat(tallies, report, code);
-    if (!request_succeeded(report) && report->control.value[FIELD_UA_INTLCK] >= INTERLOCK_ON)
+    if (!request_succeeded(report) && report->control_page.value[FIELD_UA_INTLCK] >= INTERLOCK_ON)
         watch_interlock(tallies, report, code);
     watch_turn(tallies, report, code);
 }

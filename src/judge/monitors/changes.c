@@ -137,7 +137,7 @@ static void watch_previous_conflict(struct tallies *tallies, const struct reques
     const struct request *conflict = NULL;
 
     TRACE_EACH (other, tallies->trace) {
-        int interlock = other->control.value[FIELD_UA_INTLCK];
+        int interlock = other->control_page.value[FIELD_UA_INTLCK];
 
         if (other->function || other->nexus != report->nexus || request_precedes(report, other))
             continue;
@@ -197,7 +197,7 @@ static bool is_interlocked(const struct request *command)
         if (may_change_pages(other, command->nexus) && !request_precedes(other, command) &&
             !request_precedes(command, other))
             return false;
-    return command->control.value[FIELD_UA_INTLCK] == INTERLOCK_WITH_STATUS;
+    return command->control_page.value[FIELD_UA_INTLCK] == INTERLOCK_WITH_STATUS;
 }
 
 void watch_changes(struct tallies *tallies, const struct request *cause)

@@ -23,12 +23,12 @@ static void watch_task_aborted(struct tallies *tallies, const struct request *ta
 {
     const struct request *cause = scope_possible_cause(task, false);
 
-    if (task->control.value[FIELD_DQUE] != 1)
+    if (task->control_page.value[FIELD_DQUE] != 1)
         tally_note(tallies, WATCH_TASK_ABORTED_CAUSE, cause, task,
                    ", though nothing in the trace aborts it", NULL);
     if (cause && !scope_possible_cause(task, true))
         tally_note(tallies, own_silence(cause), false, task, " on {request}", cause);
-    else if (cause && task->control.value[FIELD_TAS] == 0)
+    else if (cause && task->control_page.value[FIELD_TAS] == 0)
         tally_note(tallies, WATCH_TAS0, false, task, " with TAS=0", NULL);
     else if (cause)
         tally_note(tallies, WATCH_TAS1, true, task, "", NULL);
@@ -39,7 +39,7 @@ static void watch_silence(struct tallies *tallies, const struct request *task)
     const struct request *cause = scope_possible_cause(task, false);
 
     /* With DQUE=1 a tagged command is aborted, in a way that is left to the transport. */
-    if (!proof_is_overdue(task) || task->control.value[FIELD_DQUE] == 1 ||
+    if (!proof_is_overdue(task) || task->control_page.value[FIELD_DQUE] == 1 ||
         scope_may_stay_blocked(task))
         return;
     if (!cause)
@@ -92,7 +92,7 @@ static void watch_cause(struct tallies *tallies, const struct request *task,
     if (aborted ? !has_rival(cause, task) : request_succeeded(task) && proof_outlasted(task, cause))
         tally_note(tallies, duty_of(cause, task), aborted, task,
                    ", having been in flight throughout {request}", cause);
-    if (silent && !has_rival(cause, task) && (own || task->control.value[FIELD_TAS] == 0))
+    if (silent && !has_rival(cause, task) && (own || task->control_page.value[FIELD_TAS] == 0))
         tally_note(tallies, own ? own_silence(cause) : WATCH_TAS0, true, task, "", NULL);
     if (aborted && !silent)
         watch_order_of_ending(tallies, task, cause);

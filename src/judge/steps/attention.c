@@ -96,9 +96,9 @@ static struct reported gather(const struct attempt *attempt, size_t index)
         reported.has_other |= !pending_is_reset(sense.code);
         reported.has_overflow |= sense.overflow;
         reported.has_previous |= is_previous_status(sense.code);
-        reported.may_be_interlocked |= request->control.value[FIELD_UA_INTLCK] == UNKNOWN &&
+        reported.may_be_interlocked |= request->control_page.value[FIELD_UA_INTLCK] == UNKNOWN &&
                                        attempt->facts.value[FIELD_UA_INTLCK] != UNKNOWN;
-        reported.interlocked |= request->control.value[FIELD_UA_INTLCK] > 0;
+        reported.interlocked |= request->control_page.value[FIELD_UA_INTLCK] > 0;
 
         const struct pattern *pattern =
             expectation_find_pattern(&step->expectation, STATUS_CHECK_CONDITION, sense);

@@ -1,6 +1,6 @@
 #include "judge/steps/steps.h"
 
-#include "judge/steps/sequel.h"
+#include "judge/steps/later_steps.h"
 #include "judge/steps/subjects.h"
 
 #include <string.h>
@@ -48,7 +48,7 @@ static bool judge_expectation(struct judgement *judgement, size_t index)
 
     bool goes_on =
         observation.outcome == OUTCOME_MET ||
-        (observation.outcome == OUTCOME_BROKEN && sequel_is_sound(judgement->attempt, index));
+        (observation.outcome == OUTCOME_BROKEN && later_steps_are_valid(judgement->attempt, index));
 
     judgement->ruling.lacks_hold |= observation.outcome == OUTCOME_UNPROVED;
     if (step->rule && observation.outcome != OUTCOME_REFERRED)

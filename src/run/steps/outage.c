@@ -4,7 +4,7 @@
 #include "host/kernel_log.h"
 #include "host/tally.h"
 #include "run/steps/event.h"
-#include "run/steps/link_control.h"
+#include "run/steps/port_event.h"
 #include "safety/error.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
@@ -184,7 +184,7 @@ static bool has_reported(const struct request *event)
     return false;
 }
 
-/* A SAS disk need not notice a link that is down, and a driver reports success for a phy control
+/* A SAS disk need not notice a link that is down, and a driver reports success for a PHY CONTROL
  * that the expander has refused. */
 static void seek_witness(struct outage *outage)
 {
@@ -243,7 +243,7 @@ static void note_visit(struct outage *outage, int nexus)
         trace_add_command(outage->event->trace, nexus, command_plain(OP_TEST_UNIT_READY));
 
     command->by_host = true;
-    command->control = outage->unit->nexuses[nexus].control;
+    command->control_page = outage->unit->nexuses[nexus].control_page;
     request_note(command, EVENT_SENT, xstrdup(", or other commands, by the kernel itself"));
     request_note(command, EVENT_DROPPED, xstrdup("the kernel keeps what it was told"));
 }
@@ -273,25 +273,24 @@ void outage_run(struct step_context *context, struct request *event, struct reco
 
     begin(&outage);
 
-    struct link_control control =
-        unit->settings->events[event->function]
-            ? (struct link_control){.error = event_run_command(unit, event)}
-            : link_control_run(unit, event);
+    struct port_event done = unit->settings->events[event->function]
+                                 ? (struct port_event){.error = event_run_command(unit, event)}
+                                 : port_event_run(unit, event);
 
-    bool is_enabled = !control.error;
+    bool is_enabled = !done.error;
 
-    outage.is_sure = outage.is_exact = control.logged_out;
-    for (int nexus = 0; !control.error && nexus < NEXUS_COUNT; nexus++)
+    outage.is_sure = outage.is_exact = done.logged_out;
+    for (int nexus = 0; !done.error && nexus < NEXUS_COUNT; nexus++)
         if (outage.nexuses & NEXUS_BIT(nexus))
-            control.error = come_back(&outage, nexus);
+            done.error = come_back(&outage, nexus);
     /* An expander can refuse unseen, so only the disk's return shows that its link is up. */
-    links_close(&control.records, is_enabled && (!control.error || unit_is_interrupted(unit)));
-    context->attempt->error = control.error;
-    if (control.obstacle) {
+    links_close(&done.records, is_enabled && (!done.error || unit_is_interrupted(unit)));
+    context->attempt->error = done.error;
+    if (done.obstacle) {
         record->progress = STEP_NOT_POSSIBLE;
-        record->reason = control.obstacle;
-        error_keep_first(&outage.attempt->doubts.spoilt, xstrdup(control.obstacle));
-    } else if (!control.error) {
+        record->reason = done.obstacle;
+        error_keep_first(&outage.attempt->doubts.spoilt, xstrdup(done.obstacle));
+    } else if (!done.error) {
         request_answer(event, RESPONSE_COMPLETE, (struct sense){0});
         weigh(&outage);
     }

@@ -281,7 +281,7 @@ void outcome_settle(struct step_context *context)
     wait_release(unit, NULL);
     await_all(context);
     /* A reset may end a function, but the function may as well take effect yet. */
-    wait_lingering(unit, no_function_is_open, unit, wait_patience(unit));
+    wait_lingering(unit, no_function_is_open, unit, wait_prompt_limit(unit));
 
     struct group rest = gather(unit, is_open);
     /* No step expects this silence, and the round trips that follow are most of a window. */

@@ -8,7 +8,7 @@
 
 enum {
     REPORT_LUNS_LENGTH = 16,
-    SOON_PATIENCES = 4,
+    SOON_FACTOR = 4,
     FENCING_TYPE = PR_WRITE_EXCLUSIVE_REGISTRANTS_ONLY,
 };
 
@@ -139,12 +139,12 @@ static bool is_as_expected(const struct expectation *expected, const struct requ
 static struct request *ask_until_expected(struct unit *unit, const struct step *step,
                                           struct request *request)
 {
-    int64_t deadline = clock_now() + (step->soon ? SOON_PATIENCES * wait_patience(unit) : 0);
+    int64_t deadline = clock_now() + (step->soon ? SOON_FACTOR * wait_prompt_limit(unit) : 0);
 
     request = exchange_request(unit, request, choose_retry(step));
     while (step->soon && request->answers && clock_now() < deadline && !unit_is_interrupted(unit) &&
            !is_as_expected(&step->expectation, request)) {
-        wait_lingering(unit, NULL, NULL, wait_patience(unit) / SOON_PATIENCES);
+        wait_lingering(unit, NULL, NULL, wait_prompt_limit(unit) / SOON_FACTOR);
         request = exchange_request(unit, trace_add_again(request), choose_retry(step));
     }
     return request;
@@ -180,6 +180,6 @@ const struct request *send_step(struct step_context *context, const struct step 
         reservation_step_note(unit, step, request);
     if (command_is_mode_select(&request->command))
         for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
-            unit->nexuses[nexus].control = control_unknown();
+            unit->nexuses[nexus].control_page = control_page_unknown();
     return request;
 }

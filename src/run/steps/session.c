@@ -17,7 +17,7 @@ static void note_reset(struct step_context *context, const struct request *reset
         bool placed = other->at[EVENT_PLACED] && attempt_holds_in_task_set(context->attempt, other);
 
         if (!request_precedes(other, reset) && !placed)
-            modes_forget_unsaved(unit, &other->control);
+            modes_forget_unsaved(unit, &other->control_page);
     }
 }
 
@@ -35,7 +35,7 @@ void session_note_effects(struct step_context *context, const struct request *re
         unit->nexuses[nexus].may_drop |= ends || function_is_lab_event(function);
         /* Its own pages may not outlive it. */
         if (ends && unit->claims.facts.value[FACT_PER_NEXUS] == 1)
-            unit->nexuses[nexus].control = control_unknown();
+            unit->nexuses[nexus].control_page = control_page_unknown();
     }
 }
 
@@ -137,7 +137,7 @@ void session_check_connection(struct step_context *context, const struct step *s
     struct unit *unit = context->unit;
     bool due = expectation_has(&step->expectation, TERM_CLOSED);
     int64_t limit =
-        step->rule && !context->waited_for_close ? unit->answer_limit : wait_patience(unit);
+        step->rule && !context->waited_for_close ? unit->answer_limit : wait_prompt_limit(unit);
 
     wait_lingering(unit, wait_is_down, unit->nexuses[step->nexus].link,
                    due ? limit : wait_grace(unit));

@@ -1,7 +1,7 @@
 #include "run/steps/steps.h"
 
 #include "judge/proof.h"
-#include "judge/steps/sequel.h"
+#include "judge/steps/later_steps.h"
 #include "judge/strays.h"
 #include "run/steps/controls.h"
 #include "run/steps/fill.h"
@@ -239,7 +239,7 @@ static void run_steps(struct step_context *context)
         if (strays_find_side_effect(attempt))
             return;
         if (was_unexpected(step, &attempt->records[i]) &&
-            !(attempt->records[i].progress == STEP_DONE && sequel_is_sound(attempt, i)))
+            !(attempt->records[i].progress == STEP_DONE && later_steps_are_valid(attempt, i)))
             last_line = step->line;
     }
 }
@@ -320,7 +320,7 @@ void steps_run(struct step_context *context)
         read_back_aborted_writes(context);
         /* Such a write may have been spared, and just be slow to end. */
         wait_lingering(unit, none_has_landed_in_silence, attempt,
-                       MIN(unit->answer_limit, wait_patience(unit)));
+                       MIN(unit->answer_limit, wait_prompt_limit(unit)));
         /* The unit must still answer. */
         exchange_request(unit, unit_command(unit, NEXUS_A, command_inquiry(SHORT_ALLOCATION)),
                          RETRY_IF_NOT_RUN);

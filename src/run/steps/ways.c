@@ -112,7 +112,7 @@ static char *try_parking(struct ways *ways, struct unit *unit, struct scratch *s
 
         unit_send(unit, other);
         ways->holds_up_others =
-            !wait_until(unit, wait_is_over, other, clock_now() + wait_patience(unit) + limit);
+            !wait_until(unit, wait_is_over, other, clock_now() + wait_prompt_limit(unit) + limit);
         finish(unit, other);
     }
     finish(unit, request);

@@ -66,7 +66,7 @@ void mode_sense(struct task *task)
 {
     const struct form *form = form_of(task);
     uint8_t data[MODE_DATA_LIMIT] = {0};
-    enum page_control control = task->cdb[CDB_AT_PAGE] >> PAGE_CONTROL_SHIFT;
+    enum page_control which = task->cdb[CDB_AT_PAGE] >> PAGE_CONTROL_SHIFT;
     uint8_t code = task->cdb[CDB_AT_PAGE] & PAGE_CODE_MASK;
     size_t size = form->header_size;
 
@@ -77,7 +77,7 @@ void mode_sense(struct task *task)
         size += DESCRIPTOR_SIZE;
     }
     size_t pages_size =
-        mode_page_build_selected(task->itl, control, code, task->cdb[CDB_AT_SUBPAGE], data + size);
+        mode_page_build_selected(task->itl, which, code, task->cdb[CDB_AT_SUBPAGE], data + size);
     size += pages_size;
     put_length(form, size - form->width, data);
     data[form->at_device_flags] =
@@ -85,7 +85,7 @@ void mode_sense(struct task *task)
 
     if (!pages_size)
         task_fail(task, KEY_ILLEGAL_REQUEST, ASC_INVALID_FIELD_IN_CDB);
-    else if (control == VALUES_SAVED && !can_save(task))
+    else if (which == VALUES_SAVED && !can_save(task))
         task_fail(task, KEY_ILLEGAL_REQUEST, ASC_SAVING_NOT_SUPPORTED);
     else
         task_reply(task, data, size, cdb_length(task));

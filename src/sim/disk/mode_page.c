@@ -146,9 +146,9 @@ static struct mode_values saved_values(const struct itl *itl)
     return saved;
 }
 
-static struct mode_values values_of(const struct itl *itl, enum page_control control)
+static struct mode_values values_of(const struct itl *itl, enum page_control which)
 {
-    switch (control) {
+    switch (which) {
     case VALUES_CHANGEABLE:
         return reported_changeable_bits(itl->target);
     case VALUES_DEFAULT:
@@ -184,10 +184,10 @@ static bool is_selected(const struct layout *layout, uint8_t code, uint8_t subpa
     return code == layout->code && (subpage == SUBPAGE_ALL || subpage == layout->subpage);
 }
 
-size_t mode_page_build_selected(const struct itl *itl, enum page_control control, uint8_t code,
+size_t mode_page_build_selected(const struct itl *itl, enum page_control which, uint8_t code,
                                 uint8_t subpage, uint8_t *pages)
 {
-    struct mode_values mode = values_of(itl, control);
+    struct mode_values mode = values_of(itl, which);
     size_t size = 0;
 
     for (const struct layout *layout = layouts; layout < layouts + COUNT_OF(layouts); layout++) {

@@ -10,7 +10,7 @@ enum {
 };
 
 /* Writes the pages that `code` and `subpage` select. Returns their size, which may be 0. */
-size_t mode_page_build_selected(const struct itl *itl, enum page_control control, uint8_t code,
+size_t mode_page_build_selected(const struct itl *itl, enum page_control which, uint8_t code,
                                 uint8_t subpage, uint8_t *pages);
 /* The size that the first page in `length` bytes claims, or 0 if it is cut short. */
 size_t mode_page_measure(const uint8_t *page, size_t length);

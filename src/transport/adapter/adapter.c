@@ -42,7 +42,7 @@ const struct back_end *adapter_back_end(const char *driver)
     return NULL;
 }
 
-static char *find_control(struct adapter *adapter)
+static char *find_switch(struct adapter *adapter)
 {
     const struct back_end *back_end = adapter->back_end;
     char *host = local_host(adapter->path);
@@ -52,11 +52,11 @@ static char *find_control(struct adapter *adapter)
 
     if (!sysfs_number(own, "unique_id", &number) || number > UINT8_MAX)
         error = xasprintf("cannot read the adapter's unique_id below %s", host);
-    else if (back_end->control_is_numbered)
-        adapter->control =
-            xasprintf("%s/dev/%s%u", adapter->root, back_end->control, (unsigned)number);
+    else if (back_end->node_is_numbered)
+        adapter->driver_node =
+            xasprintf("%s/dev/%s%u", adapter->root, back_end->driver_node, (unsigned)number);
     else
-        adapter->control = xasprintf("%s/dev/%s", adapter->root, back_end->control);
+        adapter->driver_node = xasprintf("%s/dev/%s", adapter->root, back_end->driver_node);
     adapter->number = (unsigned)number;
     free(own);
     free(host);
@@ -97,16 +97,16 @@ static char *check_device(const struct adapter *adapter)
     return check_protocol(adapter->path->sysfs);
 }
 
-static char *open_control(const struct adapter *adapter, int *fd)
+static char *open_node(const struct adapter *adapter, int *fd)
 {
-    *fd = open(adapter->control, O_RDWR | O_CLOEXEC);
+    *fd = open(adapter->driver_node, O_RDWR | O_CLOEXEC);
     if (*fd >= 0)
         return NULL;
     if (errno == EACCES || errno == EPERM)
-        return xasprintf("no permission to read and write %s; run as root", adapter->control);
+        return xasprintf("no permission to read and write %s; run as root", adapter->driver_node);
     if (errno == ENOENT && adapter->back_end == &mptsas_back_end)
-        return xasprintf("%s is missing; load it with \"modprobe mptctl\"", adapter->control);
-    return xasprintf("cannot open %s: %s", adapter->control, strerror(errno));
+        return xasprintf("%s is missing; load it with \"modprobe mptctl\"", adapter->driver_node);
+    return xasprintf("cannot open %s: %s", adapter->driver_node, strerror(errno));
 }
 
 static int system_ioctl(int fd, unsigned long request, void *argument)
@@ -124,9 +124,9 @@ char *adapter_locate(struct adapter *adapter, const struct back_end *back_end, c
 
     char *error = check_device(adapter);
     if (!error)
-        error = find_control(adapter);
+        error = find_switch(adapter);
     if (!error)
-        error = open_control(adapter, &fd);
+        error = open_node(adapter, &fd);
     if (error) {
         adapter_free(adapter);
         return error;
@@ -138,7 +138,7 @@ char *adapter_locate(struct adapter *adapter, const struct back_end *back_end, c
 
 void adapter_free(struct adapter *adapter)
 {
-    free(adapter->control);
+    free(adapter->driver_node);
     *adapter = (struct adapter){0};
 }
 
@@ -250,7 +250,7 @@ struct answer adapter_send(const struct adapter *adapter, enum function function
     if (!refusal && function_names_task(function) && !task)
         refusal = "an adapter can name only a command that it still has";
 
-    char *error = refusal ? xstrdup(refusal) : open_control(adapter, &fd);
+    char *error = refusal ? xstrdup(refusal) : open_node(adapter, &fd);
     if (!error) {
         error = send_in_turn(&answer, adapter, fd, function, task, timeout);
         close(fd);

@@ -16,9 +16,9 @@ enum {
 struct adapter {
     const struct back_end *back_end;
     const struct local_path *path;
-    const char *root; /* "", or a tree that stands for / */
-    char *control;    /* the driver's node */
-    unsigned number;  /* among the driver's adapters */
+    const char *root;  /* "", or a tree that stands for / */
+    char *driver_node; /* the driver's node */
+    unsigned number;   /* among the driver's adapters */
     bool shows_tags;
     int (*ioctl)(int fd, unsigned long request, void *argument); /* tests put a stand-in here */
 };
@@ -66,15 +66,15 @@ enum task_naming {
 
 struct back_end {
     const char *driver;
-    const char *control; /* below /dev */
-    bool control_is_numbered;
+    const char *driver_node; /* below /dev */
+    bool node_is_numbered;
     const char *proven_on; /* what it has run on in place of hardware, or NULL */
     enum mpi_type last_type;
     enum task_naming naming;
     unsigned least_timeout;
     const char *channels[CHANNEL_LIMIT]; /* what a device on each is, unless it is a plain disk */
     const struct explanation *errors;
-    /* Returns NULL, or a message that the caller frees. `fd` is the control node. */
+    /* Returns NULL, or a message that the caller frees. `fd` is the driver's node. */
     char *(*find_handle)(const struct adapter *adapter, int fd, uint16_t *handle);
     /* Blocks. Returns 0, or the errno. */
     int (*exchange)(const struct adapter *adapter, int fd, const struct message *message,

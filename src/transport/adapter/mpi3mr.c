@@ -93,8 +93,8 @@ static int exchange(const struct adapter *adapter, int fd, const struct message 
 
 const struct back_end mpi3mr_back_end = {
     .driver = "mpi3mr",
-    .control = "bsg/mpi3mrctl",
-    .control_is_numbered = true,
+    .driver_node = "bsg/mpi3mrctl",
+    .node_is_numbered = true,
     .last_type = MPI_TYPE_NEXUS_RESET,
     .naming = TASKS_BY_TAG,
     .least_timeout = MPI3MR_LEAST_TIMEOUT,

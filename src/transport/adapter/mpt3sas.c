@@ -1,5 +1,5 @@
 /* Broadcom's 9200 to 9500 series. For the oldest of them the driver goes by another name, numbers
- * them apart, and gives them a control node of their own. */
+ * them apart, and gives them a device node of their own. */
 #include "transport/adapter/mpt-layout.h"
 #include "transport/adapter/mpt.h"
 
@@ -28,7 +28,7 @@ static int exchange(const struct adapter *adapter, int fd, const struct message 
 
 #define BACK_END(name, node)                                                                       \
     {                                                                                              \
-        .driver = (name), .control = (node), .last_type = MPI_TYPE_QUERY_EVENT,                    \
+        .driver = (name), .driver_node = (node), .last_type = MPI_TYPE_QUERY_EVENT,                \
         .naming = TASKS_BY_TAG_OR_ALONE, .least_timeout = MPT3SAS_LEAST_TIMEOUT,                   \
         .channels = {NULL, "a RAID volume", "an NVMe device"}, .errors = errors,                   \
         .find_handle = find_handle, .exchange = exchange,                                          \

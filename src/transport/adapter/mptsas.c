@@ -101,7 +101,7 @@ static int exchange(const struct adapter *adapter, int fd, const struct message 
 
 const struct back_end mptsas_back_end = {
     .driver = "mptsas",
-    .control = "mptctl",
+    .driver_node = "mptctl",
     .proven_on = "QEMU's model of the adapter",
     .last_type = MPI_TYPE_CLEAR_ACA,
     .naming = TASKS_UNNAMED,

@@ -326,7 +326,8 @@ static void session_service(struct link *link, short events)
 
     pump(session);
     link->max_commands = (unsigned)MAX(1, session->tap.widest_window);
-    link->cramped = session->tap.window < MIN(AMPLE_WINDOW, session->tap.widest_window / 2);
+    link->window_has_shrunk =
+        session->tap.window < MIN(AMPLE_WINDOW, session->tap.widest_window / 2);
     if (session->redirect)
         follow_redirect(session);
     else if (!open)

@@ -15,8 +15,8 @@ void sg_audit_start(struct sg_audit *audit, const struct local_path *path)
 
 void sg_audit_free(struct sg_audit *audit)
 {
-    free(audit->mishap);
-    audit->mishap = NULL;
+    free(audit->host_error);
+    audit->host_error = NULL;
 }
 
 void sg_audit_note_reset(struct sg_audit *audit, enum function function, enum reset_trust trust)
@@ -65,26 +65,27 @@ void sg_audit_note_attention(struct sg_audit *audit, const struct request *comma
         audit->unwitnessed = FUNCTION_NONE;
     else if (may_come_unseen(&audit->tally, attention.code) &&
              !was_asked_for(command, attention.code))
-        sg_audit_note_mishap(audit, xasprintf("the disk reports 29/%02X, which a fault of the link "
-                                              "may have raised unseen",
-                                              attention.code & UINT8_MAX));
+        sg_audit_note_host_error(audit,
+                                 xasprintf("the disk reports 29/%02X, which a fault of the link "
+                                           "may have raised unseen",
+                                           attention.code & UINT8_MAX));
 }
 
 /* A function that has missed its command has lost a race, which another attempt may win. */
 void sg_audit_note_answer(struct sg_audit *audit, const struct answer *answer)
 {
     if (answer->missed_task)
-        sg_audit_note_mishap(audit, xstrdup("a function did not find its command"));
+        sg_audit_note_host_error(audit, xstrdup("a function did not find its command"));
     if (answer->from_disk && answer->may_be_local)
         audit->excuse = "the adapter gives the same response for a function that it lacks";
 }
 
-void sg_audit_note_mishap(struct sg_audit *audit, char *how)
+void sg_audit_note_host_error(struct sg_audit *audit, char *how)
 {
-    if (audit->mishap)
+    if (audit->host_error)
         free(how);
     else
-        audit->mishap = how;
+        audit->host_error = how;
 }
 
 static char *explain_surplus(const struct sg_audit *audit, int32_t count)
@@ -130,8 +131,8 @@ static char *find_interference(const struct sg_audit *audit, const struct local_
         return xasprintf("the kernel gives no count of the commands that it sent to %s", node);
     if (now->timeouts != before->timeouts)
         return xasprintf("a command to %s timed out, and the kernel's error handling ran", node);
-    if (audit->mishap)
-        return xasprintf("on %s, %s", node, audit->mishap);
+    if (audit->host_error)
+        return xasprintf("on %s, %s", node, audit->host_error);
     if (surplus > 0)
         return explain_surplus(audit, surplus);
     if (surplus < 0)
@@ -154,6 +155,6 @@ void sg_audit_close(struct sg_audit *audit, struct doubts *doubts)
         doubts->spoilt = find_interference(audit, &now);
     if (doubts && !doubts->excuse && audit->excuse)
         doubts->excuse = xstrdup(audit->excuse);
-    free(audit->mishap);
+    free(audit->host_error);
     *audit = (struct sg_audit){.path = audit->path, .tally = now};
 }

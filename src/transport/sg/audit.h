@@ -12,7 +12,7 @@ struct sg_audit {
     const struct local_path *path;
     struct local_tally tally; /* at the last audit; the other fields tell what has happened since */
     uint32_t sent;
-    char *mishap;              /* how the host ended a command */
+    char *host_error;          /* how the host ended a command */
     const char *excuse;        /* why an answer may not be the disk's */
     enum function unwitnessed; /* a reset that only a unit attention can show to have arrived */
     bool sent_function;
@@ -28,7 +28,7 @@ void sg_audit_note_reset(struct sg_audit *audit, enum function function, enum re
 void sg_audit_note_attention(struct sg_audit *audit, const struct request *command);
 void sg_audit_note_answer(struct sg_audit *audit, const struct answer *answer);
 /* Takes over `how`. */
-void sg_audit_note_mishap(struct sg_audit *audit, char *how);
+void sg_audit_note_host_error(struct sg_audit *audit, char *how);
 
 /* Fills those of the doubts that are still NULL, and starts afresh. `doubts` may be NULL. */
 void sg_audit_close(struct sg_audit *audit, struct doubts *doubts);

@@ -44,8 +44,7 @@ static const char *explain(int error)
 }
 
 /* The kernel gives no response code, so its failure cannot be laid at the disk's door. */
-static char *reset(const struct local_path *path, int fd, int kind, int64_t deadline,
-                   int64_t patience)
+static char *reset(const struct local_path *path, int fd, int kind, int64_t deadline, int64_t limit)
 {
     struct local_tally before = local_quick_tally(path);
     int error = call_when_free(fd, kind | RESET_NO_ESCALATE, deadline);
@@ -53,7 +52,7 @@ static char *reset(const struct local_path *path, int fd, int kind, int64_t dead
     if (error)
         return xasprintf("the host's SG_SCSI_RESET failed: %s", explain(error));
     /* libsas reports success at once, and leaves the work to the error handler. */
-    if (call_when_free(fd, SG_SCSI_RESET_NOTHING, clock_now() + patience) == EAGAIN)
+    if (call_when_free(fd, SG_SCSI_RESET_NOTHING, clock_now() + limit) == EAGAIN)
         return xstrdup("the host reports success, but its error handler is still at work");
 
     struct local_tally after = local_quick_tally(path);
@@ -65,15 +64,15 @@ static char *reset(const struct local_path *path, int fd, int kind, int64_t dead
     return NULL;
 }
 
-char *sg_reset_send(const struct local_path *path, int fd, enum function function, int64_t patience)
+char *sg_reset_send(const struct local_path *path, int fd, enum function function, int64_t limit)
 {
-    int64_t deadline = clock_now() + patience;
+    int64_t deadline = clock_now() + limit;
     int kind = function == FUNCTION_LU_RESET ? SG_SCSI_RESET_DEVICE : RESET_TARGET;
     int turn = -1;
     char *error = turn_take(path, deadline, &turn);
 
     if (!error)
-        error = reset(path, fd, kind, deadline, patience);
+        error = reset(path, fd, kind, deadline, limit);
     if (turn >= 0)
         close(turn);
     return error;

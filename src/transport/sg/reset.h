@@ -9,9 +9,8 @@
 /* What the driver makes of the function. NULL if it is neither of the two. */
 const struct driver_reset *sg_reset_of(const struct driver *driver, enum function function);
 
-/* Blocks, and waits up to `patience` for the adapter to be free. `fd` is the path's sg node.
+/* Blocks, and waits up to `limit` for the adapter to be free. `fd` is the path's sg node.
  * Returns NULL if the host reports success, or else a message that the caller frees. */
-char *sg_reset_send(const struct local_path *path, int fd, enum function function,
-                    int64_t patience);
+char *sg_reset_send(const struct local_path *path, int fd, enum function function, int64_t limit);
 
 #endif

@@ -63,7 +63,7 @@ static bool is_from_disk(const struct sg_io_hdr *header)
     return header->host_status == HOST_OK;
 }
 
-char *sg_result_mishap(const struct sg_io_hdr *header)
+char *sg_result_host_error(const struct sg_io_hdr *header)
 {
     if (!is_from_disk(header))
         return xasprintf(
@@ -86,10 +86,10 @@ bool sg_result_is_abort(const struct sg_io_hdr *header)
 
 void sg_result_record(struct request *request, const struct sg_io_hdr *header)
 {
-    char *mishap = sg_result_mishap(header);
+    char *host_error = sg_result_host_error(header);
 
-    if (mishap) {
-        request_note(request, EVENT_DROPPED, mishap);
+    if (host_error) {
+        request_note(request, EVENT_DROPPED, host_error);
         return;
     }
 

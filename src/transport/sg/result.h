@@ -8,7 +8,7 @@
 #include <scsi/sg.h>
 
 /* NULL if the status is the disk's own, else what the host did. The caller frees. */
-char *sg_result_mishap(const struct sg_io_hdr *header);
+char *sg_result_host_error(const struct sg_io_hdr *header);
 /* Whether the host has ended it in one of the ways in which drivers end aborted commands. */
 bool sg_result_is_abort(const struct sg_io_hdr *header);
 /* Records the disk's status and data, or else that the host has ended the command. */

@@ -181,7 +181,7 @@ static bool finish_command(struct sg *sg, struct sg_slot *slot, const struct sg_
     bool host_aborted = slot->aborted && sg_result_is_abort(header);
 
     if (!host_aborted)
-        sg_audit_note_mishap(&sg->audit, sg_result_mishap(header));
+        sg_audit_note_host_error(&sg->audit, sg_result_host_error(header));
     if (request) {
         request->host_aborted = host_aborted;
         sg_result_record(request, header);
@@ -265,9 +265,9 @@ static void sg_audit(struct link *link, struct doubts *doubts)
     struct sg *sg = (struct sg *)link;
 
     if (sg->worker_count)
-        sg_audit_note_mishap(&sg->audit, xstrdup("the host is still at work on a function"));
+        sg_audit_note_host_error(&sg->audit, xstrdup("the host is still at work on a function"));
     if (link->pings)
-        sg_audit_note_mishap(&sg->audit, xstrdup("not even INQUIRY is answered"));
+        sg_audit_note_host_error(&sg->audit, xstrdup("not even INQUIRY is answered"));
     sg_audit_close(&sg->audit, doubts);
     link->needs_witness = false;
 }
@@ -350,11 +350,10 @@ static char *port_caveat(const struct local_path *path)
 {
     struct port port;
     char *lack = port_find(&port, path);
-    char *caveat = lack
-                       ? NULL
-                       : xasprintf("link events go through the controls of %s, which have not been "
-                                   "run on hardware",
-                                   port.is_sas ? "a phy" : "an NPIV port");
+    char *caveat =
+        lack ? NULL
+             : xasprintf("link events switch %s through sysfs, which has not been run on hardware",
+                         port.is_sas ? "a phy" : "an NPIV port");
 
     free(lack);
     port_free(&port);

@@ -1,4 +1,4 @@
-#include "judge/steps/sequel.h"
+#include "judge/steps/later_steps.h"
 
 /* Whether later steps may count on what the function does, or on its refusal. */
 static bool function_sets_scene(const struct request *request)
@@ -19,10 +19,10 @@ static bool command_sets_scene(const struct expectation *expected, const struct 
         return true;
     return may_fault &&
            (command_has_naca(&request->command) || request->attribute == ATTRIBUTE_ACA ||
-            request->control.value[FIELD_QERR] > QERR_RESUME);
+            request->control_page.value[FIELD_QERR] > QERR_RESUME);
 }
 
-bool sequel_is_sound(const struct attempt *attempt, size_t index)
+bool later_steps_are_valid(const struct attempt *attempt, size_t index)
 {
     const struct step *step = &attempt->scenario->steps[index];
     const struct request *request = attempt->records[index].request;

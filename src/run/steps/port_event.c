@@ -1,4 +1,4 @@
-#include "run/steps/link_control.h"
+#include "run/steps/port_event.h"
 
 #include "trace/describe.h"
 #include "unit/wait.h"
@@ -39,37 +39,37 @@ static void stay_down(struct unit *unit, struct request *event, const struct por
     wait_until(unit, NULL, NULL, clock_now() + port->loss_time);
 }
 
-static struct link_control lose_nexus(struct unit *unit, struct request *event,
-                                      const struct port *port)
+static struct port_event lose_nexus(struct unit *unit, struct request *event,
+                                    const struct port *port)
 {
-    struct link_control control = {0};
+    struct port_event done = {0};
 
-    control.obstacle = links_record(&control.records, port);
-    if (!control.obstacle && port->is_sas)
+    done.obstacle = links_record(&done.records, port);
+    if (!done.obstacle && port->is_sas)
         give_work(unit, event->nexus);
-    for (size_t i = 0; !control.obstacle && i < port->controls.count; i++)
-        control.obstacle = port_switch(port->controls.items[i], false);
-    if (!control.obstacle)
+    for (size_t i = 0; !done.obstacle && i < port->switches.count; i++)
+        done.obstacle = port_switch(port->switches.items[i], false);
+    if (!done.obstacle)
         stay_down(unit, event, port);
-    control.error = links_bring_up(&control.records, port, clock_now() + unit->settings->timeout);
-    control.logged_out = !port->is_sas;
-    return control;
+    done.error = links_bring_up(&done.records, port, clock_now() + unit->settings->timeout);
+    done.logged_out = !port->is_sas;
+    return done;
 }
 
-struct link_control link_control_run(struct unit *unit, struct request *event)
+struct port_event port_event_run(struct unit *unit, struct request *event)
 {
     struct port port;
-    struct link_control control = {
-        .obstacle = port_find(&port, device_local_path(unit->device, event->nexus))};
+    struct port_event done = {.obstacle =
+                                  port_find(&port, device_local_path(unit->device, event->nexus))};
 
-    if (!control.obstacle && event->function == SCSI_EVENT_LOGOUT) {
+    if (!done.obstacle && event->function == SCSI_EVENT_LOGOUT) {
         port_allow_for(&port, pages_nexus_loss_time(&unit->claims.mode_pages));
-        control = lose_nexus(unit, event, &port);
-    } else if (!control.obstacle) {
+        done = lose_nexus(unit, event, &port);
+    } else if (!done.obstacle) {
         request_note(event, EVENT_NOTE, xasprintf("through %s", port_name(&port)));
-        control.obstacle = port_hard_reset(&port);
-        wait_until(unit, NULL, NULL, clock_now() + wait_patience(unit));
+        done.obstacle = port_hard_reset(&port);
+        wait_until(unit, NULL, NULL, clock_now() + wait_prompt_limit(unit));
     }
     port_free(&port);
-    return control;
+    return done;
 }
