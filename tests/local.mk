@@ -63,6 +63,7 @@ tests_unit_unit_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_unit_unit_LDADD = $(LDADD) $(CHECK_LIBS)
 tests_unit_unit_SOURCES = \
 	tests/unit/adapter.c \
+	tests/unit/data_commands.c \
 	tests/unit/histories.c \
 	tests/unit/judge.c \
 	tests/unit/monitors.c \

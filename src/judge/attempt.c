@@ -3,6 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+void record_give_up(struct record *record, enum progress progress, char *reason)
+{
+    free(record->reason);
+    record->progress = progress;
+    record->reason = reason;
+}
+
 struct attempt *attempt_new(const struct scenario *scenario, const struct facts *facts,
                             enum way way)
 {

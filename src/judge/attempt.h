@@ -69,6 +69,9 @@ struct attempt {
     char *error;                    /* the tool or the link failed, or the run was interrupted */
 };
 
+/* Notes that the step was not carried out, and takes over `reason`. */
+void record_give_up(struct record *record, enum progress progress, char *reason);
+
 struct attempt *attempt_new(const struct scenario *scenario, const struct facts *facts,
                             enum way way);
 void attempt_free(struct attempt *attempt);

@@ -2,8 +2,6 @@
 
 #include "trace/scope.h"
 
-#include <string.h>
-
 /* After a reinstatement a nexus has two, and nothing keeps order between them. */
 static bool share_connection(const struct request *one, const struct request *other)
 {
@@ -136,11 +134,7 @@ bool proof_lost_status(const struct request *task)
 
 bool proof_read_back(const struct request *read, const struct request *write)
 {
-    const struct buffer *data = &write->command.out;
-
-    return command_is_write(&write->command) && request_succeeded(read) && data->length &&
-           read->in.length == data->length &&
-           memcmp(read->in.bytes, data->bytes, data->length) == 0;
+    return request_succeeded(read) && command_leaves(&write->command, &read->in);
 }
 
 /* A write that one request has missed may land, and then lose its status to the next. */

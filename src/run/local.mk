@@ -8,6 +8,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/set_up.c src/run/set_up.h \
 	src/run/skip.c src/run/skip.h \
 	src/run/steps/backlog.c src/run/steps/backlog.h \
+	src/run/steps/blocks.c src/run/steps/blocks.h \
 	src/run/steps/context.h \
 	src/run/steps/controls.c src/run/steps/controls.h \
 	src/run/steps/event.c src/run/steps/event.h \

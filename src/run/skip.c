@@ -57,7 +57,7 @@ static bool needs_dataloss(const struct scenario *scenario)
 
 static bool writes(const struct step *step)
 {
-    return step->verb == VERB_WRITE || step->verb == VERB_MEDIUM;
+    return step_writes(step) || step->verb == VERB_MEDIUM;
 }
 
 static bool may_remove_any_key(const struct step *step)

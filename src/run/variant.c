@@ -17,12 +17,12 @@ static bool holds(const struct step *step)
     return step->verb == VERB_HOLD;
 }
 
-static bool holds_followed_write(const struct scenario *scenario)
+static bool must_hold_write(const struct scenario *scenario)
 {
     for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
          step++)
         for (size_t i = 0; holds(step) && i < step->label_count; i++)
-            if (scenario_follows_data(scenario, step->labels[i]))
+            if (scenario_holds_write(scenario, step, step->labels[i]))
                 return true;
     return false;
 }
@@ -39,12 +39,12 @@ static const char *find_obstacle(struct runner *runner, const struct scenario *s
 
     if (way == WAY_QUEUE && scenario_any_step(scenario, holds_out_of_turn))
         return "a backlog keeps back only SIMPLE commands";
-    if (way == WAY_QUEUE && holds_followed_write(scenario) && !runner->safety->scratch.writable)
+    if (way == WAY_QUEUE && must_hold_write(scenario) && !runner->safety->scratch.writable)
         return "the unit takes no writes";
 
     const char *obstacle = ways_obstacle(&runner->ways, unit, &runner->safety->scratch, way);
 
-    if (!obstacle && way == WAY_SLOW && holds_followed_write(scenario) &&
+    if (!obstacle && way == WAY_SLOW && must_hold_write(scenario) &&
         runner->ways.write_time < ways_slow_enough(unit))
         return "no WRITE takes the unit long enough";
     return obstacle;

@@ -10,7 +10,6 @@
 #include <unistd.h>
 
 enum {
-    BLOCK_CANDIDATES = 4,
     WRITE_BACK_TRIES = 4,
 };
 
@@ -25,22 +24,18 @@ char *scratch_locate(struct scratch *scratch, const struct unit *unit)
     return NULL;
 }
 
-static struct request *medium_request(struct unit *unit, int nexus, uint64_t lba,
-                                      struct command command)
+static struct request *medium_request(struct unit *unit, int nexus, struct command command)
 {
     if (!unit->claims.takes_fua)
         command_clear_fua(&command);
-
-    struct request *request = unit_command(unit, nexus, command);
-    request->lba = lba;
-    return request;
+    return unit_command(unit, nexus, command);
 }
 
 /* After a failover, it may be another port that reaches the medium. */
-static const struct request *access_medium(struct unit *unit, uint64_t lba, struct command command)
+static const struct request *access_medium(struct unit *unit, struct command command)
 {
     struct request *request =
-        exchange_request(unit, medium_request(unit, NEXUS_A, lba, command), RETRY_ALWAYS);
+        exchange_request(unit, medium_request(unit, NEXUS_A, command), RETRY_ALWAYS);
 
     for (int nexus = NEXUS_B; nexus < NEXUS_COUNT && request_has_key(request, KEY_NOT_READY) &&
                               request_meaning(request) == MEANING_FAILED;
@@ -56,7 +51,7 @@ static const struct request *access_medium(struct unit *unit, uint64_t lba, stru
 
 static const struct request *read_blocks(struct unit *unit, uint64_t lba, uint32_t count)
 {
-    return access_medium(unit, lba, command_read(lba, count, unit->claims.block_size));
+    return access_medium(unit, command_read(lba, count, unit->claims.block_size));
 }
 
 static const struct request *read_all(const struct scratch *scratch, struct unit *unit)
@@ -66,8 +61,8 @@ static const struct request *read_all(const struct scratch *scratch, struct unit
 
 void scratch_find_readable_block(struct unit *unit)
 {
-    for (uint64_t i = 0; i < BLOCK_CANDIDATES; i++) {
-        unit->readable_lba = i * (unit->claims.block_count / BLOCK_CANDIDATES / 2);
+    for (unsigned i = 0; i < BLOCK_CANDIDATES; i++) {
+        unit->readable_lba = unit_block_candidate(unit->claims.block_count, i);
         if (!request_has_key(read_blocks(unit, unit->readable_lba, 1), KEY_MEDIUM_ERROR))
             return;
     }
@@ -119,7 +114,7 @@ static const struct request *write_all(const struct scratch *scratch, struct uni
 {
     struct command write = command_write(scratch->lba, SCRATCH_BLOCKS, data->bytes, data->length);
 
-    return access_medium(unit, scratch->lba, write);
+    return access_medium(unit, write);
 }
 
 static void append_stamped_block(struct buffer *data, const struct scratch *scratch, size_t size)
@@ -241,38 +236,54 @@ char *scratch_restore(const struct scratch *scratch, struct unit *unit, bool sta
     return error;
 }
 
-struct request *scratch_read(const struct scratch *scratch, struct unit *unit, int nexus,
-                             const struct request *same_block_as)
+unsigned scratch_block_bit(const struct scratch *scratch, uint64_t lba)
 {
-    uint64_t lba = same_block_as ? same_block_as->lba : scratch->lba;
-
-    return medium_request(unit, nexus, lba, command_read(lba, 1, unit->claims.block_size));
+    return lba >= scratch->lba && lba - scratch->lba < SCRATCH_BLOCKS ? 1U << (lba - scratch->lba)
+                                                                      : 0;
 }
 
-struct request *scratch_read_other(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks)
+bool scratch_choose_block(const struct scratch *scratch, unsigned occupied, uint64_t *lba)
 {
-    return medium_request(unit, nexus, lba, command_read(lba, blocks, unit->claims.block_size));
+    for (unsigned i = 0; i < SCRATCH_BLOCKS; i++) {
+        *lba = scratch->lba + (scratch->writes + i) % SCRATCH_BLOCKS;
+        if (!(occupied & scratch_block_bit(scratch, *lba)))
+            return true;
+    }
+    return false;
 }
 
-struct request *scratch_write(struct scratch *scratch, struct unit *unit, int nexus,
-                              const struct request *same_block_as)
+struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
+                                const struct data_command *kind, uint64_t lba)
 {
-    uint64_t lba =
-        same_block_as ? same_block_as->lba : scratch->lba + scratch->writes % SCRATCH_BLOCKS;
     struct buffer data = {0};
 
-    scratch->writes++;
-    append_stamped_block(&data, scratch, unit->claims.block_size);
+    if (kind->use == BLOCKS_WRITTEN) {
+        scratch->writes++;
+        append_stamped_block(&data, scratch, unit->claims.block_size);
+    }
 
-    struct command write = command_write(lba, 1, data.bytes, unit->claims.block_size);
+    struct command command =
+        data_command_build(kind, &(struct transfer){{lba, 1}, unit->claims.block_size, data.bytes});
     buffer_free(&data);
-    return medium_request(unit, nexus, lba, write);
+    return medium_request(unit, nexus, command);
 }
 
-struct request *scratch_data_out(struct scratch *scratch, struct unit *unit, int nexus)
+struct request *scratch_read(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks)
 {
-    if (scratch->writable)
-        return scratch_write(scratch, unit, nexus, NULL);
+    return medium_request(unit, nexus, command_read(lba, blocks, unit->claims.block_size));
+}
+
+struct request *scratch_write(struct scratch *scratch, struct unit *unit, int nexus)
+{
+    uint64_t lba = 0;
+
+    scratch_choose_block(scratch, 0, &lba);
+    return scratch_request(scratch, unit, nexus,
+                           data_command_usual(BLOCKS_WRITTEN, (struct extent){lba, 1}), lba);
+}
+
+struct request *scratch_compare(const struct scratch *scratch, struct unit *unit, int nexus)
+{
     return unit_command(
         unit, nexus,
         command_verify(scratch->lba, 1, scratch->original.bytes, unit->claims.block_size));

@@ -6,7 +6,7 @@
 #include "unit/unit.h"
 
 enum {
-    SCRATCH_BLOCKS = 16,
+    SCRATCH_BLOCKS = 16, /* journals of version 1 rest on this */
 };
 
 struct scratch {
@@ -37,14 +37,20 @@ char *scratch_stamp(struct scratch *scratch, struct unit *unit);
  * may have written it since a killed run. */
 char *scratch_restore(const struct scratch *scratch, struct unit *unit, bool stamped_only);
 
-/* Each makes a request for one block, not yet sent. No two writes have the same data. */
-struct request *scratch_read(const struct scratch *scratch, struct unit *unit, int nexus,
-                             const struct request *same_block_as);
-struct request *scratch_write(struct scratch *scratch, struct unit *unit, int nexus,
-                              const struct request *same_block_as);
+/* A block's bit in a set of scratch blocks; 0 if it is none of them. */
+unsigned scratch_block_bit(const struct scratch *scratch, uint64_t lba);
+/* Writes take the blocks in turn, and pass over those in `occupied`. False if that is all of them.
+ */
+bool scratch_choose_block(const struct scratch *scratch, unsigned occupied, uint64_t *lba);
+
+/* Each of the rest makes a request, not yet sent. No two writes have the same data. */
+struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
+                                const struct data_command *kind, uint64_t lba);
 /* A read of any blocks. */
-struct request *scratch_read_other(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks);
-/* A command that needs Data-Out: a write, or a comparing VERIFY where the unit takes no writes. */
-struct request *scratch_data_out(struct scratch *scratch, struct unit *unit, int nexus);
+struct request *scratch_read(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks);
+/* A write to the next block. Within an attempt, run/steps/blocks.h chooses the block. */
+struct request *scratch_write(struct scratch *scratch, struct unit *unit, int nexus);
+/* A command that needs Data-Out, for a unit that takes no writes. */
+struct request *scratch_compare(const struct scratch *scratch, struct unit *unit, int nexus);
 
 #endif

@@ -3,13 +3,6 @@
 #include "util/words.h"
 
 #include <inttypes.h>
-#include <scsi/sg_unaligned.h>
-
-enum {
-    AT_LBA = 2,
-    AT_BLOCKS_10 = 7,
-    AT_BLOCKS_16 = 10,
-};
 
 static bool is_undone(const struct command *command)
 {
@@ -27,15 +20,10 @@ static bool is_undone(const struct command *command)
     }
 }
 
-static void describe_blocks(struct buffer *text, const uint8_t *cdb)
+static void describe_blocks(struct buffer *text, struct extent extent)
 {
-    bool is_long = cdb[0] == OP_WRITE_16;
-    uint32_t blocks = is_long ? sg_get_unaligned_be32(cdb + AT_BLOCKS_16)
-                              : sg_get_unaligned_be16(cdb + AT_BLOCKS_10);
-
-    buffer_printf(text, " for %" PRIu32 " block%s from block %" PRIu64, blocks, word_plural(blocks),
-                  is_long ? sg_get_unaligned_be64(cdb + AT_LBA)
-                          : sg_get_unaligned_be32(cdb + AT_LBA));
+    buffer_printf(text, " for %" PRIu32 " block%s from block %" PRIu64, extent.blocks,
+                  word_plural(extent.blocks), extent.lba);
 }
 
 char *lasting_describe(const struct scenario *scenario, const struct step *step)
@@ -49,7 +37,7 @@ char *lasting_describe(const struct scenario *scenario, const struct step *step)
     buffer_printf(&text, "%s, line %d, sends ", scenario->id, step->line);
     describe_command(&text, &step->command);
     if (command_is_write(&step->command))
-        describe_blocks(&text, step->command.cdb);
+        describe_blocks(&text, command_extent(&step->command));
     buffer_printf(&text, "; what a cdb step changes may not be put back");
     return buffer_take(&text);
 }

@@ -182,7 +182,7 @@ static char *check_use(const struct scenario *scenario, const struct step *step,
 
     if (!giver)
         return suggestion_message(&suggestion, "label");
-    if (use == USE_DATA && ((giver->verb != VERB_HOLD && giver->verb != VERB_WRITE) || giver->lun))
+    if (use == USE_DATA && ((giver->verb != VERB_HOLD && !step_writes(giver)) || giver->lun))
         return xasprintf("%s is not a write", label);
     if (use != USE_OWN_REQUEST && use != USE_ANY_REQUEST &&
         (use == USE_OWN_FUNCTION) != (giver->verb == VERB_TMF))
@@ -379,16 +379,13 @@ bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struc
     return false;
 }
 
-bool scenario_follows_data(const struct scenario *scenario, const char *label)
+bool scenario_holds_write(const struct scenario *scenario, const struct step *hold,
+                          const char *label)
 {
-    for (size_t i = 0; i < scenario->step_count; i++) {
-        const struct step *step = &scenario->steps[i];
-
-        if (strcmp(step->over, label) == 0 ||
-            (step->verb == VERB_MEDIUM && strcmp(step->labels[0], label) == 0))
+    for (size_t i = 0; i < scenario->step_count; i++)
+        if (step_follows_data(&scenario->steps[i], label))
             return true;
-    }
-    return false;
+    return step_writes(hold);
 }
 
 bool scenario_allows_way(const struct scenario *scenario, int way)

@@ -48,7 +48,9 @@ unsigned scenario_nexuses(const struct scenario *scenario);
 /* A bit for each function and SCSI event that it needs or uses. */
 unsigned scenario_functions(const struct scenario *scenario);
 bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struct step *));
-/* Whether a step depends on the data of the command with this label. */
-bool scenario_follows_data(const struct scenario *scenario, const char *label);
+/* Whether the held command with this label must be a write: the step names one, or another depends
+ * on its data. */
+bool scenario_holds_write(const struct scenario *scenario, const struct step *hold,
+                          const char *label);
 
 #endif

@@ -17,8 +17,8 @@ enum {
 static const char *option_word(int option)
 {
     static const char *const words[STEP_OPTION_COUNT] = {
-        "as",     "attr", "naca", "retry", "soon",       "while",  "lun", "tag",  "type",
-        "ignore", "over", "in",   "out",   "changeable", "within", "key", "aptpl"};
+        "as",     "attr", "naca", "retry", "soon",       "while",  "lun", "tag",   "type",
+        "ignore", "over", "in",   "out",   "changeable", "within", "key", "aptpl", "cmd"};
 
     return words[option];
 }
@@ -234,6 +234,21 @@ static char *parse_within(const char *value, struct step *step)
     return NULL;
 }
 
+/* Only a write can be held in every way. */
+static char *parse_data_command(const char *value, struct step *step)
+{
+    int index = 0;
+    char *error = word_look_up(value, "command", data_command_word, data_command_count(), &index);
+
+    step->data_command = data_command_at(index);
+    if (step->verb == VERB_HOLD)
+        step->block_use = BLOCKS_WRITTEN;
+    if (!error && step->data_command->use != step->block_use)
+        return xasprintf("%s takes a command that %s, and %s does not", verb_word(step->verb),
+                         step_writes(step) ? "writes blocks" : "returns blocks", value);
+    return error;
+}
+
 static char *parse_value(enum step_option option, const char *value, struct step *step)
 {
     int length = 0;
@@ -269,6 +284,8 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return parse_key_name(value, &step->own_key);
     case STEP_APTPL:
         return parse_number(option_word(option), value, 1, &step->aptpl);
+    case STEP_CMD:
+        return parse_data_command(value, step);
     case STEP_TYPE:
         return fact_parse_value(FACT_TYPE, value, &step->type);
     case STEP_IN:
@@ -299,6 +316,8 @@ static char *parse_options(struct line *line, struct step *step)
     }
     if (!error && step->command.in_length && step->command.out.length)
         error = xstrdup("a command has in= or out=, not both");
+    if (!error && step->data_command && step->lun)
+        error = xstrdup("cmd= is only for the unit under test, since no other is written");
     return error;
 }
 
@@ -364,6 +383,11 @@ static const enum function session_events[VERB_COUNT] = {
     [VERB_DISCONNECT] = SCSI_EVENT_DISCONNECT,
 };
 
+static const enum block_use block_uses[VERB_COUNT] = {
+    [VERB_READ] = BLOCKS_READ,
+    [VERB_WRITE] = BLOCKS_WRITTEN,
+};
+
 char *step_parse(struct line *line, int nexus, const struct catalogue *catalogue, bool watched,
                  struct step *step)
 {
@@ -385,6 +409,7 @@ char *step_parse(struct line *line, int nexus, const struct catalogue *catalogue
                           .type = ANY,
                           .attribute = ANY};
     step->function = session_events[verb];
+    step->block_use = block_uses[verb];
     if (!error && started && !(verb_syntax(verb)->traits & VERB_STARTS))
         error = xasprintf("%s cannot be started; leave out \"start\"", verb_word(verb));
     if (!error)
@@ -413,6 +438,17 @@ bool step_observes(const struct step *step)
     return verb_syntax(step->verb)->traits & VERB_OBSERVES;
 }
 
+bool step_writes(const struct step *step)
+{
+    return step->block_use == BLOCKS_WRITTEN;
+}
+
+bool step_follows_data(const struct step *step, const char *label)
+{
+    return strcmp(step->over, label) == 0 ||
+           (step->verb == VERB_MEDIUM && strcmp(step->labels[0], label) == 0);
+}
+
 bool step_needs_dataloss(const struct step *step)
 {
     if (step->function)
@@ -422,7 +458,7 @@ bool step_needs_dataloss(const struct step *step)
         return true;
     if (step->verb == VERB_CDB)
         return !command_is_harmless(&step->command);
-    return verb_syntax(step->verb)->traits & VERB_CHANGES;
+    return step_writes(step) || (verb_syntax(step->verb)->traits & VERB_CHANGES);
 }
 
 bool step_uses_reservations(const struct step *step)

@@ -4,6 +4,7 @@
 
 #include "scenario/rules.h"
 #include "scenario/verbs.h"
+#include "scsi/data_command.h"
 
 enum lun_choice {
     LUN_OWN,
@@ -44,10 +45,12 @@ struct step {
     int soon;   /* it may take a moment until the expected status comes */
     int ignore; /* REGISTER AND IGNORE EXISTING KEY */
     bool wrong_tag;
-    int key;                /* the nexus that the key is named after, or KEY_ZERO */
-    int type;               /* or ANY */
-    int attribute;          /* or ANY */
-    struct command command; /* for VERB_CDB */
+    int key;                  /* the nexus that the key is named after, or KEY_ZERO */
+    int type;                 /* or ANY */
+    int attribute;            /* or ANY */
+    struct command command;   /* for VERB_CDB */
+    enum block_use block_use; /* of the scratch block; unused if a hold leaves that to the way */
+    const struct data_command *data_command; /* cmd=; NULL for the usual one */
 
     struct expectation expectation;
     const struct rule *rule; /* NULL if the step is only set-up */
@@ -64,6 +67,9 @@ void step_free(struct step *step);
 bool step_observes(const struct step *step);
 /* Whether the step is one that held commands are meant to be in flight for. */
 bool step_is_action(const struct step *step);
+bool step_writes(const struct step *step);
+/* Whether it depends on the data of the write with this label. */
+bool step_follows_data(const struct step *step, const char *label);
 bool step_needs_dataloss(const struct step *step);
 bool step_uses_reservations(const struct step *step);
 

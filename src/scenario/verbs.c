@@ -3,6 +3,7 @@
 enum {
     AS = 1 << STEP_AS,
     ATTR = 1 << STEP_ATTR,
+    CMD = 1 << STEP_CMD,
     LUN = 1 << STEP_LUN,
     SOON = 1 << STEP_SOON,
     TAG = 1 << STEP_TAG,
@@ -10,7 +11,7 @@ enum {
     COMMAND = AS | ATTR | 1 << STEP_NACA | 1 << STEP_RETRY | SOON | 1 << STEP_WHILE | TAG | WITHIN,
     PR_OUT = COMMAND | 1 << STEP_KEY,
     TYPED = PR_OUT | 1 << STEP_TYPE,
-    BLOCK = COMMAND | 1 << STEP_OVER,
+    BLOCK = COMMAND | CMD | 1 << STEP_OVER,
     RAW = COMMAND | 1 << STEP_IN | 1 << STEP_OUT,
     KEYED = PR_OUT | 1 << STEP_IGNORE | 1 << STEP_APTPL,
     MARKED = 1 << STEP_CHANGEABLE,
@@ -24,7 +25,7 @@ enum {
 
 /* clang-format off */
 static const struct verb_syntax verbs[VERB_COUNT] = {
-[VERB_HOLD]          = {"hold",          TAKES_LABELS,     SUBJECT_NONE,        "",    ATTR | LUN, 0},
+[VERB_HOLD]          = {"hold",          TAKES_LABELS,     SUBJECT_NONE,        "",    ATTR | CMD | LUN, 0},
 [VERB_OUTCOME]       = {"outcome",       TAKES_LABELS,     SUBJECT_OUTCOME,        NULL,  0, OBSERVES},
 [VERB_ORDER]         = {"order",         TAKES_TWO_LABELS, SUBJECT_ORDER,       NULL,  0, OBSERVES},
 [VERB_RELEASE]       = {"release",       TAKES_LABELS,     SUBJECT_NONE,        "",    0, OBSERVES},
@@ -55,7 +56,7 @@ static const struct verb_syntax verbs[VERB_COUNT] = {
 [VERB_REQUEST_SENSE] = {"request-sense", TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},
 [VERB_REPORT_LUNS]   = {"report-luns",   TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},
 [VERB_READ]          = {"read",          TAKES_NOTHING,    SUBJECT_STATUS, "good",  BLOCK,   STARTS},
-[VERB_WRITE]         = {"write",         TAKES_NOTHING,    SUBJECT_STATUS, "good",  BLOCK,   STARTS | CHANGES},
+[VERB_WRITE]         = {"write",         TAKES_NOTHING,    SUBJECT_STATUS, "good",  BLOCK,   STARTS},
 [VERB_VERIFY]        = {"verify",        TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},
 [VERB_FAULT]         = {"fault",         TAKES_NOTHING,    SUBJECT_STATUS, "5/*/*", COMMAND, STARTS | ACTS | CHANGES},
 [VERB_CDB]           = {"cdb",           TAKES_BYTES,      SUBJECT_STATUS, "good",  RAW,     STARTS | ACTS},

@@ -91,6 +91,7 @@ enum step_option {
     STEP_WITHIN,
     STEP_KEY,
     STEP_APTPL,
+    STEP_CMD,
     STEP_OPTION_COUNT,
 };
 

@@ -9,8 +9,6 @@ enum {
     MODE_SELECT_PF = 0x10,
     PAGE_CONTROL_SHIFT = 6,
     PAGE_SAVEABLE = 0x80,
-    MEDIUM_FUA = 0x08,
-    VERIFY_BYTCHK = 0x02,
     START_STOP_START = 0x01,
     START_STOP_LOAD_EJECT = 0x02,
     PR_OUT_LIST_SIZE = 24,
@@ -157,55 +155,6 @@ struct command command_register_and_move(const struct pr_out *fields,
     return command;
 }
 
-/* The short form where it fits, because every disk has it. */
-static struct command medium_access(enum opcode short_form, enum opcode long_form, uint64_t lba,
-                                    uint32_t blocks)
-{
-    bool fits = lba + blocks <= UINT32_MAX && blocks <= UINT16_MAX;
-    struct command command = command_plain(fits ? short_form : long_form);
-
-    if (fits)
-        sg_put_unaligned_be32((uint32_t)lba, command.cdb + 2);
-    else
-        sg_put_unaligned_be64(lba, command.cdb + 2);
-    put_length(&command, blocks);
-    return command;
-}
-
-struct command command_read(uint64_t lba, uint32_t blocks, uint32_t block_size)
-{
-    struct command command = medium_access(OP_READ_10, OP_READ_16, lba, blocks);
-
-    command.cdb[1] = MEDIUM_FUA;
-    command.in_length = (size_t)blocks * block_size;
-    return command;
-}
-
-struct command command_write(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length)
-{
-    struct command command = medium_access(OP_WRITE_10, OP_WRITE_16, lba, blocks);
-
-    command.cdb[1] = MEDIUM_FUA;
-    buffer_append(&command.out, data, length);
-    return command;
-}
-
-struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length)
-{
-    struct command command = medium_access(OP_VERIFY_10, OP_VERIFY_16, lba, blocks);
-
-    if (data) {
-        command.cdb[1] = VERIFY_BYTCHK;
-        buffer_append(&command.out, data, length);
-    }
-    return command;
-}
-
-void command_clear_fua(struct command *command)
-{
-    command->cdb[1] &= (uint8_t)~MEDIUM_FUA;
-}
-
 struct command command_prevent(bool prevent)
 {
     struct command command = command_plain(OP_PREVENT_ALLOW);
@@ -267,17 +216,7 @@ bool command_is_mode_select(const struct command *command)
     return command->cdb[0] == OP_MODE_SELECT_6 || command->cdb[0] == OP_MODE_SELECT_10;
 }
 
-bool command_is_read(const struct command *command)
-{
-    return command->cdb[0] == OP_READ_10 || command->cdb[0] == OP_READ_16;
-}
-
-bool command_is_write(const struct command *command)
-{
-    return command->cdb[0] == OP_WRITE_10 || command->cdb[0] == OP_WRITE_16;
-}
-
-bool command_only_reads(const struct command *command)
+bool command_only_reports(const struct command *command)
 {
     switch (command->cdb[0]) {
     case OP_TEST_UNIT_READY:
@@ -286,12 +225,6 @@ bool command_only_reads(const struct command *command)
     case OP_MODE_SENSE_6:
     case OP_MODE_SENSE_10:
     case OP_READ_CAPACITY_10:
-    case OP_READ_6:
-    case OP_READ_10:
-    case OP_READ_12:
-    case OP_READ_16:
-    case OP_VERIFY_10:
-    case OP_VERIFY_16:
     case OP_PERSISTENT_RESERVE_IN:
     case OP_SERVICE_ACTION_IN_16:
     case OP_REPORT_LUNS:
@@ -300,9 +233,4 @@ bool command_only_reads(const struct command *command)
     default:
         return false;
     }
-}
-
-bool command_is_harmless(const struct command *command)
-{
-    return command_only_reads(command) && !command->out.length && !command_has_naca(command);
 }

@@ -1,4 +1,5 @@
-/* The commands that the tester sends. A command owns its Data-Out, and a trace takes it over. */
+/* The commands that the tester sends, but for those in data_command.h. A command owns its Data-Out,
+ * and a trace takes it over. */
 #ifndef SCSI_COMMAND_H
 #define SCSI_COMMAND_H
 
@@ -48,13 +49,6 @@ struct command command_pr_out(const struct pr_out *fields);
 struct command command_register_and_move(const struct pr_out *fields,
                                          const struct registrant *destination);
 
-/* READ and WRITE have FUA set, so that they take as long as the medium does. */
-struct command command_read(uint64_t lba, uint32_t blocks, uint32_t block_size);
-struct command command_write(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length);
-/* With `data`, the unit compares; without, it only reads. */
-struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length);
-void command_clear_fua(struct command *command);
-
 struct command command_prevent(bool prevent);
 /* Loads the medium, or ejects it. */
 struct command command_load(bool load);
@@ -67,11 +61,7 @@ bool command_has_naca(const struct command *command);
 bool command_read_pr_out(const struct command *command, struct pr_out *fields);
 bool pr_out_preempts(const struct pr_out *fields);
 bool command_is_mode_select(const struct command *command);
-bool command_is_read(const struct command *command);
-bool command_is_write(const struct command *command);
-/* Whether its operation code is known to change nothing. A fault may still set up ACA. */
-bool command_only_reads(const struct command *command);
-/* Whether the command is known to leave the unit as it is. */
-bool command_is_harmless(const struct command *command);
+/* Whether it only asks about the unit's state. */
+bool command_only_reports(const struct command *command);
 
 #endif

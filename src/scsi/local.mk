@@ -1,6 +1,7 @@
 libtmfcheck_a_SOURCES += \
 	src/scsi/codes.h \
 	src/scsi/command.c src/scsi/command.h \
+	src/scsi/data_command.c src/scsi/data_command.h \
 	src/scsi/keys.c src/scsi/keys.h \
 	src/scsi/names.c src/scsi/names.h \
 	src/scsi/pages.c src/scsi/pages.h \

@@ -92,7 +92,6 @@ struct request *trace_add_again(struct request *request)
     again->lun = request->lun;
     again->label = request->label;
     again->attribute = request->attribute;
-    again->lba = request->lba;
     again->preempted = request->preempted;
     again->way = request->way;
     again->parked = request->parked;

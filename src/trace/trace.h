@@ -3,6 +3,7 @@
 #ifndef TRACE_TRACE_H
 #define TRACE_TRACE_H
 
+#include "scsi/data_command.h"
 #include "scsi/names.h"
 #include "scsi/pages.h"
 #include "trace/notes.h"
@@ -57,7 +58,6 @@ struct request {
     bool wrong_tag; /* it names a tag that no command has, in place of the referenced one's */
     struct command command;
     enum attribute attribute;
-    uint64_t lba;
     unsigned preempted;               /* the nexuses whose key a PREEMPT AND ABORT may name */
     struct control_page control_page; /* as the nexus had it when this was sent */
     enum way way;

@@ -118,6 +118,23 @@ char *luns_check_second(struct unit *unit)
     return NULL;
 }
 
+/* Reads one block, and another in its place if that is bad. */
+static const struct request *read_second(struct unit *unit, int nexus, uint64_t block_count,
+                                         uint32_t block_size)
+{
+    for (unsigned i = 0;; i++) {
+        struct request *read = unit_command(
+            unit, nexus, command_read(unit_block_candidate(block_count, i), 1, block_size));
+
+        command_clear_fua(&read->command);
+        read->lun = unit->settings->second_lun;
+        read->auxiliary = true;
+        read = exchange_request(unit, read, RETRY_ALWAYS);
+        if (!request_has_key(read, KEY_MEDIUM_ERROR) || i + 1 == BLOCK_CANDIDATES)
+            return read;
+    }
+}
+
 struct request *luns_data_out(struct unit *unit, int nexus)
 {
     const struct request *size = ask_second(unit, nexus, command_read_capacity(false));
@@ -126,15 +143,14 @@ struct request *luns_data_out(struct unit *unit, int nexus)
     if (!block_size || block_size > LARGEST_BLOCK)
         return NULL;
 
-    struct command read = command_read(0, 1, block_size);
-    command_clear_fua(&read);
-
-    const struct buffer *block = &ask_second(unit, nexus, read)->in;
-    if (block->length != block_size)
+    const struct request *read =
+        read_second(unit, nexus, sg_get_unaligned_be32(size->in.bytes), block_size);
+    if (read->in.length != block_size)
         return NULL;
 
-    struct request *verify =
-        unit_command(unit, nexus, command_verify(0, 1, block->bytes, block_size));
+    struct request *verify = unit_command(
+        unit, nexus,
+        command_verify(command_extent(&read->command).lba, 1, read->in.bytes, block_size));
     verify->lun = unit->settings->second_lun;
     return verify;
 }

@@ -79,6 +79,11 @@ bool unit_shares_page(const struct unit *unit, int one, int other, int page)
             strcmp(unit->nexuses[one].target_port, unit->nexuses[other].target_port) == 0);
 }
 
+uint64_t unit_block_candidate(uint64_t block_count, unsigned index)
+{
+    return index * (block_count / BLOCK_CANDIDATES / 2);
+}
+
 void unit_use_trace(struct unit *unit, struct trace *trace)
 {
     unit->trace = trace;

@@ -12,6 +12,10 @@
 #define DEFAULT_TIMEOUT (10 * SECOND)
 #define DEFAULT_READY_TIMEOUT (120 * SECOND)
 
+enum {
+    BLOCK_CANDIDATES = 4,
+};
+
 struct settings {
     int64_t timeout;
     int64_t ready_timeout;
@@ -84,6 +88,9 @@ bool unit_is_up(const struct unit *unit, int nexus);
 /* Whether every nexus that has logged in is still in service, or was meant to drop. */
 bool unit_is_sound(const struct unit *unit);
 bool unit_is_interrupted(const struct unit *unit);
+
+/* Which block to try, for commands that need any good one. All are in the first half of a disk. */
+uint64_t unit_block_candidate(uint64_t block_count, unsigned index);
 
 void unit_use_trace(struct unit *unit, struct trace *trace);
 /* Adds a command to the current trace, without sending it. */

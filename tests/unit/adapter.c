@@ -4,6 +4,7 @@
 #include "tree.h"
 #include "unit.h"
 
+#include "scsi/data_command.h"
 #include "transport/adapter/mpi3mr-layout.h"
 #include "transport/adapter/mpt-layout.h"
 #include "transport/sg/route.h"

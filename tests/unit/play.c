@@ -115,9 +115,9 @@ void play_attention(struct request *request, enum additional_sense code)
 void play_read_back(const struct request *write, bool landed)
 {
     size_t length = write->command.out.length;
-    struct request *read = play_send(A, command_read(write->lba, 1, (uint32_t)length));
+    struct request *read =
+        play_send(A, command_read(command_extent(&write->command).lba, 1, (uint32_t)length));
 
-    read->lba = write->lba;
     buffer_append(&read->in, write->command.out.bytes, length);
     read->in.bytes[0] ^= !landed;
     play_answer(read, STATUS_GOOD);
@@ -142,7 +142,6 @@ struct request *play_hold(int nexus, const char *label)
         play_send(nexus, command_write(play.steps_done, 1, block, sizeof block));
 
     write->label = label;
-    write->lba = play.steps_done;
     write->way = WAY_PARKED;
     play_event(write, EVENT_DATA_ASKED);
     play_event(write, EVENT_PLACED);

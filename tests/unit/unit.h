@@ -12,6 +12,7 @@
 #define ADD_TEST_BOTH_WAYS(tests, test) tcase_add_loop_test(tests, test, 0, 2)
 
 TCase *adapter_tests(void);
+TCase *data_command_tests(void);
 TCase *history_tests(void);
 TCase *judge_tests(void);
 TCase *monitor_tests(void);

@@ -10,7 +10,8 @@ static bool is_write_to(const struct request *write, const struct request *read)
 {
     const struct buffer *data = &write->command.out;
 
-    if (!command_is_write(&write->command) || write->lun != read->lun || write->lba != read->lba)
+    if (!command_is_write(&write->command) || write->lun != read->lun ||
+        command_extent(&write->command).lba != command_extent(&read->command).lba)
         return false;
     TRACE_EACH (again, write->trace)
         if (again->index > write->index && data->length &&

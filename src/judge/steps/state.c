@@ -53,7 +53,8 @@ struct observation judge_medium(struct judgement *judgement, size_t index)
 
     struct observation observation = observation_from(
         read, expectation_has(&step->expectation, written ? TERM_WRITTEN : TERM_UNWRITTEN));
-    buffer_printf(&observation.observed, "block %" PRIu64 " holds the data of ", write->lba);
+    buffer_printf(&observation.observed, "block %" PRIu64 " holds the data of ",
+                  command_extent(&write->command).lba);
     if (author) {
         buffer_printf(&observation.observed, "%s's ", nexus_name(author->nexus));
         describe_request(&observation.observed, author);

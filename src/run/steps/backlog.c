@@ -29,7 +29,7 @@ static struct request *make_read(struct backlog *backlog, struct unit *unit,
     double place = from + (to - from) * (turns - (double)(uint64_t)turns);
     uint64_t lba = (uint64_t)(place * (double)(scratch->lba - backlog->blocks));
 
-    return scratch_read_other(unit, nexus, lba, backlog->blocks);
+    return scratch_read(unit, nexus, lba, backlog->blocks);
 }
 
 struct request *backlog_make_last(struct backlog *backlog, struct unit *unit,

@@ -1,7 +1,10 @@
 #include "run/steps/controls.h"
 
+#include "run/steps/blocks.h"
 #include "unit/exchange.h"
 #include "unit/wait.h"
+
+#include <stdlib.h>
 
 enum {
     ROUNDS = 3,
@@ -45,8 +48,21 @@ static bool has_faulted(const struct trace *trace, int nexus)
 }
 
 /* A busy drive may still answer INQUIRY and TEST UNIT READY, and one with a full cache READ too. So
- * the control is a READ, or for a WRITE another. It goes by another nexus, or during ACA by the
- * faulted one with the ACA attribute. */
+ * the control is a READ, or for a WRITE another. NULL if no scratch block is free. */
+static struct request *make_control(struct step_context *context, int nexus,
+                                    const struct request *beside)
+{
+    struct record unused = {0};
+    struct request *control =
+        command_is_write(&beside->command)
+            ? blocks_write(context, nexus, NULL, NULL, &unused)
+            : scratch_read(context->unit, nexus, context->unit->readable_lba, 1);
+
+    free(unused.reason);
+    return control;
+}
+
+/* It goes by another nexus, or during ACA by the faulted one with the ACA attribute. */
 static bool control_gets_through(struct step_context *context, const struct request *beside)
 {
     struct unit *unit = context->unit;
@@ -57,9 +73,9 @@ static bool control_gets_through(struct step_context *context, const struct requ
         if (!unit_is_up(unit, nexus) || (nexus == beside->nexus && !faulted))
             continue;
 
-        struct request *control = command_is_write(&beside->command)
-                                      ? scratch_write(context->scratch, unit, nexus, NULL)
-                                      : scratch_read_other(unit, nexus, unit->readable_lba, 1);
+        struct request *control = make_control(context, nexus, beside);
+        if (!control)
+            return false;
         control->auxiliary = true;
         control->attribute = faulted ? ATTRIBUTE_ACA : control->attribute;
         if (request_succeeded(exchange_request(unit, control, RETRY_ON_ATTENTION)))

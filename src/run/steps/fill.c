@@ -18,7 +18,8 @@ static bool is_full(const struct trace *trace, size_t first)
 /* False if the target's command window keeps it back. */
 static bool send_read(struct unit *unit, int nexus)
 {
-    struct request *read = unit_command(unit, nexus, command_read(0, 1, unit->claims.block_size));
+    struct request *read =
+        unit_command(unit, nexus, command_read(unit->readable_lba, 1, unit->claims.block_size));
 
     command_clear_fua(&read->command);
     read->attribute = ATTRIBUTE_SIMPLE;
@@ -38,8 +39,9 @@ void fill_task_set(struct step_context *context, const struct step *step, struct
             break;
     if (is_full(unit->trace, first))
         return;
-    record->progress = STEP_UNSUPPORTED;
-    record->reason = xasprintf(
-        "needs a full task set, and the unit has answered TASK SET FULL to none of %d commands",
-        sent);
+    record_give_up(
+        record, STEP_UNSUPPORTED,
+        xasprintf(
+            "needs a full task set, and the unit has answered TASK SET FULL to none of %d commands",
+            sent));
 }

@@ -1,5 +1,6 @@
 #include "run/steps/hold.h"
 
+#include "run/steps/blocks.h"
 #include "trace/describe.h"
 #include "unit/exchange.h"
 #include "unit/luns.h"
@@ -30,37 +31,58 @@ static enum attribute held_attribute(const struct step *step)
     return step->attribute == ANY ? ATTRIBUTE_SIMPLE : step->attribute;
 }
 
-static struct request *make_slow(struct step_context *context, int nexus, const char *label)
+/* `label` is one of the step's, or NULL for one that the way needs beside those. */
+static struct request *make_write(struct step_context *context, const struct step *step,
+                                  const char *label, struct record *record)
 {
-    struct unit *unit = context->unit;
-    uint64_t blocks = (uint64_t)context->ways->verify_blocks * context->timing.stretch;
-
-    if (scenario_follows_data(context->attempt->scenario, label))
-        return scratch_write(context->scratch, unit, nexus, NULL);
-    if (!blocks)
-        return scratch_read(context->scratch, unit, nexus, NULL);
-    return ways_slow_verify(unit, nexus, blocks);
+    return blocks_write(context, step->nexus, label ? step->data_command : NULL, label, record);
 }
 
-static void send_unparked(struct step_context *context, const struct step *step, const char *label)
+static struct request *make_parkable(struct step_context *context, const struct step *step,
+                                     const char *label, struct record *record)
 {
-    int nexus = step->nexus;
+    if (label && step->lun) {
+        struct request *request = luns_data_out(context->unit, step->nexus);
+
+        if (!request)
+            record_give_up(record, STEP_NOT_POSSIBLE, xstrdup("the second unit cannot be read"));
+        return request;
+    }
+    return context->scratch->writable
+               ? make_write(context, step, label, record)
+               : scratch_compare(context->scratch, context->unit, step->nexus);
+}
+
+/* Unless the scenario needs a write, the command is whichever the way holds best. */
+static struct request *make_unparked(struct step_context *context, const struct step *step,
+                                     const char *label, struct record *record)
+{
     struct unit *unit = context->unit;
     enum way way = context->attempt->way;
-    struct request *request = NULL;
+    uint64_t verify_blocks = (uint64_t)context->ways->verify_blocks * context->timing.stretch;
 
-    if (way == WAY_SLOW)
-        request = make_slow(context, nexus, label);
-    else if (way == WAY_QUEUE && !scenario_follows_data(context->attempt->scenario, label))
-        request = backlog_make_last(&context->ways->backlog, unit, context->scratch, nexus);
-    else if (context->scratch->writable)
-        request = scratch_write(context->scratch, unit, nexus, NULL);
-    else
-        request = scratch_read(context->scratch, unit, nexus, NULL);
+    if (context->scratch->writable &&
+        (way == WAY_DORMANT || scenario_holds_write(context->attempt->scenario, step, label)))
+        return make_write(context, step, label, record);
+    if (way == WAY_QUEUE)
+        return backlog_make_last(&context->ways->backlog, unit, context->scratch, step->nexus);
+    if (way == WAY_SLOW && verify_blocks)
+        return ways_slow_verify(unit, step->nexus, verify_blocks);
+    return scratch_read(unit, step->nexus, context->scratch->lba, 1);
+}
+
+static bool send_unparked(struct step_context *context, const struct step *step, const char *label,
+                          struct record *record)
+{
+    struct request *request = make_unparked(context, step, label, record);
+
+    if (!request)
+        return false;
     request->attribute = held_attribute(step);
     request->label = label;
-    request->way = way;
-    unit_send(unit, request);
+    request->way = context->attempt->way;
+    unit_send(context->unit, request);
+    return true;
 }
 
 /* A ping may be answered by the transport alone. INQUIRY goes through the unit, in order behind
@@ -111,7 +133,7 @@ static bool follow_data(struct unit *unit, const struct request *request)
 }
 
 static void place_unparked(struct step_context *context, const struct step *step,
-                           const struct request *head)
+                           const struct request *head, struct record *record)
 {
     struct unit *unit = context->unit;
     bool sent_any = true;
@@ -124,7 +146,8 @@ static void place_unparked(struct step_context *context, const struct step *step
             if (!last || request_was_put_off(last) || request_has_key(last, KEY_UNIT_ATTENTION)) {
                 if (last)
                     last->resent = true;
-                send_unparked(context, step, step->labels[i]);
+                if (!send_unparked(context, step, step->labels[i], record))
+                    return;
                 sent_any = true;
             }
         }
@@ -147,14 +170,37 @@ static void place_unparked(struct step_context *context, const struct step *step
     }
 }
 
-static const struct request *park_head(struct step_context *context, int nexus)
+/* NULL if none stays in flight. */
+static const struct request *park_head(struct step_context *context, const struct step *step,
+                                       struct record *record)
 {
-    struct request *head = scratch_data_out(context->scratch, context->unit, nexus);
+    struct request *head = make_parkable(context, step, NULL, record);
 
+    if (!head)
+        return NULL;
     head->attribute = ATTRIBUTE_HEAD_OF_QUEUE;
     head = park(context, head, true);
     context->unit->queue_blocked = true;
-    return head;
+    if (head->at[EVENT_PLACED])
+        return head;
+    record_give_up(
+        record, STEP_NOT_POSSIBLE,
+        exchange_complaint("no command could be parked for others to wait behind", head));
+    return NULL;
+}
+
+static void place_parked(struct step_context *context, const struct step *step,
+                         struct record *record)
+{
+    for (size_t i = 0; i < step->label_count; i++) {
+        struct request *request = make_parkable(context, step, step->labels[i], record);
+
+        if (!request)
+            return;
+        request->attribute = held_attribute(step);
+        request->label = step->labels[i];
+        park(context, request, i == 0);
+    }
 }
 
 static bool names_label(const struct step *function, const struct step *hold)
@@ -182,47 +228,53 @@ static void fill_backlog(struct step_context *context, const struct step *hold)
                  (unsigned)__builtin_popcount(holders), label);
 }
 
-char *hold_start(struct step_context *context, const struct step *step)
+static void check_in_flight(const struct trace *trace, const struct step *step,
+                            struct record *record)
 {
-    struct unit *unit = context->unit;
-    const struct request *head =
-        context->attempt->way == WAY_DORMANT ? park_head(context, step->nexus) : NULL;
+    const struct request *first = trace_find(trace, step->labels[0]);
     bool any_pending = false;
 
-    if (head && !head->at[EVENT_PLACED])
-        return exchange_complaint("no command could be parked for others to wait behind", head);
-    if (step->lun && context->attempt->way != WAY_PARKED)
-        return xstrdup("commands on the second unit can only be parked");
-    if (step->attribute == ATTRIBUTE_ORDERED || step->attribute == ATTRIBUTE_HEAD_OF_QUEUE)
-        unit->queue_blocked = true;
-    if (context->attempt->way == WAY_QUEUE)
-        fill_backlog(context, step);
-    if (context->attempt->way != WAY_PARKED)
-        place_unparked(context, step, head);
-    for (size_t i = 0; context->attempt->way == WAY_PARKED && i < step->label_count; i++) {
-        struct request *request = step->lun ? luns_data_out(unit, step->nexus)
-                                            : scratch_data_out(context->scratch, unit, step->nexus);
-
-        if (!request)
-            return xstrdup("the second unit cannot be read");
-        request->attribute = held_attribute(step);
-        request->label = step->labels[i];
-        park(context, request, i == 0);
-    }
     for (size_t i = 0; i < step->label_count; i++) {
-        const struct request *request = trace_find(unit->trace, step->labels[i]);
+        const struct request *request = trace_find(trace, step->labels[i]);
 
         /* A function would overtake it. */
-        if (!request->at[EVENT_SENT])
-            return xstrdup("the target's command window is too small for these commands");
+        if (!request->at[EVENT_SENT]) {
+            record_give_up(record, STEP_NOT_POSSIBLE,
+                           xstrdup("the target's command window is too small for these commands"));
+            return;
+        }
         any_pending |= request_is_pending(request);
     }
-    TRACE_EACH (read, unit->trace)
+    TRACE_EACH (read, trace)
         any_pending |= read->backlog_of == step->labels[0] && request_is_pending(read);
-    if (any_pending)
-        return NULL;
-    return exchange_complaint("no command stayed in flight",
-                              trace_find(unit->trace, step->labels[0]));
+    if (step->data_command && request_has_key(first, KEY_ILLEGAL_REQUEST))
+        record_give_up(record, STEP_UNSUPPORTED,
+                       exchange_complaint("the unit does not take the command", first));
+    else if (!any_pending)
+        record_give_up(record, STEP_NOT_POSSIBLE,
+                       exchange_complaint("no command stayed in flight", first));
+}
+
+void hold_start(struct step_context *context, const struct step *step, struct record *record)
+{
+    enum way way = context->attempt->way;
+    const struct request *head = way == WAY_DORMANT ? park_head(context, step, record) : NULL;
+
+    if (record->progress == STEP_DONE && step->lun && way != WAY_PARKED)
+        record_give_up(record, STEP_NOT_POSSIBLE,
+                       xstrdup("commands on the second unit can only be parked"));
+    if (record->progress != STEP_DONE)
+        return;
+    if (step->attribute == ATTRIBUTE_ORDERED || step->attribute == ATTRIBUTE_HEAD_OF_QUEUE)
+        context->unit->queue_blocked = true;
+    if (way == WAY_QUEUE)
+        fill_backlog(context, step);
+    if (way == WAY_PARKED)
+        place_parked(context, step, record);
+    else
+        place_unparked(context, step, head, record);
+    if (record->progress == STEP_DONE)
+        check_in_flight(context->unit->trace, step, record);
 }
 
 static bool needs_confirming(const struct request *request)

@@ -5,8 +5,7 @@
 
 #include "run/steps/context.h"
 
-/* Carries out a hold step. Returns NULL, or why it failed, which the caller frees. */
-char *hold_start(struct step_context *context, const struct step *step);
+void hold_start(struct step_context *context, const struct step *step, struct record *record);
 /* After an action: notes which dormant and slow commands are still in flight. */
 void hold_confirm(struct step_context *context);
 

@@ -83,8 +83,7 @@ void mode_step_change(struct step_context *context, const struct step *step, str
         buffer_printf(&obstacles, "%s", obstacle);
         free(obstacle);
     }
-    record->progress = STEP_UNSUPPORTED;
-    record->reason = buffer_take(&obstacles);
+    record_give_up(record, STEP_UNSUPPORTED, buffer_take(&obstacles));
 }
 
 const struct request *mode_step_read(struct step_context *context, const struct step *step)
@@ -107,9 +106,9 @@ static bool refuses_any_value(struct unit *unit, const struct step *step, int be
 
     if (request_succeeded(control))
         return false;
-    record->progress =
-        request_meaning(control) == MEANING_REFUSED ? STEP_UNSUPPORTED : STEP_NOT_POSSIBLE;
-    record->reason = exchange_complaint("the unit does not take even an unchanged page", control);
+    record_give_up(
+        record, request_meaning(control) == MEANING_REFUSED ? STEP_UNSUPPORTED : STEP_NOT_POSSIBLE,
+        exchange_complaint("the unit does not take even an unchanged page", control));
     return true;
 }
 
@@ -122,10 +121,10 @@ const struct request *mode_step_set(struct step_context *context, const struct s
     int mask = modes_get(unit, step->nexus, field, VALUES_CHANGEABLE);
 
     if (before == UNKNOWN || (mask == UNKNOWN && step->verb == VERB_FLIP)) {
-        record->progress = STEP_UNSUPPORTED;
-        record->reason = xasprintf("the unit does not report %s %s",
-                                   before == UNKNOWN ? "a value for" : "whether it can change",
-                                   field_name(field));
+        record_give_up(record, STEP_UNSUPPORTED,
+                       xasprintf("the unit does not report %s %s",
+                                 before == UNKNOWN ? "a value for" : "whether it can change",
+                                 field_name(field)));
         return NULL;
     }
     record->wanted = step->verb == VERB_FLIP ? field_other_value(field, before) : step->value;

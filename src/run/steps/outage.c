@@ -287,8 +287,7 @@ void outage_run(struct step_context *context, struct request *event, struct reco
     links_close(&done.records, is_enabled && (!done.error || unit_is_interrupted(unit)));
     context->attempt->error = done.error;
     if (done.obstacle) {
-        record->progress = STEP_NOT_POSSIBLE;
-        record->reason = done.obstacle;
+        record_give_up(record, STEP_NOT_POSSIBLE, done.obstacle);
         error_keep_first(&outage.attempt->doubts.spoilt, xstrdup(done.obstacle));
     } else if (!done.error) {
         request_answer(event, RESPONSE_COMPLETE, (struct sense){0});

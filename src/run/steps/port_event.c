@@ -22,7 +22,8 @@ static void give_work(struct unit *unit, int nexus)
     uint32_t blocks = (uint32_t)MAX(1, MIN(size / claims->block_size, stride));
 
     for (unsigned i = 0; i < MIN(READ_COUNT, link->max_commands); i++) {
-        struct command read = command_read(i * stride, blocks, claims->block_size);
+        struct command read =
+            command_read(i ? i * stride : unit->readable_lba, blocks, claims->block_size);
 
         command_clear_fua(&read);
         unit_send(unit, unit_command(unit, nexus, read));

@@ -20,8 +20,7 @@ static unsigned nexuses_named(const struct unit *unit, const struct step *step)
 
 static struct request *give_up(struct record *record, enum progress progress, char *reason)
 {
-    record->progress = progress;
-    record->reason = reason;
+    record_give_up(record, progress, reason);
     return NULL;
 }
 

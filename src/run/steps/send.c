@@ -1,5 +1,6 @@
 #include "run/steps/send.h"
 
+#include "run/steps/blocks.h"
 #include "run/steps/reservation.h"
 #include "run/steps/session.h"
 #include "unit/exchange.h"
@@ -71,17 +72,13 @@ static struct request *make_command(struct step_context *context, const struct s
 
     if (is_reservation_verb(step))
         return reservation_step_request(unit, step, reservation_type(context, step), record);
+    if (step->block_use)
+        return blocks_request(context, step, record);
     switch (step->verb) {
-    case VERB_READ:
-        return scratch_read(context->scratch, unit, step->nexus, context_find(context, step->over));
-    case VERB_WRITE:
-        return scratch_write(context->scratch, unit, step->nexus,
-                             context_find(context, step->over));
     case VERB_VERIFY:
         return ways_quick_access(context->ways, unit, step->nexus);
     case VERB_FAULT:
-        return scratch_read(context->scratch, unit, step->nexus,
-                            &(struct request){.lba = unit->claims.block_count});
+        return scratch_read(unit, step->nexus, unit->claims.block_count, 1);
     default:
         return unit_command(unit, step->nexus, fixed_command(step));
     }

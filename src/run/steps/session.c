@@ -81,8 +81,8 @@ const struct request *session_end(struct step_context *context, const struct ste
     if (step->function == SCSI_EVENT_DISCONNECT)
         wait_for_delivery(unit);
     if (!unit_is_sound(unit)) {
-        record->progress = STEP_NOT_POSSIBLE;
-        record->reason = xstrdup("a connection was lost or stuck before the step");
+        record_give_up(record, STEP_NOT_POSSIBLE,
+                       xstrdup("a connection was lost or stuck before the step"));
         return NULL;
     }
 
@@ -147,8 +147,8 @@ void session_check_connection(struct step_context *context, const struct step *s
     record->closed = !open;
     if (!open && unit_is_up(unit, step->nexus) &&
         !scenario_any_step(context->attempt->scenario, is_event)) {
-        record->progress = STEP_NOT_POSSIBLE;
-        record->reason =
-            xasprintf("%s's connection neither closes nor answers", nexus_name(step->nexus));
+        record_give_up(
+            record, STEP_NOT_POSSIBLE,
+            xasprintf("%s's connection neither closes nor answers", nexus_name(step->nexus)));
     }
 }

@@ -20,10 +20,8 @@
 
 static void note_impossible(struct record *record, char *reason)
 {
-    if (reason) {
-        record->progress = STEP_NOT_POSSIBLE;
-        record->reason = reason;
-    }
+    if (reason)
+        record_give_up(record, STEP_NOT_POSSIBLE, reason);
 }
 
 static const struct request *await(struct step_context *context, struct request *request)
@@ -37,7 +35,8 @@ static const struct request *read_block_of(struct step_context *context, int nex
                                            const struct request *write)
 {
     return exchange_request(
-        context->unit, scratch_read(context->scratch, context->unit, nexus, write), RETRY_ALWAYS);
+        context->unit, scratch_read(context->unit, nexus, command_extent(&write->command).lba, 1),
+        RETRY_ALWAYS);
 }
 
 /* The steps that send commands, and have nothing to do with those in flight. */
@@ -71,7 +70,7 @@ static const struct request *run_verb(struct step_context *context, const struct
 {
     switch (step->verb) {
     case VERB_HOLD:
-        note_impossible(record, hold_start(context, step));
+        hold_start(context, step, record);
         return NULL;
     case VERB_OUTCOME:
         outcome_await(context, step);

@@ -50,17 +50,17 @@ void ways_measure(struct ways *ways, struct unit *unit, struct scratch *scratch)
     if (ways->measured)
         return;
     ways->measured = true;
-    ways->read_time = measure(unit, scratch_read(scratch, unit, NEXUS_A, NULL));
+    ways->read_time = measure(unit, scratch_read(unit, NEXUS_A, scratch->lba, 1));
     ways->verify_time =
         measure(unit, unit_command(unit, NEXUS_A, command_verify(unit->readable_lba, 1, NULL, 0)));
     if (scratch->writable)
-        ways->write_time = measure(unit, scratch_write(scratch, unit, NEXUS_A, NULL));
+        ways->write_time = measure(unit, scratch_write(scratch, unit, NEXUS_A));
 }
 
 struct request *ways_quick_access(const struct ways *ways, struct unit *unit, int nexus)
 {
     if (ways->verify_time == UNKNOWN)
-        return scratch_read_other(unit, nexus, unit->readable_lba, 1);
+        return scratch_read(unit, nexus, unit->readable_lba, 1);
     return unit_command(unit, nexus, command_verify(unit->readable_lba, 1, NULL, 0));
 }
 
@@ -76,7 +76,8 @@ int64_t ways_quick_limit(const struct ways *ways, const struct unit *unit,
 /* Returns it parked, or with a status. */
 static struct request *park(struct unit *unit, struct scratch *scratch, enum attribute attribute)
 {
-    struct request *request = scratch_data_out(scratch, unit, NEXUS_A);
+    struct request *request = scratch->writable ? scratch_write(scratch, unit, NEXUS_A)
+                                                : scratch_compare(scratch, unit, NEXUS_A);
 
     request->attribute = attribute;
     request->parked = true;
@@ -129,7 +130,7 @@ static char *try_parking(struct ways *ways, struct unit *unit, struct scratch *s
 static char *try_dormancy(const struct ways *ways, struct unit *unit, struct scratch *scratch)
 {
     struct request *head = park(unit, scratch, ATTRIBUTE_HEAD_OF_QUEUE);
-    struct request *follower = scratch_read_other(unit, NEXUS_A, unit->readable_lba, 1);
+    struct request *follower = scratch_read(unit, NEXUS_A, unit->readable_lba, 1);
     bool overtook = true;
 
     for (int tries = 0; tries < MEASUREMENTS; tries++) {
