@@ -3,7 +3,7 @@
 #define FORMAT_SUMMARY_H
 
 #include "report/report.h"
-#include "util/table.h"
+#include "util/strings.h"
 
 /* The worst first. Only --require gives the grades that are named after its outcomes. */
 enum grade {

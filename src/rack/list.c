@@ -3,6 +3,7 @@
 #include "rack/lsscsi.h"
 #include "rack/paths.h"
 #include "util/file.h"
+#include "util/table.h"
 #include "util/words.h"
 
 #include <ctype.h>
@@ -11,28 +12,10 @@
 #include <string.h>
 #include <strings.h>
 
-/* What may follow a # that starts no comment: in a header row, and below it. */
-#define NUMBER_COLUMN ",;"
-#define ROW_NUMBER "0123456789"
-#define EMPTY_ROW " \t,;|\"'"
-
 enum {
     FILE_LIMIT = 1024 * 1024,
     LINE_LIMIT = 8192,
     UNIT_LIMIT = 4096,
-};
-
-/* Where the reading stands. */
-struct cursor {
-    const char *next;
-    size_t line;
-};
-
-struct table {
-    struct layout layout;
-    struct strings header;
-    bool *holds_paths; /* for each column of the header */
-    struct cursor body;
 };
 
 char *device_list_blame(const struct device_list *list, size_t line, char *cause)
@@ -43,35 +26,13 @@ char *device_list_blame(const struct device_list *list, size_t line, char *cause
     return message;
 }
 
-static void move_to(struct cursor *cursor, const char *place)
+/* In a table, "#1" may be the number of a row. */
+static bool is_comment(const struct table *table, const char *line)
 {
-    for (; cursor->next < place; cursor->next++)
-        cursor->line += *cursor->next == '\n';
-}
+    const char *start = line + strspn(line, " \t\"");
 
-/* The caller frees. */
-static char *take_line(struct cursor *cursor)
-{
-    size_t length = strcspn(cursor->next, "\n");
-    char *line = xasprintf("%.*s", (int)length, cursor->next);
-
-    move_to(cursor, cursor->next + length + (cursor->next[length] == '\n'));
-    return line;
-}
-
-/* Passes over empty rows, and comments but those whose # stands before one of `kept`. False at the
- * end of the text. */
-static bool find_row(struct cursor *cursor, const char *kept)
-{
-    for (; *cursor->next; free(take_line(cursor))) {
-        char first = cursor->next[strspn(cursor->next, EMPTY_ROW)];
-        const char *start = cursor->next + strspn(cursor->next, " \t\"");
-
-        if (first && first != '\n' && !table_is_ruler(cursor->next) &&
-            (!paths_is_comment(start) || strspn(start + 1, kept)))
-            return true;
-    }
-    return false;
+    return paths_is_comment(start) &&
+           !(table->header.names.count && isdigit((unsigned char)start[1]));
 }
 
 static bool is_path_word(const char *word, size_t length)
@@ -108,28 +69,6 @@ static bool names_paths(const char *name)
     return known && words <= 2;
 }
 
-static void table_free(struct table *table)
-{
-    strings_free(&table->header);
-    free(table->layout.ruler);
-    free(table->holds_paths);
-}
-
-/* Returns how many columns have names, or 0 if none is named for paths. */
-static size_t read_header(struct table *table, const char *line)
-{
-    size_t named = 0;
-    bool has_paths = false;
-
-    if (!table_read_cells(&table->header, &line, &table->layout))
-        return 0;
-    for (size_t i = 0; i < table->header.count; i++) {
-        named += *table->header.items[i] != '\0';
-        has_paths |= names_paths(table->header.items[i]);
-    }
-    return has_paths ? named : 0;
-}
-
 /* A lone cell of several words, none of which could be a mistyped disk or address. */
 static bool is_title(const char *line)
 {
@@ -144,114 +83,76 @@ static bool is_title(const char *line)
     return is_prose;
 }
 
-/* Returns a copy of the first row that names a path, or of none; and moves to it. */
-static char *find_first_unit(struct cursor *cursor)
+static bool is_unit(const char *line)
 {
-    while (find_row(cursor, NUMBER_COLUMN)) {
-        struct cursor below = *cursor;
-        char *line = take_line(&below);
-
-        if (paths_are_meant(line) || lsscsi_is_line(line))
-            return line;
-        free(line);
-        *cursor = below;
-    }
-    return xstrdup("");
+    return paths_are_meant(line) || lsscsi_is_line(line);
 }
 
-static bool heads_a_path(const struct table *table, const char *line)
+/* A name with a path in it is a row that an open quote has taken in. No comment starts with "#,".
+ */
+static size_t rate_header(const struct table_header *header, bool heads_key)
 {
-    struct strings row = {0};
-    bool heads = false;
+    bool is_numbered =
+        strcmp(header->names.items[0], "#") == 0 && strchr(",;", header->layout.separator);
 
-    table_read_cells(&row, &line, &table->layout);
-    for (size_t i = 0; i < row.count && i < table->header.count; i++)
-        heads |= paths_are_meant(row.items[i]) && names_paths(table->header.items[i]);
-    strings_free(&row);
-    return heads;
+    for (size_t i = 0; i < header->names.count; i++)
+        if (strchr(header->names.items[i], '\n') && paths_are_meant(header->names.items[i]))
+            return 0;
+    return header->may_be_comment && !is_numbered && !heads_key ? 0 : header->named;
 }
 
-/* The header is the row above the first path that names its column, or failing that the one with
- * the most names. What stands above it is a title. A single name heads no table: the rows below it
- * hold only paths. */
-static void find_header(struct table *table, struct cursor cursor)
-{
-    struct cursor end = cursor;
-    char *first_unit = find_first_unit(&end);
-    size_t best = 0;
-
-    table->body = cursor;
-    while (find_row(&cursor, NUMBER_COLUMN) && cursor.next < end.next) {
-        struct table found = {.layout = table_find_layout(cursor.next)};
-        char *line = take_line(&cursor);
-        size_t named = read_header(&found, line);
-        size_t rank = named + (heads_a_path(&found, first_unit) ? LINE_LIMIT : 0);
-
-        found.body = cursor;
-        if (named > 1 && rank >= best) {
-            table_free(table);
-            *table = found;
-            best = rank;
-        } else {
-            if (!best && (named || is_title(line)))
-                table->body = cursor;
-            table_free(&found);
-        }
-        free(line);
-    }
-    free(first_unit);
-}
+static const struct table_kind device_table = {
+    .names_key = names_paths,
+    .is_key = paths_are_meant,
+    .is_record = is_unit,
+    .is_comment = is_comment,
+    .is_title = is_title,
+    .rate = rate_header,
+};
 
 /* What is pasted from a terminal may end with the shell's next prompt. */
-static bool is_last_prompt(struct cursor cursor)
+static bool is_last_prompt(struct table ahead)
 {
-    char *line = take_line(&cursor);
+    char *line = table_take_line(&ahead);
     bool is_prompt = (fnmatch("*[$#>]", line, 0) == 0 || fnmatch("*[$#>] ", line, 0) == 0) &&
-                     table_find_separator(line) == '\n' && !path_kind(line) &&
+                     cells_find_separator(line) == '\n' && !path_kind(line) &&
                      !strstr(line, "://") && !strstr(line, "dev/");
 
     free(line);
-    return is_prompt && !find_row(&cursor, "");
+    return is_prompt && !table_find_row(&ahead);
 }
 
-static char *read_row(const struct table *table, struct cursor *cursor, struct strings *row)
+/* Whether each column holds paths: one named "Unit" or "LUN" may as well hold numbers. The caller
+ * frees. */
+static bool *find_path_columns(struct table ahead)
 {
-    const char *end = cursor->next;
-
-    if (!table_read_cells(row, &end, &table->layout))
-        return xstrdup("a quote is never closed");
-    move_to(cursor, end);
-    return NULL;
-}
-
-/* A column named "Unit" or "LUN" may as well hold numbers. */
-static void find_path_columns(struct table *table)
-{
-    struct cursor cursor = table->body;
+    const struct strings *names = &ahead.header.names;
+    bool *holds_paths = xcalloc(names->count, sizeof *holds_paths);
     char *error = NULL;
 
-    table->holds_paths = xcalloc(table->header.count, sizeof *table->holds_paths);
-    while (!error && find_row(&cursor, "")) {
+    while (!error && names->count && table_find_row(&ahead)) {
         struct strings row = {0};
 
-        error = read_row(table, &cursor, &row);
-        for (size_t i = 0; i < row.count && i < table->header.count; i++)
-            table->holds_paths[i] |=
-                paths_are_meant(row.items[i]) && names_paths(table->header.items[i]);
+        error = table_take_row(&ahead, &row);
+        for (size_t i = 0; i < row.count && i < names->count; i++)
+            holds_paths[i] |= paths_are_meant(row.items[i]);
         strings_free(&row);
     }
+    for (size_t i = 0; i < names->count; i++)
+        holds_paths[i] &= names_paths(names->items[i]);
     free(error);
+    return holds_paths;
 }
 
 /* A path under another name may be a second path, or a disk that must not be touched. */
-static char *take_table_row(const struct table *table, struct cursor *cursor, struct strings *paths)
+static char *take_table_row(struct table *table, const bool *holds_paths, struct strings *paths)
 {
     struct strings row = {0};
-    char *error = read_row(table, cursor, &row);
+    char *error = table_take_row(table, &row);
     bool ended = false;
 
     for (size_t i = 0; !error && !ended && i < row.count; i++) {
-        if (i >= table->header.count || table->holds_paths[i])
+        if (i >= table->header.names.count || holds_paths[i])
             ended = paths_split(row.items[i], paths);
         else if (path_kind(row.items[i]))
             error = xasprintf("column %zu holds a path, but is not named \"device\" or \"path\"; "
@@ -264,18 +165,19 @@ static char *take_table_row(const struct table *table, struct cursor *cursor, st
     return error;
 }
 
-static char *take_unit(struct device_list *list, const struct table *table, struct cursor *cursor)
+static char *take_unit(struct device_list *list, struct table *table, const bool *holds_paths)
 {
-    struct listed_unit unit = {.line = cursor->line};
+    struct listed_unit unit = {.line = table->line};
+    bool has_header = table->header.names.count;
     char *error = NULL;
 
-    if (table->header.count && paths_is_comment(cursor->next + strspn(cursor->next, " \t\""))) {
+    if (has_header && paths_is_comment(table->next + strspn(table->next, " \t\""))) {
         error =
             xstrdup("the # may start a comment or a number; put a space after it, or remove it");
-    } else if (table->header.count) {
-        error = take_table_row(table, cursor, &unit.paths);
+    } else if (has_header) {
+        error = take_table_row(table, holds_paths, &unit.paths);
     } else {
-        char *line = take_line(cursor);
+        char *line = table_take_line(table);
 
         unit.is_one_path = lsscsi_is_line(line);
         if (unit.is_one_path)
@@ -299,35 +201,31 @@ static char *take_unit(struct device_list *list, const struct table *table, stru
     return NULL;
 }
 
-static char *check_lengths(const struct device_list *list, struct cursor cursor)
+static char *check_lengths(const struct device_list *list, const char *text)
 {
-    for (; *cursor.next; free(take_line(&cursor)))
-        if (strcspn(cursor.next, "\n") > LINE_LIMIT)
-            return device_list_blame(list, cursor.line,
+    for (size_t line = 1; *text; text = cells_next_line(text), line++)
+        if (strcspn(text, "\n") > LINE_LIMIT)
+            return device_list_blame(list, line,
                                      xasprintf("the line is longer than %d bytes", LINE_LIMIT));
     return NULL;
 }
 
 char *device_list_parse(struct device_list *list, const char *file, const char *text)
 {
-    struct cursor cursor = {text, 1};
-    struct table table = {0};
+    struct table table;
 
     list->file = file;
 
-    char *error = check_lengths(list, cursor);
+    char *error = check_lengths(list, text);
     if (error)
         return error;
-    /* Excel's hint of the separator. */
-    if (strncmp(text, "sep=", strlen("sep=")) == 0)
-        free(take_line(&cursor));
-    find_header(&table, cursor);
-    find_path_columns(&table);
-    cursor = table.body;
-    while (!error && find_row(&cursor, table.header.count ? ROW_NUMBER : "") &&
-           !is_last_prompt(cursor))
-        error = take_unit(list, &table, &cursor);
-    table_free(&table);
+    table_open(&table, text, &device_table);
+
+    bool *holds_paths = find_path_columns(table);
+    while (!error && table_find_row(&table) && !is_last_prompt(table))
+        error = take_unit(list, &table, holds_paths);
+    free(holds_paths);
+    table_close(&table);
     return error || list->count ? error : xasprintf("%s: the list names no device", file);
 }
 

@@ -3,7 +3,7 @@
 #ifndef RACK_LIST_H
 #define RACK_LIST_H
 
-#include "util/table.h"
+#include "util/strings.h"
 
 struct listed_unit {
     struct strings paths; /* may hold secrets */

@@ -2,7 +2,7 @@
 #ifndef RACK_LSSCSI_H
 #define RACK_LSSCSI_H
 
-#include "util/table.h"
+#include "util/strings.h"
 
 bool lsscsi_is_line(const char *line);
 /* Adds the line's sg node or else its block device, unless it is no SCSI disk. Returns NULL, or a

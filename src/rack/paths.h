@@ -2,7 +2,7 @@
 #ifndef RACK_PATHS_H
 #define RACK_PATHS_H
 
-#include "util/table.h"
+#include "util/strings.h"
 
 enum path_kind {
     PATH_NONE,

@@ -4,7 +4,7 @@
 #define REPORT_PROFILE_H
 
 #include "scenario/library.h"
-#include "util/table.h"
+#include "util/strings.h"
 
 struct demand {
     const struct rule *rule;

@@ -1,7 +1,7 @@
 #include "report/waiver_columns.h"
 
 #include "scenario/facts.h"
-#include "util/table.h"
+#include "util/strings.h"
 #include "util/words.h"
 
 #include <ctype.h>

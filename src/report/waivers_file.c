@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/param.h>
 
 enum {
     WAIVERS_FORMAT = 2,
@@ -22,17 +21,16 @@ enum {
 
 struct reading {
     struct waivers *waivers;
-    const char *next;
-    int line;
     const char *file;
-    struct layout layout;
-    struct strings header; /* empty unless it is a table */
+    struct table table;
+    int *columns;       /* what each name of the header stands for */
+    json_object *lines; /* of the waivers so far, by their ids and limits */
 };
 
 /* Takes over `text`. */
-static void warn(const struct reading *reading, int line, char *text)
+static void warn(const struct reading *reading, size_t line, char *text)
 {
-    strings_add(&reading->waivers->warnings, xasprintf("%s:%d: %s", reading->file, line, text));
+    strings_add(&reading->waivers->warnings, xasprintf("%s:%zu: %s", reading->file, line, text));
     free(text);
 }
 
@@ -183,15 +181,16 @@ static char *take_cell(struct waiver *waiver, int column, const char *cell, stru
 }
 
 /* The reason comes first, and then the columns that have no meaning here, so that none is lost. */
-static char *split_row(struct waiver *waiver, const struct strings *header,
+static char *split_row(const struct reading *reading, struct waiver *waiver,
                        const struct strings *row)
 {
+    const struct strings *header = &reading->table.header.names;
     struct buffer reason = {0};
     char *error = NULL;
 
     for (int column = 0; column <= COLUMN_OTHER; column++) {
         for (size_t i = 0; !error && i < row->count; i++) {
-            int found = i < header->count ? column_of(header->items[i]) : COLUMN_OTHER;
+            int found = i < header->count ? reading->columns[i] : COLUMN_OTHER;
             const char *cell = row->items[i];
 
             /* A column "ID" may number the rows. */
@@ -223,17 +222,26 @@ static char *check_format(const char *word)
     return NULL;
 }
 
-static bool has_same_limits(const struct waiver *one, const struct waiver *other)
+/* Two waivers with the same text are the same. The caller frees. */
+static char *describe_reach(const struct waiver *waiver)
 {
-    for (enum only only = 0; only < ONLY_COUNT; only++)
-        if (strcasecmp(one->only[only] ? one->only[only] : "",
-                       other->only[only] ? other->only[only] : "") != 0)
-            return false;
-    return memcmp(one->variant.values, other->variant.values, sizeof one->variant.values) == 0;
+    struct buffer text = {0};
+
+    buffer_printf(&text, "%s", waiver->id);
+    for (enum only only = 0; only < ONLY_COUNT; only++) {
+        const char *glob = waiver->only[only] ? waiver->only[only] : "";
+
+        buffer_printf(&text, " %zu:%s", strlen(glob), glob);
+    }
+    for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++)
+        buffer_printf(&text, " %u", waiver->variant.values[fact]);
+    return word_to_lower(buffer_take(&text));
 }
 
-static char *check_waiver(const struct waivers *waivers, const struct waiver *waiver)
+static char *check_waiver(const struct reading *reading, const struct waiver *waiver)
 {
+    const struct waivers *waivers = reading->waivers;
+    char *reach = describe_reach(waiver);
     char *id = word_to_quote(waiver->id);
     char *error = NULL;
 
@@ -247,35 +255,19 @@ static char *check_waiver(const struct waivers *waivers, const struct waiver *wa
                           id);
     else if (!*waiver->reason)
         error = xasprintf("%s needs a reason after it, or if it is a title, a # before it", id);
-    for (size_t i = 0; !error && i < js_count(waivers->index, waiver->id); i++) {
-        const struct waiver *earlier =
-            &waivers->list[json_object_get_int64(js_at(waivers->index, waiver->id, i))];
-
-        if (has_same_limits(earlier, waiver))
-            error = xasprintf("%s is waived on line %d already", id, earlier->line);
-    }
+    else if (js_get(reading->lines, reach))
+        error =
+            xasprintf("%s is waived on line %d already", id, (int)js_number(reading->lines, reach));
+    js_put_number(reading->lines, reach, waiver->line);
+    free(reach);
     free(id);
     return error;
 }
 
-static void move_to(struct reading *reading, const char *place)
+static bool is_comment(const struct table *table, const char *line)
 {
-    for (; reading->next < place; reading->next++)
-        reading->line += *reading->next == '\n';
-}
-
-static const char *end_of_line(const char *text)
-{
-    text += strcspn(text, "\n");
-    return text + (*text == '\n');
-}
-
-static bool is_passed_over(const char *line)
-{
-    char first = line[strspn(line, " \t\f\v,;|\"")];
-
-    return !first || first == '\n' || first == '#' || table_is_ruler(line) ||
-           strncasecmp(line, "sep=", strlen("sep=")) == 0;
+    (void)table;
+    return line[strspn(line, SEPARATORS "|\"")] == '#';
 }
 
 /* Whether the first word is an id, and not a sentence's end or a date. */
@@ -287,85 +279,82 @@ static bool starts_with_id(const char *line)
     return start[stem] && strchr("./", start[stem]) && isalpha((unsigned char)start[stem + 1]);
 }
 
-struct header_kind {
-    bool is_header; /* it has several names, and one for the rule or the scenario */
-    bool has_limits;
-};
-
-static struct header_kind classify(const struct strings *header)
+static bool names_id(const char *name)
 {
-    struct header_kind kind = {0};
-    size_t named = 0;
+    int column = column_of(name);
 
-    for (size_t i = 0; i < header->count; i++) {
-        int column = column_of(header->items[i]);
-
-        named += *header->items[i] != '\0';
-        kind.is_header |= column == COLUMN_RULE || column == COLUMN_ID || column == ONLY_SCENARIO;
-        kind.has_limits |= column_limits(column) && (i || column != ONLY_SCENARIO);
-    }
-    kind.is_header &= named > 1;
-    return kind;
+    return column == COLUMN_RULE || column == COLUMN_ID || column == ONLY_SCENARIO;
 }
 
-static void warn_of_columns(const struct reading *reading)
+/* A first column "Scenario" holds the ids. */
+static bool has_limits(const struct table_header *header)
 {
-    for (size_t i = 0; i < reading->header.count; i++) {
-        const char *name = reading->header.items[i];
+    for (size_t i = 0; i < header->names.count; i++) {
+        int column = column_of(header->names.items[i]);
 
-        if (column_of(name) == COLUMN_OTHER && column_hints_at_limit(name)) {
+        if (column_limits(column) && (i || column != ONLY_SCENARIO))
+            return true;
+    }
+    return false;
+}
+
+/* Typed lines need not keep to the columns, so spaces make a table only if it has limits. A row
+ * with limits outranks any without, so that none is lost. */
+static size_t rate_header(const struct table_header *header, bool heads_key)
+{
+    size_t known = 0;
+
+    for (size_t i = 0; i < header->names.count; i++)
+        known += column_of(header->names.items[i]) != COLUMN_OTHER;
+    if (has_limits(header))
+        return LINE_LENGTH_LIMIT + known;
+    return header->layout.ruler || (header->may_be_comment && !heads_key) ? 0 : known;
+}
+
+static const struct table_kind waiver_table = {
+    .names_key = names_id,
+    .is_key = starts_with_id,
+    .is_record = starts_with_id,
+    .is_comment = is_comment,
+    .rate = rate_header,
+};
+
+static void warn_of_comments(const struct reading *reading, const char *text)
+{
+    const struct table *table = &reading->table;
+    size_t end = table->header.names.count ? table->header.line : table->first_record;
+    struct table above = {.kind = table->kind, .next = text, .line = 1};
+
+    for (; *above.next && above.line < end; free(table_take_line(&above))) {
+        struct table_header header = table_peek_header(&above);
+
+        if (header.is_comment && header.has_key && header.named > 1 && has_limits(&header))
+            warn(reading, header.line,
+                 xstrdup("this is a comment, so its columns limit no waiver; if they should, "
+                         "remove the #"));
+        table_header_free(&header);
+    }
+}
+
+static void read_columns(struct reading *reading)
+{
+    const struct table_header *header = &reading->table.header;
+
+    reading->columns = xcalloc(header->names.count, sizeof *reading->columns);
+    for (size_t i = 0; i < header->names.count; i++) {
+        const char *name = header->names.items[i];
+
+        reading->columns[i] = column_of(name);
+        if (reading->columns[i] == COLUMN_OTHER && column_hints_at_limit(name)) {
             char *quoted = word_to_quote(name);
 
-            warn(reading, reading->line,
+            warn(reading, header->line,
                  xasprintf(
                      "the column \"%s\" limits no waiver; if it should, name it Vendor, Model, "
                      "Firmware, Serial, Scenario or Variant",
                      quoted));
             free(quoted);
         }
-    }
-}
-
-static void forget_header(struct reading *reading)
-{
-    strings_free(&reading->header);
-    free(reading->layout.ruler);
-    reading->layout.ruler = NULL;
-}
-
-/* Moves past the header row, if one comes before the first waiver. What is above it is a title.
- * Typed lines need not keep to the columns, so spaces make a table only if it has limits. */
-static void find_header(struct reading *reading)
-{
-    int number = reading->line;
-
-    for (const char *line = reading->next; *line && !starts_with_id(line);
-         line = end_of_line(line), number++) {
-        const char *start = line + strspn(line, " ");
-        const char *end = line;
-
-        reading->layout = table_find_layout(line);
-        if (reading->layout.separator != '\n') {
-            free(reading->layout.ruler);
-            reading->layout.ruler = NULL;
-        }
-        table_read_cells(&reading->header, &end, &reading->layout);
-
-        struct header_kind kind = classify(&reading->header);
-        bool is_comment =
-            *start == '#' && !(kind.has_limits && start[1] == reading->layout.separator);
-
-        if (kind.is_header && is_comment && kind.has_limits)
-            warn(reading, number,
-                 xstrdup("this is a comment, so its columns limit no waiver; if they should, "
-                         "remove the #"));
-        if (kind.is_header && !is_comment && (kind.has_limits || !reading->layout.ruler)) {
-            move_to(reading, line);
-            warn_of_columns(reading);
-            move_to(reading, end);
-            return;
-        }
-        forget_header(reading);
     }
 }
 
@@ -384,7 +373,7 @@ static void warn_of_reason(const struct reading *reading, const struct waiver *w
         hints = word == reason || column_limits(column_before(word, (size_t)(end - word)));
     }
     if (hints)
-        warn(reading, waiver->line,
+        warn(reading, (size_t)waiver->line,
              xstrdup("what looks like a limit is part of the reason, and limits nothing; a limit "
                      "follows the id, as in firmware=0104 model=\"ACME D4\" scenario=lu-reset"));
 }
@@ -393,52 +382,38 @@ static void warn_of_reason(const struct reading *reading, const struct waiver *w
  */
 static char *take_line(struct reading *reading, struct waiver *waiver)
 {
-    const char *end = end_of_line(reading->next);
-    const char *row_end = reading->next;
-    struct strings row = {0};
-
-    if (table_read_row(&row, &row_end, table_find_separator(row_end)))
-        end = MAX(end, row_end);
-    strings_free(&row);
-
-    char *line = xasprintf("%.*s", (int)(end - reading->next), reading->next);
+    char *line = table_take_quoted_line(&reading->table);
     char *error = split_line(waiver, line);
 
     warn_of_reason(reading, waiver);
-    move_to(reading, end);
     free(line);
     return error;
 }
 
 static char *take_row(struct reading *reading, struct waiver *waiver)
 {
-    const char *end = reading->next;
     struct strings row = {0};
-    bool is_whole = table_read_cells(&row, &end, &reading->layout);
-    char *error = split_row(waiver, &reading->header, &row);
+    char *error = table_take_row(&reading->table, &row);
 
-    move_to(reading, end);
+    if (!error)
+        error = split_row(reading, waiver, &row);
     strings_free(&row);
-    return error || is_whole ? error : xstrdup("a quote is never closed");
+    return error;
 }
 
 static char *take_waiver(struct reading *reading)
 {
     struct waivers *waivers = reading->waivers;
-    struct waiver waiver = {.line = reading->line};
-    /* Lines may have been typed below a table. */
-    bool is_row = reading->header.count &&
-                  (reading->layout.ruler ||
-                   memchr(reading->next, reading->layout.separator, strcspn(reading->next, "\n")) ||
-                   *reading->next == '"');
-    char *error = is_row ? take_row(reading, &waiver) : take_line(reading, &waiver);
+    struct waiver waiver = {.line = (int)reading->table.line};
+    char *error =
+        table_has_row(&reading->table) ? take_row(reading, &waiver) : take_line(reading, &waiver);
 
     if (!error && strcmp(waiver.id, "format") == 0) {
         error = check_format(waiver.reason);
     } else if (!error &&
                (waivers->count || !word_matches("rule,scenario,id", waiver.id) ||
                 strpbrk(waiver.reason, "./")) &&
-               !(error = check_waiver(waivers, &waiver))) {
+               !(error = check_waiver(reading, &waiver))) {
         json_object_array_add(js_ensure_array(waivers->index, waiver.id),
                               json_object_new_int64((int64_t)waivers->count));
         waivers->list = array_grow(waivers->list, waivers->count, sizeof waiver);
@@ -462,24 +437,28 @@ static char *check_line(struct line *line, void *context)
 
 char *waivers_parse(struct waivers *waivers, const char *file, const char *text)
 {
-    struct reading reading = {.waivers = waivers, .next = text, .line = 1, .file = file};
+    struct reading reading = {.waivers = waivers, .file = file};
     /* The length of each line, and the format, which may stand in a title. */
     char *error = lines_parse(file, text, check_line, NULL);
 
     waivers->index = json_object_new_object();
-    if (!error)
-        find_header(&reading);
-    while (!error && *reading.next) {
-        int line = reading.line;
-        char *cause = NULL;
+    if (error)
+        return error;
+    reading.lines = json_object_new_object();
+    table_open(&reading.table, text, &waiver_table);
+    warn_of_comments(&reading, text);
+    read_columns(&reading);
+    while (!error && table_find_row(&reading.table)) {
+        size_t line = reading.table.line;
+        char *cause = take_waiver(&reading);
 
-        if (is_passed_over(reading.next))
-            move_to(&reading, end_of_line(reading.next));
-        else if ((cause = take_waiver(&reading)))
-            error = xasprintf("%s:%d: %s", file, line, cause);
+        if (cause)
+            error = xasprintf("%s:%zu: %s", file, line, cause);
         free(cause);
     }
-    forget_header(&reading);
+    table_close(&reading.table);
+    json_object_put(reading.lines);
+    free(reading.columns);
     return error;
 }
 

@@ -4,7 +4,7 @@
 
 #include "report/selection.h"
 #include "report/waiver_columns.h"
-#include "util/table.h"
+#include "util/strings.h"
 
 struct waiver {
     char *id; /* of a rule or a scenario, in lower case */
