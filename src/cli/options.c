@@ -2,7 +2,9 @@
 
 #include "job/job.h"
 #include "scenario/lines.h"
+#include "transport/transports.h"
 #include "util/clock.h"
+#include "util/url.h"
 #include "util/words.h"
 
 #include <getopt.h>
@@ -167,7 +169,7 @@ static char *store(struct options *options, enum option_id option)
         return NULL;
 
     /* A URL may land here when a value is forgotten, and messages quote values. */
-    char *public = strstr(optarg, ":/") ? device_without_secrets(optarg) : xstrdup(optarg);
+    char *public = strstr(optarg, ":/") ? url_without_secrets(optarg) : xstrdup(optarg);
 
     if (repeated && !table[option].adds_up && strcmp(buffer_text(value), public) != 0)
         error = check_repeat(option);
@@ -324,8 +326,7 @@ char *options_device(const struct options *options, int first, struct device *de
     char *error = options_settings(options, settings);
 
     if (!error && options->operand_count <= first)
-        return xstrdup(
-            "the device is missing; give iscsi://HOST[:PORT]/TARGET/LUN, /dev/sgN, or sim:");
+        return transport_advise("the device is missing");
     settings->interrupted = cli_catch_interrupts();
     return error ? error
                  : job_add_paths(device, settings, options->operands + first,

@@ -1,8 +1,8 @@
 #include "cli/options.h"
 #include "scan/disks.h"
 #include "scan/target.h"
+#include "transport/transports.h"
 #include "unit/login.h"
-#include "util/url.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -73,7 +73,7 @@ static char *parse_portals(const struct options *options, struct portal *portals
     char *error = NULL;
 
     for (int i = 0; !error && i < options->operand_count; i++) {
-        char *url = url_normalise(options->operands[i]);
+        char *url = transport_normalise(options->operands[i]);
 
         error = portal_parse(&portals[i], url);
         free(url);

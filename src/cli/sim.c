@@ -5,6 +5,7 @@
 #include "sim/iscsi/server.h"
 #include "sim/options.h"
 #include "transport/device.h"
+#include "util/url.h"
 #include "util/words.h"
 
 #include <errno.h>
@@ -185,7 +186,7 @@ static int raise_at(const char *event, const char *url)
     if (!cause)
         return EXIT_OK;
 
-    char *name = device_without_secrets(url);
+    char *name = url_without_secrets(url);
     char *message = xasprintf("%s: %s", name, cause);
     free(name);
     free(cause);

@@ -5,6 +5,7 @@
 #include "unit/login.h"
 #include "unit/luns.h"
 #include "unit/probe.h"
+#include "util/url.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -44,7 +45,7 @@ static void show_attentions(struct unit *unit, int nexus)
 
 static int send_function(struct unit *unit, enum function function)
 {
-    const char *refusal = unit_refuses(unit, function);
+    const char *refusal = unit_refusal(unit, function).reason;
     int last_nexus = unit_is_up(unit, NEXUS_B) ? NEXUS_B : NEXUS_A;
     struct buffer text = {0};
 
@@ -107,7 +108,7 @@ static int tmf(const struct options *options, int argc, char **argv)
     (void)argc;
     (void)argv;
     if (!error) {
-        char *word = device_without_secrets(options->operands[0]);
+        char *word = url_without_secrets(options->operands[0]);
 
         error = function_from_word(word, &function);
         free(word);

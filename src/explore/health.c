@@ -33,7 +33,7 @@ void health_reset(struct campaign *campaign)
 {
     struct unit *unit = &campaign->unit;
 
-    if (!campaign->safety.armed || unit_refuses(unit, FUNCTION_LU_RESET) || !unit_recover(unit))
+    if (!campaign->safety.armed || !unit_can_send(unit, FUNCTION_LU_RESET) || !unit_recover(unit))
         return;
     exchange_function(unit, NEXUS_A, FUNCTION_LU_RESET, NULL);
     campaign->safety.changes.modes = true;

@@ -8,9 +8,9 @@
 #include "report/coverage.h"
 #include "report/write_probe.h"
 #include "report/write_unit.h"
+#include "transport/transports.h"
 #include "unit/login.h"
 #include "unit/probe.h"
-#include "util/url.h"
 
 #include <stdlib.h>
 
@@ -27,7 +27,7 @@ char *job_add_paths(struct device *device, struct settings *settings, char *cons
     char *error = NULL;
 
     for (size_t i = 0; !error && i < count; i++) {
-        char *path = url_normalise(paths[i]);
+        char *path = transport_normalise(paths[i]);
 
         error = device_add_path(device, path);
         free(path);

@@ -8,6 +8,7 @@
 #include "report/coverage.h"
 #include "report/document.h"
 #include "report/stale.h"
+#include "transport/transports.h"
 #include "wire/capture.h"
 
 #include <signal.h>
@@ -16,9 +17,12 @@
 
 char *output_check_path(const struct output *output, const char *path)
 {
-    if (!output->files[OUTPUT_CAPTURE] || (path[0] != '/' && path[0] != '.'))
+    const struct transport *transport = transport_of_argument(path);
+
+    if (!output->files[OUTPUT_CAPTURE] || !transport || (transport->abilities & CAN_CAPTURE))
         return NULL;
-    return xasprintf("--pcap records iSCSI traffic, and %s is a local disk; leave it out", path);
+    return xasprintf("--pcap records iSCSI traffic, and %s is not an iSCSI path; leave it out",
+                     path);
 }
 
 char *output_blame(const struct output *output, enum output_file file, char *cause)

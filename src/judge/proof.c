@@ -85,15 +85,16 @@ static bool may_skip_queue(const struct request *command)
 bool proof_is_newer(const struct request *other, const struct request *task,
                     const struct request *action)
 {
-    return share_connection(other, task) && !other->function && !other->by_host && other->answers &&
-           !may_skip_queue(other) && !request_was_put_off(other) &&
+    return share_connection(other, task) && !other->function && other->keeps_order &&
+           other->answers && !may_skip_queue(other) && !request_was_put_off(other) &&
            moment_before(action->at[EVENT_ANSWER], other->at[EVENT_SENT]);
 }
 
 /* CLEAR ACA covers only what has entered the task set, which a trace may not show. */
 bool proof_must_precede(const struct request *task, const struct request *function)
 {
-    return function->function && !function->by_host && function->function != FUNCTION_CLEAR_ACA &&
+    return function->function && function->keeps_order &&
+           function->function != FUNCTION_CLEAR_ACA &&
            !function_is_scsi_event(function->function) && !task->function &&
            share_connection(function, task);
 }

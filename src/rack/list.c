@@ -115,7 +115,7 @@ static bool is_last_prompt(struct table ahead)
 {
     char *line = table_take_line(&ahead);
     bool is_prompt = (fnmatch("*[$#>]", line, 0) == 0 || fnmatch("*[$#>] ", line, 0) == 0) &&
-                     cells_find_separator(line) == '\n' && !path_kind(line) &&
+                     cells_find_separator(line) == '\n' && !transport_of(line) &&
                      !strstr(line, "://") && !strstr(line, "dev/");
 
     free(line);
@@ -154,7 +154,7 @@ static char *take_table_row(struct table *table, const bool *holds_paths, struct
     for (size_t i = 0; !error && !ended && i < row.count; i++) {
         if (i >= table->header.names.count || holds_paths[i])
             ended = paths_split(row.items[i], paths);
-        else if (path_kind(row.items[i]))
+        else if (transport_of(row.items[i]))
             error = xasprintf("column %zu holds a path, but is not named \"device\" or \"path\"; "
                               "rename the column, or remove it",
                               i + 1);

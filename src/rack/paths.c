@@ -1,8 +1,6 @@
 #include "rack/paths.h"
 
-#include "sim/options.h"
-#include "transport/iscsi/session.h"
-#include "util/url.h"
+#include "transport/iscsi/paths.h"
 #include "util/words.h"
 
 #include <ctype.h>
@@ -13,22 +11,6 @@
 #define GAPS " \t\n,;\"'"
 #define OPTION_LETTERS "abcdefghijklmnopqrstuvwxyz-"
 
-static const struct {
-    const char *start;
-    enum path_kind kind;
-} starts[] = {
-    {"iscsi://", PATH_ISCSI}, {"sim:", PATH_SIM},  {"/", PATH_LOCAL},
-    {"./", PATH_LOCAL},       {"../", PATH_LOCAL},
-};
-
-enum path_kind path_kind(const char *word)
-{
-    for (size_t i = 0; i < COUNT_OF(starts); i++)
-        if (strncasecmp(word, starts[i].start, strlen(starts[i].start)) == 0)
-            return starts[i].kind;
-    return PATH_NONE;
-}
-
 bool paths_are_meant(const char *text)
 {
     static const char *const signs[] = {":/", "dev/", "/iqn.", "/eui.", "/naa.", "sim:"};
@@ -36,7 +18,7 @@ bool paths_are_meant(const char *text)
     for (size_t i = 0; i < COUNT_OF(signs); i++)
         if (strcasestr(text, signs[i]))
             return true;
-    return path_kind(text) != PATH_NONE;
+    return transport_of(text);
 }
 
 /* A comma may be part of a secret, and stands between the options of sim:. */
@@ -44,14 +26,14 @@ static size_t word_length(const char *word)
 {
     size_t length = 0;
 
-    if (path_kind(word) == PATH_ISCSI) {
+    if (transport_of(word) == &iscsi_transport) {
         length = strlen("iscsi://");
         length += strcspn(word + length, "@/ \t\n");
         if (word[length] != '@')
             length = 0;
     }
     length += strcspn(word + length, GAPS);
-    while (path_kind(word) == PATH_SIM && word[length] == ',' &&
+    while (transport_of(word) == &sim_transport && word[length] == ',' &&
            word[length + 1 + strspn(word + length + 1, OPTION_LETTERS)] == '=')
         length += 1 + strcspn(word + length + 1, GAPS);
     return length;
@@ -80,7 +62,7 @@ bool paths_split(const char *text, struct strings *paths)
         char *word =
             xasprintf("%.*s", (int)length - (is_code && length && text[length - 1] == '`'), text);
 
-        strings_add(paths, url_normalise(word));
+        strings_add(paths, transport_normalise(word));
         free(word);
         text += length;
     }
@@ -89,29 +71,16 @@ bool paths_split(const char *text, struct strings *paths)
 
 static char *check_path(const char *path)
 {
-    struct sim_options options = sim_options_default();
-    char *error = NULL;
+    const struct transport *transport = transport_of(path);
 
     for (const char *next = path; *next; next++)
         if (iscntrl((unsigned char)*next))
             return xstrdup("it holds a control character");
     if (word_matches("*...,*\u2026", path))
         return xstrdup("it is cut short; widen its column, or save the table as CSV");
-    switch (path_kind(path)) {
-    case PATH_NONE:
-        return xstrdup("not a device; give iscsi://HOST[:PORT]/TARGET/LUN, /dev/sgN, or sim:");
-    case PATH_ISCSI:
-        free(session_address(path, &error));
-        break;
-    case PATH_SIM:
-        if (strpbrk(path, "%@"))
-            return xstrdup("sim: takes only NAME=VALUE, such as defect=tas-ignored");
-        sim_options_parse(&options, path + strlen("sim:"), &error);
-        break;
-    case PATH_LOCAL:
-        break;
-    }
-    return error;
+    if (!transport)
+        return transport_advise("not a device");
+    return transport->check ? transport->check(path) : NULL;
 }
 
 char *paths_check(const struct strings *paths)
@@ -129,9 +98,10 @@ char *paths_check(const struct strings *paths)
             return cause;
     }
     for (size_t i = 1; i < paths->count; i++) {
-        enum path_kind kind = path_kind(paths->items[i]);
+        const struct transport *first = transport_of(paths->items[0]);
+        const struct transport *other = transport_of(paths->items[i]);
 
-        if (kind != path_kind(paths->items[0]) || kind == PATH_SIM)
+        if (strcmp(first->name, other->name) != 0 || first->has_one_path || other->has_one_path)
             return xstrdup("these cannot be the paths of one unit; give each unit its own line");
     }
     return paths->count > NEXUS_A2 ? xasprintf("a unit takes %d paths at most", NEXUS_A2) : NULL;

@@ -2,17 +2,9 @@
 #ifndef RACK_PATHS_H
 #define RACK_PATHS_H
 
+#include "transport/transports.h"
 #include "util/strings.h"
 
-enum path_kind {
-    PATH_NONE,
-    PATH_ISCSI,
-    PATH_LOCAL,
-    PATH_SIM,
-};
-
-/* By how it starts. */
-enum path_kind path_kind(const char *word);
 /* Whether a path may be meant, even a mistyped one. */
 bool paths_are_meant(const char *text);
 /* Whether it starts with #, and is not a spreadsheet's #N/A or #REF!. */

@@ -1,5 +1,7 @@
 #include "rack/schedule.h"
 
+#include "util/url.h"
+
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,7 +43,7 @@ char *rack_open(struct rack *rack)
         const struct listed_unit *listed = &rack->list->units[i];
 
         rack->units[i] = (struct rack_unit){.listed = listed,
-                                            .name = device_without_secrets(listed->paths.items[0]),
+                                            .name = url_without_secrets(listed->paths.items[0]),
                                             .shared = &rack->shared[i],
                                             .channel = -1};
     }

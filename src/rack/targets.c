@@ -2,8 +2,6 @@
 
 #include "host/local.h"
 #include "rack/paths.h"
-#include "transport/iscsi/address.h"
-#include "transport/iscsi/session.h"
 
 #include <netdb.h>
 #include <stdlib.h>
@@ -14,10 +12,7 @@
 /* Where one path leads. */
 struct place {
     size_t unit;
-    char *target; /* the iSCSI name, or H:C:T; NULL if it is not known */
-    char *disk;   /* the LUN, or the identity of a local disk */
-    char *host;   /* NULL for a local path */
-    long port;
+    struct destination to;
     bool resolved;
     struct addrinfo *addresses;
 };
@@ -25,6 +20,7 @@ struct place {
 struct places {
     struct place *items;
     size_t count;
+    size_t unit; /* the one whose places are being added */
 };
 
 enum relation {
@@ -34,56 +30,19 @@ enum relation {
     SHARES_UNIT,
 };
 
-static void add_place(struct places *places, struct place place)
+static void add_place(void *context, struct destination destination)
 {
-    places->items = array_grow(places->items, places->count, sizeof place);
-    places->items[places->count++] = place;
-}
+    struct places *places = context;
 
-static void add_iscsi(struct places *places, size_t unit, const char *url)
-{
-    char *error = NULL;
-    char *address = session_address(url, &error);
-
-    free(error);
-    if (!address)
-        return;
-
-    struct iscsi_address parts = address_split(address);
-
-    add_place(places, (struct place){.unit = unit,
-                                     .target = parts.target,
-                                     .disk = parts.lun,
-                                     .host = parts.host,
-                                     .port = parts.port});
-    free(address);
-}
-
-/* A node that cannot be used costs only its own result, later. */
-static void add_local(struct places *places, size_t unit, const char *node)
-{
-    struct local_disk disk = {0};
-
-    free(local_add(&disk, "", node));
-    if (!disk.count)
-        add_place(places, (struct place){.unit = unit, .disk = xstrdup(node)});
-    for (size_t i = 0; i < disk.count; i++) {
-        const char *address = disk.paths[i].address;
-        const char *colon = strrchr(address, ':');
-
-        add_place(places, (struct place){.unit = unit,
-                                         .target = xasprintf(
-                                             "%.*s", colon ? (int)(colon - address) : 0, address),
-                                         .disk = local_identity(&disk)});
-    }
-    local_free(&disk);
+    places->items = array_grow(places->items, places->count, sizeof *places->items);
+    places->items[places->count++] = (struct place){.unit = places->unit, .to = destination};
 }
 
 static const struct addrinfo *resolve(struct place *place)
 {
     const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
 
-    if (!place->resolved && getaddrinfo(place->host, NULL, &hints, &place->addresses) != 0)
+    if (!place->resolved && getaddrinfo(place->to.host, NULL, &hints, &place->addresses) != 0)
         place->addresses = NULL;
     place->resolved = true;
     return place->addresses;
@@ -91,7 +50,7 @@ static const struct addrinfo *resolve(struct place *place)
 
 static bool share_host(struct place *one, struct place *other)
 {
-    if (strcasecmp(one->host, other->host) == 0)
+    if (strcasecmp(one->to.host, other->to.host) == 0)
         return true;
     for (const struct addrinfo *a = resolve(one); a; a = a->ai_next)
         for (const struct addrinfo *b = resolve(other); b; b = b->ai_next)
@@ -105,12 +64,13 @@ static bool share_host(struct place *one, struct place *other)
  * two addresses may be one unit or two, and only two ports of one address pass for two daemons. */
 static enum relation compare(struct place *one, struct place *other)
 {
-    bool same_target = one->target && other->target && strcasecmp(one->target, other->target) == 0;
-    bool same_disk = strcmp(one->disk, other->disk) == 0;
+    bool same_target =
+        one->to.target && other->to.target && strcasecmp(one->to.target, other->to.target) == 0;
+    bool same_disk = strcmp(one->to.disk, other->to.disk) == 0;
 
-    if (!one->host != !other->host)
+    if (!one->to.host != !other->to.host)
         return SHARES_NOTHING;
-    if (!one->host && same_disk)
+    if (!one->to.host && same_disk)
         return SHARES_UNIT;
     if (!same_target)
         return SHARES_NOTHING;
@@ -118,7 +78,7 @@ static enum relation compare(struct place *one, struct place *other)
         return SHARES_TARGET;
     if (!share_host(one, other))
         return SHARES_UNIT_PERHAPS;
-    return one->port == other->port ? SHARES_UNIT : SHARES_NOTHING;
+    return one->to.port == other->to.port ? SHARES_UNIT : SHARES_NOTHING;
 }
 
 static void join(struct device_list *list, size_t kept, size_t dropped)
@@ -148,9 +108,7 @@ static char *relate(struct device_list *list, struct place *earlier, struct plac
 static void places_free(struct places *places)
 {
     for (struct place *place = places->items; places->count; places->count--, place++) {
-        free(place->target);
-        free(place->disk);
-        free(place->host);
+        destination_free(&place->to);
         if (place->addresses)
             freeaddrinfo(place->addresses);
     }
@@ -206,11 +164,12 @@ char *targets_assign(struct device_list *list, bool all_as_one)
         const struct strings *paths = &list->units[unit].paths;
 
         list->units[unit].target = all_as_one ? 0 : unit;
+        places.unit = unit;
         for (size_t i = 0; i < paths->count; i++) {
-            if (path_kind(paths->items[i]) == PATH_ISCSI)
-                add_iscsi(&places, unit, paths->items[i]);
-            else if (path_kind(paths->items[i]) == PATH_LOCAL)
-                add_local(&places, unit, paths->items[i]);
+            const struct transport *transport = transport_of(paths->items[i]);
+
+            if (transport && transport->find_destinations)
+                transport->find_destinations(paths->items[i], add_place, &places);
         }
     }
     for (size_t later = 0; !error && later < places.count; later++)

@@ -2,6 +2,7 @@
 
 #include "config.h"
 #include "transport/device.h"
+#include "util/url.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,7 @@ static void put_without_secrets(json_object *object, const char *key, char *cons
     json_object *array = js_put(object, key, json_object_new_array());
 
     for (size_t i = 0; i < count; i++) {
-        char *word = device_without_secrets(words[i]);
+        char *word = url_without_secrets(words[i]);
 
         json_object_array_add(array, js_new_text(word));
         free(word);

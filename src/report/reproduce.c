@@ -2,6 +2,7 @@
 
 #include "report/printable.h"
 #include "util/clock.h"
+#include "util/url.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -67,7 +68,7 @@ static void append_events(struct buffer *line, const struct settings *settings,
             continue;
 
         char *option = xasprintf("%s=%s", event_word(event), settings->events[event]);
-        char *public = device_without_secrets(option);
+        char *public = url_without_secrets(option);
 
         append_option(line, "--event", public);
         free(public);

@@ -1,7 +1,5 @@
 #include "report/write_evidence.h"
 
-#include "host/sysfs.h"
-
 #include <scsi/sg_unaligned.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,35 +43,9 @@ static void put_inquiries(json_object *evidence, const struct unit *unit)
     }
 }
 
-/* Each driver has its own name for an attribute. */
-static void put_attribute(json_object *entry, const char *key, const char *folder,
-                          const char *const *names)
+static void put_detail(void *entry, const char *key, const char *text)
 {
-    for (; folder && *names && !js_get(entry, key); names++) {
-        char *text = sysfs_text(folder, *names);
-
-        if (text)
-            js_put_text(entry, key, text);
-        free(text);
-    }
-}
-
-static void put_adapter(json_object *entry, const struct local_path *path)
-{
-    char *host = local_host(path);
-    char *driver = local_driver(path);
-    char *module = xasprintf("/sys/module/%s", driver);
-
-    js_put_text(entry, "address", path->address);
-    js_put_text(entry, "driver", driver);
-    put_attribute(entry, "driver_version", module, JS_KEYS("version"));
-    put_attribute(entry, "adapter", host,
-                  JS_KEYS("board_name", "model_name", "modelname", "model"));
-    put_attribute(entry, "adapter_firmware", host,
-                  JS_KEYS("version_fw", "fw_version", "fwrev", "firmware_version"));
-    free(module);
-    free(driver);
-    free(host);
+    js_put_text(entry, key, text);
 }
 
 static void put_keys(json_object *entry, const char *key, const struct buffer *keys)
@@ -94,8 +66,7 @@ static void put_nexus(json_object *entry, const struct unit *unit, int index)
     if (nexus->target_port)
         js_put_text(entry, "target_port", nexus->target_port);
     js_put_bytes(entry, "reservation_key", key, sizeof key);
-    if (device->local.count)
-        put_adapter(entry, &device->local.paths[device_path_index(device, index)]);
+    device_describe(device, index, put_detail, entry);
     if (nexus->link && nexus->link->login_keys) {
         put_keys(entry, "login_sent", &nexus->link->login_keys[0]);
         put_keys(entry, "login_received", &nexus->link->login_keys[1]);

@@ -5,14 +5,14 @@
 #include "report/write_unit.h"
 #include "run/skip.h"
 
-static void add_path(json_object *paths, const struct link *link)
+static void add_path(json_object *paths, const struct unit *unit, const struct link *link)
 {
     json_object *path = js_append(paths);
 
     js_put_text(path, "nexus", nexus_name(link->nexus));
     js_put_text(path, "port", link->port);
-    js_put_text(path, "transport", link->transport);
-    js_put_flag(path, "can_park", link->abilities & CAN_PARK);
+    js_put_text(path, "transport", device_transport_name(unit->device));
+    js_put_flag(path, "can_park", unit_can(unit, CAN_PARK));
 
     json_object *functions = js_put(path, "functions", json_object_new_array());
     for (enum function function = 1; function < FUNCTION_LIMIT; function++) {
@@ -21,7 +21,7 @@ static void add_path(json_object *paths, const struct link *link)
 
         json_object *item = js_append(functions);
         js_put_text(item, "function", function_word(function));
-        js_put_text(item, "refusal", link->ops->refuses(link, function));
+        js_put_text(item, "refusal", link->ops->refuses(link, function).reason);
     }
 }
 
@@ -34,7 +34,7 @@ json_object *write_probe(const struct unit *unit)
 
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
         if (unit->nexuses[nexus].link)
-            add_path(paths, unit->nexuses[nexus].link);
+            add_path(paths, unit, unit->nexuses[nexus].link);
     js_put_flag(probe, "reserved_by_other", claims->reserved_by_other);
     js_put_flag(probe, "persistent_reservations", claims->has_reservations);
     js_put_flag(probe, "reservation", claims->reservation.exists);

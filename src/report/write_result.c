@@ -48,14 +48,14 @@ static void put_sent(json_object *item, const struct request *request)
         js_put_text(item, "function", function_word(request->function));
     if (function_is_scsi_event(request->function))
         return;
-    if (!request->by_host)
+    if (request->is_numbered)
         js_put_number(item, "cmd_sn", request->sequence_number);
     if (request->lun != OWN_LUN)
         js_put_number(item, "lun", request->lun);
     if (request->referenced)
         js_put_number(item, "referenced_tag",
-                      request->by_host ? request->referenced->tag : request->referenced_tag);
-    if (request->referenced && !request->by_host)
+                      request->is_numbered ? request->referenced_tag : request->referenced->tag);
+    if (request->referenced && request->is_numbered)
         js_put_number(item, "referenced_cmd_sn", request->referenced->sequence_number);
     if (request->function)
         return;

@@ -88,7 +88,7 @@ json_object *write_unit(const struct unit *unit)
         json_object_array_add(paths, js_new_text(unit->device->paths[i].name));
     js_put_number(device, "block_size", claims->block_size);
     js_put_number(device, "block_count", (int64_t)claims->block_count);
-    js_put_text(device, "transport", unit->device->local.count ? "sg" : "iscsi");
+    js_put_text(device, "transport", device_transport_name(unit->device));
     if (unit_caveat(unit))
         js_put_text(device, "caveat", unit_caveat(unit));
     js_put_flag(device, "simulated", unit->device->simulated);

@@ -50,7 +50,7 @@ static void recover_from(struct runner *runner, struct attempt *attempt)
 static bool has_query_task(struct runner *runner)
 {
     if (!unit_can(runner->unit, CAN_NAME_ANY_TASK) ||
-        unit_refuses(runner->unit, FUNCTION_QUERY_TASK))
+        !unit_can_send(runner->unit, FUNCTION_QUERY_TASK))
         return false;
 
     char *refusal = trials_refusal(&runner->trials, runner->unit, FUNCTION_QUERY_TASK);

@@ -16,21 +16,11 @@ static bool holds(const struct step *step)
     return step->verb == VERB_HOLD;
 }
 
-/* Another adapter on the same expander, or the same NPIV port with another of the target's. */
-static const char *find_fellow_path(const struct port *port, const struct local_path *path,
-                                    const struct local_disk *disk)
-{
-    for (const struct local_path *other = disk->paths; other < disk->paths + disk->count; other++)
-        if (other != path && port_carries(port, other->sysfs))
-            return other->node;
-    return NULL;
-}
-
 static struct event_obstacle check_reach(const struct port *port, const struct step *step,
                                          const struct unit *unit)
 {
     const struct local_path *path = device_local_path(unit->device, step->nexus);
-    const char *fellow = find_fellow_path(port, path, &unit->device->local);
+    const char *fellow = device_fellow_node(unit->device, step->nexus, port);
     bool disables = step->function == SCSI_EVENT_LOGOUT;
 
     if (disables && fellow)
@@ -81,11 +71,12 @@ static struct event_obstacle check_port(const struct step *step, const struct un
 static struct event_obstacle check_step(const struct scenario *scenario, const struct step *step,
                                         const struct unit *unit)
 {
-    bool is_local = unit->device->local.count;
-    bool loses_link = is_local && step->function == SCSI_EVENT_LOGOUT;
+    bool loses_link = step->function == SCSI_EVENT_LOGOUT && !unit_can(unit, CAN_END_SESSIONS);
 
     if (!loses_link && !function_is_lab_event(step->function))
         return NO_OBSTACLE;
+    if (!unit_can(unit, CAN_END_SESSIONS) && !unit_can(unit, CAN_WATCH_PORT))
+        return obstacle(NULL, xstrdup("this path cannot show what an event does to its link"));
     /* They would end by themselves, and so pass for aborted, or show nothing. */
     if (loses_link && scenario_any_step(scenario, holds))
         return obstacle(NULL, xstrdup("the host owns the nexus, and a link takes longer to lose "
@@ -94,7 +85,7 @@ static struct event_obstacle check_step(const struct scenario *scenario, const s
         return loses_link && !unit->settings->dataloss
                    ? obstacle("--dataloss", xstrdup("needs --dataloss"))
                    : NO_OBSTACLE;
-    if (loses_link || (is_local && step->function == SCSI_EVENT_HARD_RESET))
+    if (loses_link || (unit_can(unit, CAN_WATCH_PORT) && step->function == SCSI_EVENT_HARD_RESET))
         return check_port(step, unit);
     return obstacle("--event",
                     xasprintf("needs --event %s=COMMAND, since no initiator can bring it about",

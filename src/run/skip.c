@@ -7,7 +7,6 @@
 #include "unit/luns.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 #define NO_SKIP ((struct skip){0})
@@ -93,17 +92,15 @@ static bool is_ordered(const struct step *step)
 
 static struct skip check_function(const struct unit *unit, enum function function)
 {
-    const char *refusal = unit_refuses(unit, function);
+    struct refusal refusal = unit_refusal(unit, function);
 
-    if (!refusal)
+    if (!refusal.reason)
         return NO_SKIP;
 
-    char *reason = xasprintf("%s cannot be sent: %s", function_name(function), refusal);
-    /* iSCSI carries every function, if the target agrees to. */
-    if (!unit->device->local.count)
-        return because(SKIP_UNIT, reason);
-    return strstr(refusal, "--adapter") ? without("--adapter", reason)
-                                        : because(SKIP_TRANSPORT, reason);
+    char *reason = xasprintf("%s cannot be sent: %s", function_name(function), refusal.reason);
+    if (refusal.cause == REFUSED_WITHOUT_ADAPTER)
+        return without("--adapter", reason);
+    return because(refusal.cause == REFUSED_BY_TARGET ? SKIP_UNIT : SKIP_TRANSPORT, reason);
 }
 
 static struct skip check_nexuses(const struct scenario *scenario, const struct unit *unit)

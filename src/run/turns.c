@@ -18,7 +18,7 @@ bool turns_are_needed(const struct scenario *scenario, const struct unit *unit)
     for (enum function function = 1; function < SCSI_EVENT_LIMIT; function++)
         if ((scenario_functions(scenario) & 1U << function) &&
             (function_resets_target(function) || function_is_lab_event(function) ||
-             (function == SCSI_EVENT_LOGOUT && unit->device->local.count)))
+             (function == SCSI_EVENT_LOGOUT && !unit_can(unit, CAN_END_SESSIONS))))
             return true;
     /* A target that crashes takes all its units with it. */
     return scenario_any_step(scenario, leaves_unit) ||

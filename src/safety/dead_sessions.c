@@ -19,7 +19,7 @@ static const struct request *ask_plain(struct unit *unit, int nexus, enum opcode
 
 static void clear_allegiance(struct unit *unit, int nexus)
 {
-    if (!unit_refuses(unit, FUNCTION_CLEAR_ACA) &&
+    if (unit_can_send(unit, FUNCTION_CLEAR_ACA) &&
         request_ended_with(ask_plain(unit, nexus, OP_TEST_UNIT_READY), STATUS_ACA_ACTIVE))
         exchange_function(unit, nexus, FUNCTION_CLEAR_ACA, NULL);
 }

@@ -1,7 +1,6 @@
 #include "safety/lock.h"
 
 #include "safety/hash.h"
-#include "transport/iscsi/address.h"
 #include "util/file.h"
 
 #include <ctype.h>
@@ -21,9 +20,10 @@ enum {
     BOOT_ID_LIMIT = 64,
 };
 
-static char *take(struct locks *locks, const char *host, const struct iscsi_address *address)
+static char *take(struct locks *locks, const char *host, const struct destination *destination)
 {
-    char *text = xasprintf("%s %ld %s %s", host, address->port, address->target, address->lun);
+    char *text =
+        xasprintf("%s %ld %s %s", host, destination->port, destination->target, destination->disk);
 
     for (char *letter = text; *letter; letter++)
         *letter = (char)tolower((unsigned char)*letter);
@@ -53,37 +53,40 @@ static char *take(struct locks *locks, const char *host, const struct iscsi_addr
     return NULL;
 }
 
+struct locking {
+    struct locks *locks;
+    char *error;
+};
+
 /* A name that does not resolve is for the login to report. */
-static char *take_for_path(struct locks *locks, const struct path *path)
+static void take_for_destination(void *context, struct destination destination)
 {
     const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
-    struct iscsi_address address = address_split(path->address);
+    struct locking *locking = context;
     struct addrinfo *found = NULL;
-    char *error = NULL;
 
-    if (getaddrinfo(address.host, NULL, &hints, &found) == 0) {
-        for (const struct addrinfo *one = found; one && !error; one = one->ai_next) {
+    if (getaddrinfo(destination.host, NULL, &hints, &found) == 0) {
+        for (const struct addrinfo *one = found; one && !locking->error; one = one->ai_next) {
             char host[NI_MAXHOST];
 
             if (getnameinfo(one->ai_addr, one->ai_addrlen, host, sizeof host, NULL, 0,
                             NI_NUMERICHOST) == 0)
-                error = take(locks, host, &address);
+                locking->error = take(locking->locks, host, &destination);
         }
         freeaddrinfo(found);
     }
-    free(address.host);
-    free(address.target);
-    free(address.lun);
-    return error;
+    destination_free(&destination);
 }
 
 char *locks_take(struct locks *locks, const struct device *device)
 {
-    char *error = NULL;
+    struct locking locking = {locks, NULL};
 
-    for (size_t i = 0; !error && !device->local.count && i < device->path_count; i++)
-        error = take_for_path(locks, &device->paths[i]);
-    return error;
+    for (const struct path *path = device->paths;
+         !locking.error && path < device->paths + device->path_count; path++)
+        if (!path->transport->secure && path->transport->find_destinations)
+            path->transport->find_destinations(path->url, take_for_destination, &locking);
+    return locking.error;
 }
 
 void locks_free(struct locks *locks)

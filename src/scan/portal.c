@@ -4,6 +4,7 @@
 #include "transport/device.h"
 #include "transport/iscsi/session.h"
 #include "util/clock.h"
+#include "util/url.h"
 #include "util/words.h"
 
 #include <errno.h>
@@ -61,7 +62,7 @@ char *portal_parse(struct portal *portal, const char *url)
 
     portal->base = group_text(url, groups[GROUP_BASE]);
     portal->query = group_text(url, groups[GROUP_QUERY]);
-    portal->name = device_without_secrets(portal->base);
+    portal->name = url_without_secrets(portal->base);
     portal->address = xasprintf("%s%s", address, groups[GROUP_PORT].rm_so < 0 ? ":3260" : "");
     free(address);
 

@@ -3,6 +3,7 @@
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "util/hex.h"
+#include "util/url.h"
 #include "util/words.h"
 
 #include <ctype.h>
@@ -43,7 +44,7 @@ static void fail(struct listing *listing, char *message)
 static char *public_url(const struct target_scan *scan, int lun)
 {
     char *url = portal_unit_url(scan->portal, scan->target, lun);
-    char *name = device_without_secrets(url);
+    char *name = url_without_secrets(url);
 
     free(url);
     return name;

@@ -71,11 +71,12 @@ struct request {
     bool settled;   /* the runner has waited as long as it would take to end */
 
     const void *link;  /* tells the links of one nexus apart */
-    bool by_host;      /* a host carried it, which keeps no order between answers */
-    bool host_aborted; /* that host dropped it, for a function on its own nexus */
+    bool keeps_order;  /* that link does, between its answers (RFC 7143 11.5.1) */
+    bool host_aborted; /* a host dropped it, for a function on its own nexus */
     uint32_t tag;
+    bool is_numbered; /* the next two are known, as they went over the wire */
     uint32_t sequence_number;
-    uint32_t referenced_tag;     /* as it went over iSCSI */
+    uint32_t referenced_tag;
     moment at[EVENT_KIND_COUNT]; /* the first event of each kind, but the last EVENT_QUIET */
     unsigned answers;
     int code; /* of the first answer */

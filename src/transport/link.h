@@ -13,23 +13,20 @@ enum link_state {
     LINK_DOWN,
 };
 
-/* What a transport can do and see, beyond sending commands and reading their statuses. */
-enum ability {
-    CAN_PARK = 1 << 0,
-    CAN_SET_ATTRIBUTES = 1 << 1,
-    CAN_END_SESSIONS = 1 << 2,
-    CAN_ADDRESS_OTHER_LUNS = 1 << 3,
-    CAN_SEE_BUSY = 1 << 4,
-    CAN_SEE_OWN_ABORTS = 1 << 5, /* else the host ends the issuer's commands by itself */
-    CAN_PING_UNSEEN = 1 << 6,    /* else a ping is a command, which an abort may take */
-    CAN_NAME_ANY_TASK = 1 << 7,  /* else only a command that is still in flight */
-    CAN_DO_ALL = (1 << 8) - 1,
+enum refusal_cause {
+    REFUSED_BY_PATH,
+    REFUSED_BY_TARGET,       /* the path could carry it, had the target agreed */
+    REFUSED_WITHOUT_ADAPTER, /* --adapter would lift it */
+};
+
+/* Why a link cannot carry a function. */
+struct refusal {
+    const char *reason; /* NULL if it can */
+    enum refusal_cause cause;
 };
 
 struct link {
     const struct link_ops *ops;
-    const char *transport;
-    unsigned abilities;
     const char *caveat;    /* what each report must say about this path, or NULL */
     size_t max_transfer;   /* the most bytes that a command can move, or 0 for no limit */
     unsigned max_commands; /* the most that the unit can be given at once, or 0 likewise */
@@ -51,8 +48,7 @@ struct link {
 };
 
 struct link_ops {
-    /* NULL if the link can carry the function, else the reason why not. */
-    const char *(*refuses)(const struct link *link, enum function function);
+    struct refusal (*refuses)(const struct link *link, enum function function);
     void (*submit)(struct link *link, struct request *request);
     /* Lets the Data-Out of a parked request go. */
     void (*release)(struct link *link, struct request *request);

@@ -12,13 +12,17 @@ libtmfcheck_a_SOURCES += \
 	src/transport/adapter/tags.c src/transport/adapter/tags.h \
 	src/transport/device.c src/transport/device.h \
 	src/transport/iscsi/address.c src/transport/iscsi/address.h \
+	src/transport/iscsi/paths.c src/transport/iscsi/paths.h \
 	src/transport/iscsi/session.c src/transport/iscsi/session.h \
 	src/transport/iscsi/tap.c src/transport/iscsi/tap.h \
 	src/transport/link.h \
 	src/transport/sg/audit.c src/transport/sg/audit.h \
+	src/transport/sg/paths.c src/transport/sg/paths.h \
 	src/transport/sg/queue.c src/transport/sg/queue.h \
 	src/transport/sg/reset.c src/transport/sg/reset.h \
 	src/transport/sg/result.c src/transport/sg/result.h \
 	src/transport/sg/route.c src/transport/sg/route.h \
 	src/transport/sg/sg.c src/transport/sg/sg.h \
-	src/transport/sg/worker.c src/transport/sg/worker.h
+	src/transport/sg/worker.c src/transport/sg/worker.h \
+	src/transport/transport.h \
+	src/transport/transports.c src/transport/transports.h

@@ -43,7 +43,7 @@ static void gather_evidence(struct unit *unit, struct link *link)
     wait_until(unit, is_idle, link, now + MIN(now - link->busy_since, unit->settings->timeout));
     unit->in_clean_up = true;
     /* An idle path may have lost its connection unnoticed. Under an ACA it would answer BUSY. */
-    if (!is_idle(link) || unit_refuses(unit, FUNCTION_CLEAR_ACA)) {
+    if (!is_idle(link) || !unit_can_send(unit, FUNCTION_CLEAR_ACA)) {
         unit_ping(unit, link);
         wait_until(unit, has_no_pings, link, clock_now() + unit->settings->timeout);
     }

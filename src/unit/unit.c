@@ -16,19 +16,22 @@ bool unit_is_up(const struct unit *unit, int nexus)
 
 bool unit_can(const struct unit *unit, unsigned abilities)
 {
-    const struct link *link = unit->nexuses[NEXUS_A].link;
-
-    return !link || (link->abilities & abilities) == abilities;
+    return device_can(unit->device, abilities);
 }
 
-const char *unit_refuses(const struct unit *unit, enum function function)
+struct refusal unit_refusal(const struct unit *unit, enum function function)
 {
-    const char *refusal = NULL;
+    struct refusal refusal = {0};
 
-    for (int nexus = 0; !refusal && nexus < NEXUS_COUNT; nexus++)
+    for (int nexus = 0; !refusal.reason && nexus < NEXUS_COUNT; nexus++)
         if (unit_is_up(unit, nexus))
             refusal = unit->nexuses[nexus].link->ops->refuses(unit->nexuses[nexus].link, function);
     return refusal;
+}
+
+bool unit_can_send(const struct unit *unit, enum function function)
+{
+    return !unit_refusal(unit, function).reason;
 }
 
 const char *unit_caveat(const struct unit *unit)
@@ -163,6 +166,7 @@ void unit_send(struct unit *unit, struct request *request)
         return;
     }
     request->link = nexus->link;
+    request->keeps_order = unit_can(unit, CAN_KEEP_ORDER);
     nexus->link->ops->submit(nexus->link, request);
     notice_loss(unit, nexus->link);
 }

@@ -80,8 +80,9 @@ unsigned unit_possible_nexuses(const struct unit *unit);
 bool unit_shares_page(const struct unit *unit, int one, int other, int page);
 /* Whether the transport has all these abilities. */
 bool unit_can(const struct unit *unit, unsigned abilities);
-/* NULL if each path can carry the function, else why not. */
-const char *unit_refuses(const struct unit *unit, enum function function);
+/* That of the first path that cannot carry the function. */
+struct refusal unit_refusal(const struct unit *unit, enum function function);
+bool unit_can_send(const struct unit *unit, enum function function);
 /* What reports must say about its paths, or NULL. */
 const char *unit_caveat(const struct unit *unit);
 bool unit_is_up(const struct unit *unit, int nexus);

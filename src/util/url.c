@@ -3,16 +3,33 @@
 #include "util/alloc.h"
 
 #include <string.h>
-#include <strings.h>
 
-char *url_normalise(const char *argument)
+static void cut(char *from, const char *to)
 {
-    static const char *const schemes[] = {"iscsi://", "sim:"};
+    memmove(from, to, strlen(to) + 1);
+}
 
-    for (size_t i = 0; i < COUNT_OF(schemes); i++)
-        if (strncasecmp(argument, schemes[i], strlen(schemes[i])) == 0)
-            return xasprintf("%s%s", schemes[i], argument + strlen(schemes[i]));
-    return xstrdup(argument);
+char *url_without_secrets(const char *argument)
+{
+    char *text = xstrdup(argument);
+
+    for (char *option; (option = strcasestr(text, "target_password="));) {
+        const char *next = strchr(option, '&');
+
+        if (next)
+            cut(option, next + 1);
+        else
+            *(option > text ? option - 1 : option) = '\0';
+    }
+    /* A mistyped scheme must not leak the secret into the message about it. */
+    char *scheme_end = strstr(text, ":/");
+    char *user = scheme_end ? scheme_end + 1 + strspn(scheme_end + 1, "/") : text;
+    const char *host = strrchr(user, '@');
+    char *secret = user + strcspn(user, "%:");
+
+    if (host && secret < host)
+        cut(secret, host);
+    return text;
 }
 
 /* libiscsi takes it for granted that each of these has a value, and crashes where it has none. */

@@ -2,8 +2,8 @@
 #ifndef UTIL_URL_H
 #define UTIL_URL_H
 
-/* An argument with the scheme of a URL, or of sim:, in lower case. The caller frees. */
-char *url_normalise(const char *argument);
+/* Any argument, with the secrets of a URL left out. The caller frees. */
+char *url_without_secrets(const char *argument);
 /* NULL, or what is wrong with the part after the "?", which the caller frees. It quotes no value.
  */
 char *url_check_arguments(const char *url);

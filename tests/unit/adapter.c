@@ -215,6 +215,7 @@ START_TEST(it_is_used_only_if_allowed_and_then_each_report_says_so)
     } else {
         ck_assert_ptr_null(caveat);
         assert_contains(routes.of[FUNCTION_CLEAR_TASK_SET].refusal, "needs --adapter");
+        ck_assert(routes.of[FUNCTION_CLEAR_TASK_SET].needs_adapter);
     }
     free(caveat);
     sg_routes_free(&routes);

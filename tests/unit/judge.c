@@ -66,6 +66,18 @@ START_TEST(silence_needs_proof_and_a_late_status_breaks_it)
 }
 END_TEST
 
+START_TEST(a_status_is_late_only_where_the_link_keeps_order)
+{
+    play_begin("A hold w1\nA tmf abort-task-set -> complete [my.shall]");
+
+    struct request *write = play_hold(A, "w1");
+
+    play_tmf(A, FUNCTION_ABORT_TASK_SET, RESPONSE_COMPLETE)->keeps_order = _i;
+    complete(write);
+    play_expect(_i ? VERDICT_FAIL : VERDICT_PASS, _i ? "abort.no-late-status" : NULL);
+}
+END_TEST
+
 START_TEST(silence_before_the_response_proves_nothing)
 {
     play_begin(OWN_ABORT);
@@ -568,6 +580,7 @@ TCase *judge_tests(void)
 
     tcase_add_checked_fixture(tests, play_set_up, play_tear_down);
     tcase_add_test(tests, silence_needs_proof_and_a_late_status_breaks_it);
+    ADD_TEST_BOTH_WAYS(tests, a_status_is_late_only_where_the_link_keeps_order);
     tcase_add_test(tests, silence_before_the_response_proves_nothing);
     tcase_add_test(tests, a_status_before_the_response_is_a_lost_race);
     ADD_TABLE_TEST(tests, tas_decides_how_a_victim_ends, tas_outcomes);

@@ -81,6 +81,7 @@ static struct request *send_request(struct request *request)
 {
     for (int field = 0; field < CONTROL_FIELD_COUNT; field++)
         request->control_page.value[field] = play.attempt->facts.value[field];
+    request->keeps_order = true;
     play_event(request, EVENT_SENT);
     return request;
 }

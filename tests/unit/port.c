@@ -7,6 +7,7 @@
 #include "host/port.h"
 #include "run/event_sources.h"
 #include "scsi/pages.h"
+#include "transport/sg/paths.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -261,7 +262,7 @@ START_TEST(an_event_needs_a_link_that_can_bring_it_about)
         add_device(sources[_i].second, "sg5", "naa.9");
         add_path("/dev/sg5");
     }
-    static struct path paths[2];
+    struct path paths[2] = {{.transport = &sg_transport}, {.transport = &sg_transport}};
     struct device device = {.paths = paths, .path_count = disk.count, .local = disk};
     struct event_obstacle obstacle =
         event_sources_check(&(struct scenario){.steps = &step, .step_count = 1},

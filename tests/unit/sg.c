@@ -2,10 +2,12 @@
 #include "tree.h"
 #include "unit.h"
 
+#include "run/event_sources.h"
 #include "run/host_limits.h"
 #include "transport/sg/audit.h"
 #include "transport/sg/result.h"
 #include "transport/sg/route.h"
+#include "transport/transports.h"
 
 #include <stdlib.h>
 
@@ -199,6 +201,8 @@ START_TEST(a_function_that_the_driver_would_not_send_is_not_offered)
     struct sg_routes routes = find_routes(refusals[_i].driver);
 
     assert_contains(routes.of[refusals[_i].function].refusal, refusals[_i].refusal);
+    ck_assert(routes.of[refusals[_i].function].needs_adapter ==
+              !!strstr(refusals[_i].refusal, "--adapter"));
     sg_routes_free(&routes);
 }
 END_TEST
@@ -330,18 +334,36 @@ START_TEST(a_host_rules_out_just_what_it_hides)
 {
     struct catalogue catalogue = {0};
     struct scenario scenario = {0};
-    struct link link = {0};
-    struct unit unit = {.nexuses[NEXUS_A].link = &link};
+    struct path only = {.transport = transport_of("/dev/sg3")};
+    struct unit unit = {.device = &(struct device){.paths = &only, .path_count = 1}};
     char *text = xasprintf("title It\n%s\n", limits[_i].steps);
 
     load_rules(&catalogue);
     assert_no_error(scenario_parse(&scenario, "own/it", "it.tmf", text, &catalogue));
     assert_doubt(host_limits_obstacle(&scenario, &unit), limits[_i].obstacle);
-    link.abilities = CAN_DO_ALL;
+    only.transport = transport_of("iscsi://");
     assert_doubt(host_limits_obstacle(&scenario, &unit), NULL);
     scenario_free(&scenario);
     catalogue_free(&catalogue);
     free(text);
+}
+END_TEST
+
+/* With no ability claimed, nothing would show that an event has reached the disk. */
+START_TEST(a_new_transport_runs_no_event_unseen)
+{
+    struct catalogue catalogue = {0};
+    struct scenario scenario = {0};
+    struct path only = {.transport = &(struct transport){0}};
+    struct settings settings = {.dataloss = true, .events[SCSI_EVENT_LOGOUT] = "true"};
+    struct unit unit = {.settings = &settings,
+                        .device = &(struct device){.paths = &only, .path_count = 1}};
+
+    assert_no_error(
+        scenario_parse(&scenario, "own/it", "it.tmf", "title It\nA logout\nB tur", &catalogue));
+    assert_error(event_sources_check(&scenario, &unit).reason, "this path cannot show", "event");
+    ck_assert_uint_eq(device_nexuses(unit.device), NEXUS_BIT(NEXUS_A));
+    scenario_free(&scenario);
 }
 END_TEST
 
@@ -389,6 +411,7 @@ TCase *sg_tests(void)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     ADD_TABLE_TEST(tests, only_the_disks_own_status_is_an_answer, results);
     ADD_TABLE_TEST(tests, the_kernels_counts_must_match_the_testers, tallies);
+    tcase_add_test(tests, a_new_transport_runs_no_event_unseen);
     ADD_TEST_BOTH_WAYS(tests, a_host_error_spoils_only_its_own_attempt);
     ADD_TABLE_TEST(tests, a_reset_counts_as_far_as_its_driver_is_known, resets);
     ADD_TABLE_TEST(tests, a_function_that_the_driver_would_not_send_is_not_offered, refusals);

@@ -1,8 +1,9 @@
 /* Small functions with many cases: secrets, encodings and mode pages. */
 #include "unit.h"
 
-#include "transport/device.h"
+#include "scsi/pages.h"
 #include "util/file.h"
+#include "util/url.h"
 #include "util/words.h"
 
 #include <stdlib.h>
@@ -42,7 +43,7 @@ static const struct change arguments[] = {
 
 START_TEST(secrets_are_left_out)
 {
-    assert_changes(device_without_secrets, &arguments[_i]);
+    assert_changes(url_without_secrets, &arguments[_i]);
 }
 END_TEST
 

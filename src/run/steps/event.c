@@ -18,9 +18,7 @@ enum {
 static _Noreturn void execute(const struct unit *unit, const struct request *event)
 {
     const struct claims *claims = &unit->claims;
-    const struct device *device = unit->device;
-    char *url = device->local.count ? xstrdup(device_local_path(device, event->nexus)->node)
-                                    : device_without_secrets(device->paths[0].url);
+    char *url = device_locate(unit->device, event->nexus);
 
     setenv("TMFCHECK_EVENT", event_word(event->function), 1);
     setenv("TMFCHECK_DEVICE", url, 1);

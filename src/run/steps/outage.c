@@ -38,7 +38,7 @@ struct outage {
 
 bool outage_comes_with(const struct unit *unit, enum function event)
 {
-    return unit->device->local.count &&
+    return unit_can(unit, CAN_WATCH_PORT) &&
            (event == SCSI_EVENT_LOGOUT || function_ends_all_sessions(event));
 }
 
@@ -242,7 +242,6 @@ static void note_visit(struct outage *outage, int nexus)
     struct request *command =
         trace_add_command(outage->event->trace, nexus, command_plain(OP_TEST_UNIT_READY));
 
-    command->by_host = true;
     command->control_page = outage->unit->nexuses[nexus].control_page;
     request_note(command, EVENT_SENT, xstrdup(", or other commands, by the kernel itself"));
     request_note(command, EVENT_DROPPED, xstrdup("the kernel keeps what it was told"));

@@ -115,8 +115,8 @@ void session_log_in(struct step_context *context, const struct step *step)
     struct unit *unit = context->unit;
 
     if (!wait_round_trip(unit, step->nexus)) {
-        /* A local path is back when its event ends, so this is another loss. */
-        if (unit->device->local.count)
+        /* A host has its nexus back when the event ends, so this is another loss. */
+        if (!unit_can(unit, CAN_END_SESSIONS))
             doubts_note_loss(&context->attempt->doubts,
                              xasprintf("the link of %s went down after the event",
                                        device_path(unit->device, step->nexus)->name));

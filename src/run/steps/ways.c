@@ -168,7 +168,7 @@ struct request *ways_slow_verify(struct unit *unit, int nexus, uint64_t blocks)
         unit->readable_lba, (uint32_t)MIN(blocks, unit->claims.block_count - unit->readable_lba),
         NULL, 0);
 
-    if (unit->device->local.count)
+    if (!unit_can(unit, CAN_SEND_ONCE))
         verify.in_length = unit->claims.block_size;
     return unit_command(unit, nexus, verify);
 }

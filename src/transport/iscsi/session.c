@@ -344,13 +344,14 @@ static struct pollfd session_watch(const struct link *link)
                            .events = POLLIN | (session->tap.to_target.length ? POLLOUT : 0)};
 }
 
-static const char *session_refuses(const struct link *link, enum function function)
+static struct refusal session_refuses(const struct link *link, enum function function)
 {
     const struct session *session = (const struct session *)link;
 
     if (function >= FUNCTION_QUERY_TASK && session->tap.level < 2)
-        return "the target did not agree to iSCSIProtocolLevel=2 (RFC 7144 7.1.1)";
-    return NULL;
+        return (struct refusal){"the target did not agree to iSCSIProtocolLevel=2 (RFC 7144 7.1.1)",
+                                REFUSED_BY_TARGET};
+    return (struct refusal){0};
 }
 
 static int lun_of(const struct session *session, const struct request *request)
@@ -488,10 +489,7 @@ struct link *session_open(const char *url, const char *initiator, uint32_t isid)
 {
     struct session *session = xcalloc(1, sizeof *session);
 
-    session->link = (struct link){.ops = &session_ops,
-                                  .transport = "iscsi",
-                                  .abilities = CAN_DO_ALL,
-                                  .login_keys = session->tap.login_keys};
+    session->link = (struct link){.ops = &session_ops, .login_keys = session->tap.login_keys};
     session->url_text = xstrdup(url);
     session->initiator = xstrdup(initiator);
     session->isid = isid;

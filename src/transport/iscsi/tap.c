@@ -117,6 +117,7 @@ static void record_outgoing(struct request *request, struct pdu *pdu)
     if (request->function)
         request->referenced_tag = pdu_get(pdu, PDU_AT_REFERENCED_TAG);
     request->tag = pdu_get(pdu, PDU_AT_TAG);
+    request->is_numbered = true;
     request->sequence_number = pdu_get(pdu, PDU_AT_CMD_SN);
     request_note(request, EVENT_SENT, NULL);
 }

@@ -34,7 +34,8 @@ static struct sg_route find_route(const struct survey *survey, enum function fun
     if (possible && survey->permissions.use_adapter)
         return (struct sg_route){.by_adapter = true};
     if (!reset || (reset->lack && possible))
-        return (struct sg_route){.refusal = adapter_obstacle(survey, function)};
+        return (struct sg_route){.refusal = adapter_obstacle(survey, function),
+                                 .needs_adapter = possible};
     if (reset->lack)
         return (struct sg_route){.refusal = xasprintf("%s %s", survey->driver, reset->lack)};
     if (!survey->permissions.may_reset)

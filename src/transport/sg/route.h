@@ -11,6 +11,7 @@ struct sg_route {
     enum reset_trust trust; /* of a reset that does not go that way */
     bool is_deferred;       /* likewise */
     char *refusal;          /* why there is none, or NULL */
+    bool needs_adapter;     /* --adapter would give one */
 };
 
 struct sg_routes {

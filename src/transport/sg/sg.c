@@ -48,9 +48,12 @@ static void go_down(struct sg *sg, char *failure)
     sg->link.state = LINK_DOWN;
 }
 
-static const char *sg_refuses(const struct link *link, enum function function)
+static struct refusal sg_refuses(const struct link *link, enum function function)
 {
-    return ((const struct sg *)link)->routes.of[function].refusal;
+    const struct sg_route *route = &((const struct sg *)link)->routes.of[function];
+
+    return (struct refusal){route->refusal,
+                            route->needs_adapter ? REFUSED_WITHOUT_ADAPTER : REFUSED_BY_PATH};
 }
 
 static void count_request(struct sg *sg)
@@ -129,7 +132,6 @@ static void sg_submit(struct link *link, struct request *request)
     struct sg *sg = (struct sg *)link;
     struct sg_slot *slot = NULL;
 
-    request->by_host = true;
     if (request->lun != OWN_LUN) {
         request_note(request, EVENT_DROPPED, xstrdup("an sg node reaches only its own unit"));
         return;
@@ -381,7 +383,7 @@ struct link *sg_open(struct local_path *path, int64_t timeout, bool use_adapter)
     struct sg *sg = xcalloc(1, sizeof *sg);
     char *error = follow_path(path, "");
 
-    sg->link = (struct link){.ops = &sg_ops, .state = LINK_UP, .transport = "sg"};
+    sg->link = (struct link){.ops = &sg_ops, .state = LINK_UP};
     sg->path = path;
     sg->timeout = timeout;
     sg->events = epoll_create1(EPOLL_CLOEXEC);

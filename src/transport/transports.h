@@ -1,0 +1,16 @@
+/* The transports that there are, and which of them a word is a path of. */
+#ifndef TRANSPORT_TRANSPORTS_H
+#define TRANSPORT_TRANSPORTS_H
+
+#include "transport/transport.h"
+
+/* By how the word starts, in either case. NULL if it is no path. */
+const struct transport *transport_of(const char *word);
+/* The same for the command line, where any name that starts with a dot is a file's. */
+const struct transport *transport_of_argument(const char *argument);
+/* The word with its scheme in lower case. The caller frees. */
+char *transport_normalise(const char *word);
+/* `complaint`, and then how to write a path. The caller frees. */
+char *transport_advise(const char *complaint);
+
+#endif
