@@ -28,8 +28,7 @@ void attempt_free(struct attempt *attempt)
         free(attempt->records[i].reason);
     free(attempt->records);
     trace_clear(&attempt->trace);
-    free(attempt->doubts.spoilt);
-    free(attempt->doubts.excuse);
+    free(attempt->doubt.reason);
     free(attempt->error);
     free(attempt);
 }

@@ -63,7 +63,7 @@ struct attempt {
     struct mode_change mode;
     unsigned absent;     /* the nexuses that there is no path for; their steps are left out */
     const char *absence; /* why, if it is not for want of a path; borrowed */
-    struct doubts doubts;
+    struct doubt doubt;
     struct recurrences recurrences; /* of the attempts before it */
     moment end;                     /* its last event before the clean-up; 0 while it lasts */
     char *error;                    /* the tool or the link failed, or the run was interrupted */

@@ -7,7 +7,6 @@
 #include "trace/describe.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static bool cites_rule(const struct step *step)
 {
@@ -33,7 +32,7 @@ static void note_unseen_rule(struct judgement *judgement)
 
     if (!rule || ruling_find_check(&judgement->ruling, rule))
         return;
-    judgement->ruling.lacks_hold = true;
+    judgement->lacks_proof = true;
     judgement_raise(judgement, VERDICT_INCONCLUSIVE,
                     xasprintf("no monitor saw %s put to the test", rule->id));
 }
@@ -71,14 +70,35 @@ static void note_stall(struct judgement *judgement)
     }
 }
 
-static struct ruling judge_trace(const struct attempt *attempt, const struct catalogue *catalogue,
-                                 const char *spoilt)
+/* The one place that says what an attempt is worth. A finding has withstood every doubt. */
+static enum disposition dispose(const struct judgement *judgement, const struct request *stray)
 {
-    struct judgement judgement = {.attempt = attempt, .catalogue = catalogue, .spoilt = spoilt};
+    enum verdict verdict = judgement->ruling.verdict;
 
-    if (spoilt) {
-        judgement_raise(&judgement, VERDICT_INCONCLUSIVE, xstrdup(spoilt));
-        judgement.ruling.lacks_hold = judgement.ruling.spoilt = true;
+    if (verdict_is_finding(verdict))
+        return DISPOSITION_COUNTS;
+    if (stray && verdict == VERDICT_INCONCLUSIVE && !strays_recurs(judgement->attempt, stray))
+        return DISPOSITION_ACCIDENT;
+    if (stray || judgement->attempt->doubt.kind >= DOUBT_SPOILS)
+        return DISPOSITION_SPOILT;
+    return verdict == VERDICT_INCONCLUSIVE && judgement->lacks_proof ? DISPOSITION_UNPROVED
+                                                                     : DISPOSITION_COUNTS;
+}
+
+/* `stray` is the answer that has spoilt the attempt by its `effect`, or NULL. */
+static struct ruling judge_trace(const struct attempt *attempt, const struct catalogue *catalogue,
+                                 const struct request *stray, const char *effect)
+{
+    struct judgement judgement = {.attempt = attempt, .catalogue = catalogue};
+    struct buffer text = {0};
+
+    if (stray) {
+        describe_exchange(&text, stray);
+        buffer_printf(&text, ", which %s", effect);
+        judgement.stray = buffer_text(&text);
+        judgement_raise(&judgement, VERDICT_INCONCLUSIVE, xstrdup(judgement.stray));
+    } else if (attempt->doubt.kind >= DOUBT_SPOILS) {
+        judgement_raise(&judgement, VERDICT_INCONCLUSIVE, xstrdup(attempt->doubt.reason));
     }
     judge_steps(&judgement);
     if (!attempt->scenario->watches && !anything_was_judged(&judgement))
@@ -89,26 +109,12 @@ static struct ruling judge_trace(const struct attempt *attempt, const struct cat
     note_lack_of_rule(&judgement);
     if (attempt->error)
         judgement_raise(&judgement, VERDICT_ERROR, xstrdup(attempt->error));
-    if (!attempt->doubts.link_lost)
+    if (attempt->doubt.kind != DOUBT_LINK_LOST)
         note_stall(&judgement);
-    judgement.ruling.lacks_hold &= judgement.ruling.verdict == VERDICT_INCONCLUSIVE;
+    judgement.ruling.disposition = dispose(&judgement, stray);
     free(judgement.blamed);
-    return judgement.ruling;
-}
-
-static struct ruling judge_spoilt(const struct attempt *attempt, const struct catalogue *catalogue,
-                                  const struct request *stray, const char *effect)
-{
-    struct buffer text = {0};
-
-    describe_exchange(&text, stray);
-    buffer_printf(&text, ", which %s", effect);
-
-    struct ruling ruling = judge_trace(attempt, catalogue, buffer_text(&text));
-    ruling.spoilt = ruling.verdict != VERDICT_WARN && ruling.verdict != VERDICT_FAIL;
-    ruling.by_accident = ruling.verdict == VERDICT_INCONCLUSIVE && !strays_recurs(attempt, stray);
     buffer_free(&text);
-    return ruling;
+    return judgement.ruling;
 }
 
 /* A stray that was just sent again leaves a finding as it is. A unit attention does not: it may
@@ -118,18 +124,18 @@ struct ruling judge_attempt(const struct attempt *attempt, const struct catalogu
     const struct request *stray = strays_find_side_effect(attempt);
 
     if (stray)
-        return judge_spoilt(attempt, catalogue, stray,
-                            "may have aborted commands, or begun or ended an ACA");
+        return judge_trace(attempt, catalogue, stray,
+                           "may have aborted commands, or begun or ended an ACA");
     if ((stray = strays_find_substitute(attempt)))
-        return judge_spoilt(attempt, catalogue, stray,
-                            "leaves open what the command would have done");
+        return judge_trace(attempt, catalogue, stray,
+                           "leaves open what the command would have done");
 
-    struct ruling ruling = judge_trace(attempt, catalogue, attempt->doubts.spoilt);
-    bool is_finding = ruling.verdict == VERDICT_WARN || ruling.verdict == VERDICT_FAIL;
+    struct ruling ruling = judge_trace(attempt, catalogue, NULL, NULL);
+    bool is_finding = verdict_is_finding(ruling.verdict);
 
     if ((!is_finding && ruling.verdict != VERDICT_INCONCLUSIVE) ||
         !(stray = strays_find_any(attempt, is_finding)))
         return ruling;
     ruling_free(&ruling);
-    return judge_spoilt(attempt, catalogue, stray, "may have changed the course of the attempt");
+    return judge_trace(attempt, catalogue, stray, "may have changed the course of the attempt");
 }

@@ -26,14 +26,23 @@ static bool stands_despite_strays(const struct rule *rule, const struct observat
            (strcmp(rule->id, "abort.no-late-status") == 0 || strcmp(rule->id, "status.once") == 0);
 }
 
-static void apply_doubts(const struct judgement *judgement, const struct rule *rule,
-                         struct observation *observation)
+/* Why the observation cannot be taken as it is, or NULL. */
+static const char *find_doubt(const struct judgement *judgement, const struct rule *rule,
+                              const struct observation *observation)
 {
-    const char *doubt = stands_despite_strays(rule, observation) ? judgement->attempt->doubts.spoilt
-                                                                 : judgement->spoilt;
+    const struct doubt *of_host = &judgement->attempt->doubt;
 
-    if (!doubt && observation->outcome == OUTCOME_BROKEN)
-        doubt = judgement->attempt->doubts.excuse;
+    if (judgement->stray && !stands_despite_strays(rule, observation))
+        return judgement->stray;
+    return of_host->kind >= DOUBT_SPOILS || observation->outcome == OUTCOME_BROKEN ? of_host->reason
+                                                                                   : NULL;
+}
+
+static void apply_doubt(const struct judgement *judgement, const struct rule *rule,
+                        struct observation *observation)
+{
+    const char *doubt = find_doubt(judgement, rule, observation);
+
     if (!doubt || (observation->outcome != OUTCOME_BROKEN && observation->outcome != OUTCOME_MET))
         return;
     observation->outcome = OUTCOME_UNCLEAR;
@@ -43,7 +52,7 @@ static void apply_doubts(const struct judgement *judgement, const struct rule *r
 void judgement_add_check(struct judgement *judgement, const struct rule *rule, int line,
                          const char *expected, struct observation *observation)
 {
-    apply_doubts(judgement, rule, observation);
+    apply_doubt(judgement, rule, observation);
 
     struct ruling *ruling = &judgement->ruling;
     const struct facts *facts = &judgement->attempt->facts;
@@ -57,7 +66,7 @@ void judgement_add_check(struct judgement *judgement, const struct rule *rule, i
 
     ruling->checks = array_grow(ruling->checks, ruling->check_count, sizeof *ruling->checks);
     ruling->checks[ruling->check_count++] = check;
-    if (check.verdict == VERDICT_FAIL || check.verdict == VERDICT_WARN) {
+    if (verdict_is_finding(check.verdict)) {
         judgement_raise(judgement, check.verdict, xasprintf("%s: %s", rule->id, check.observed));
     } else if (check.verdict == VERDICT_SKIP && unmet) {
         char *explanation = condition_explain(unmet, facts);
@@ -81,6 +90,13 @@ void judgement_raise(struct judgement *judgement, enum verdict verdict, char *re
     free(ruling->reason);
     ruling->verdict = verdict;
     ruling->reason = reason;
+}
+
+void judgement_skip(struct judgement *judgement, enum skip_class class, char *reason)
+{
+    if (judgement->ruling.verdict < VERDICT_SKIP)
+        judgement->ruling.skip_class = class;
+    judgement_raise(judgement, VERDICT_SKIP, reason);
 }
 
 void judgement_blame(struct judgement *judgement, const struct request *request)

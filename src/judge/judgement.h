@@ -24,7 +24,8 @@ struct judgement {
     const struct attempt *attempt;
     const struct catalogue *catalogue;
     struct ruling ruling;
-    const char *spoilt; /* why nothing can be concluded, or NULL */
+    const char *stray; /* how a stray answer has spoilt the attempt, or NULL */
+    bool lacks_proof;  /* that the situation under test arose */
     /* Requests that a step has blamed already, so that no monitor does so again. */
     const struct request **blamed;
     size_t blamed_count;
@@ -35,6 +36,8 @@ void judgement_add_check(struct judgement *judgement, const struct rule *rule, i
                          const char *expected, struct observation *observation);
 /* Raises the verdict to at least `verdict`, and takes over `reason`. */
 void judgement_raise(struct judgement *judgement, enum verdict verdict, char *reason);
+/* The same for a skip of another class than SKIP_UNIT. */
+void judgement_skip(struct judgement *judgement, enum skip_class class, char *reason);
 void judgement_blame(struct judgement *judgement, const struct request *request);
 bool judgement_has_blamed(const struct judgement *judgement, const struct request *request);
 

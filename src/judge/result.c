@@ -1,7 +1,6 @@
 #include "judge/result.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 void result_decide(struct result *result, enum verdict verdict, char *reason)
 {
@@ -16,7 +15,8 @@ void result_decide(struct result *result, enum verdict verdict, char *reason)
  * an accident has spoilt for least. */
 static int rank(const struct ruling *ruling)
 {
-    return ruling->lacks_hold ? -1 - ruling->by_accident : (int)ruling->verdict;
+    return ruling_is_open(ruling) ? -1 - (ruling->disposition == DISPOSITION_ACCIDENT)
+                                  : (int)ruling->verdict;
 }
 
 static char *explain_lack_of_hold(const struct result *result)
@@ -27,7 +27,8 @@ static char *explain_lack_of_hold(const struct result *result)
         const char *reason = result->obstacles[way];
 
         for (size_t i = 0; i < result->attempt_count; i++)
-            if (result->attempts[i]->way == way && !(reason && result->rulings[i].by_accident))
+            if (result->attempts[i]->way == way &&
+                !(reason && result->rulings[i].disposition == DISPOSITION_ACCIDENT))
                 reason = result->rulings[i].reason;
         if (reason) {
             buffer_separate(&text, "; ");
@@ -46,21 +47,15 @@ static void conclude(struct result *result)
             result->decisive = i;
 
     const struct ruling *ruling = result_ruling(result);
-    if (ruling->lacks_hold && result_attempt(result)->way && !ruling->spoilt)
+    if (ruling->disposition == DISPOSITION_UNPROVED && result_attempt(result)->way)
         result_decide(result, ruling->verdict, explain_lack_of_hold(result));
     else
         result_decide(result, ruling->verdict, ruling->reason ? xstrdup(ruling->reason) : NULL);
-    if (ruling->verdict == VERDICT_SKIP && ruling->lacks_path) {
-        result->skip_class = SKIP_OPTION;
-        result->remedy = REMEDY_PATH;
-    } else if (ruling->verdict == VERDICT_SKIP && ruling->reason &&
-               result_attempt(result)->absence &&
-               strcmp(ruling->reason, result_attempt(result)->absence) == 0) {
-        result->skip_class = SKIP_TRANSPORT;
-    }
+    result->skip_class = ruling->skip_class;
+    result->remedy = ruling->skip_class == SKIP_OPTION ? REMEDY_PATH : NULL;
 }
 
-bool result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue)
+void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue)
 {
     size_t count = result->attempt_count++;
 
@@ -69,7 +64,6 @@ bool result_add(struct result *result, struct attempt *attempt, const struct cat
     result->attempts[count] = attempt;
     result->rulings[count] = judge_attempt(attempt, catalogue);
     conclude(result);
-    return result->rulings[count].lacks_hold;
 }
 
 void result_conclude(struct result *result)
@@ -134,7 +128,8 @@ struct rate result_rate(const struct result *result)
     struct rate rate = {0};
 
     for (size_t i = 0; i < result->attempt_count; i++) {
-        if (result->attempts[i]->way != result_attempt(result)->way || result->rulings[i].spoilt)
+        if (result->attempts[i]->way != result_attempt(result)->way ||
+            ruling_is_spoilt(&result->rulings[i]))
             continue;
         rate.tries++;
         rate.breaches += share_breach(result_ruling(result), &result->rulings[i]);

@@ -27,8 +27,8 @@ struct result {
 
 /* Gives a verdict that no attempt is needed for, and takes over `reason`. */
 void result_decide(struct result *result, enum verdict verdict, char *reason);
-/* Takes over an attempt, and returns whether another way of holding is worth a try. */
-bool result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue);
+/* Takes over an attempt, and judges it. */
+void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue);
 /* Gives the verdict of the attempts so far; with none, that no way of holding works. */
 void result_conclude(struct result *result);
 /* Judges every attempt anew, with any answers that have come since. Returns whether the verdict

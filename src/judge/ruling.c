@@ -9,6 +9,16 @@ const char *skip_class_word(enum skip_class class)
     return words[class];
 }
 
+bool ruling_is_open(const struct ruling *ruling)
+{
+    return ruling->verdict == VERDICT_INCONCLUSIVE && ruling->disposition != DISPOSITION_COUNTS;
+}
+
+bool ruling_is_spoilt(const struct ruling *ruling)
+{
+    return ruling->disposition >= DISPOSITION_SPOILT;
+}
+
 const struct check *ruling_find_check(const struct ruling *ruling, const struct rule *rule)
 {
     const struct check *worst = NULL;

@@ -16,6 +16,14 @@ enum skip_class {
 
 #define REMEDY_PATH "one more path"
 
+/* What an attempt is worth as evidence. Each is worth less than the last. */
+enum disposition {
+    DISPOSITION_COUNTS,
+    DISPOSITION_UNPROVED, /* the situation did not arise; another try or another way may bring it */
+    DISPOSITION_SPOILT,   /* by the host, or by a stray answer that comes every time */
+    DISPOSITION_ACCIDENT, /* spoilt by a stray answer that the next attempt may not get */
+};
+
 struct check {
     const struct rule *rule;
     enum verdict verdict;
@@ -27,17 +35,19 @@ struct check {
 
 struct ruling {
     enum verdict verdict;
-    char *reason;    /* NULL for a pass */
-    bool lacks_hold; /* another try, or another way of holding commands, might settle it */
-    bool lacks_path; /* it is a skip, for want of a path */
-    bool spoilt; /* by a stray answer or by the host, so it says nothing of the way of holding */
-    bool by_accident; /* it was a stray answer, which the next try may not get */
+    char *reason; /* NULL for a pass */
+    enum disposition disposition;
+    enum skip_class skip_class; /* of a skip; SKIP_OPTION is for want of a path */
     struct check *checks;
     size_t check_count;
 };
 
 const char *skip_class_word(enum skip_class class);
 
+/* Whether it leaves the verdict to another attempt. */
+bool ruling_is_open(const struct ruling *ruling);
+/* Whether it says nothing of the unit, or of the way of holding. */
+bool ruling_is_spoilt(const struct ruling *ruling);
 /* The check of this rule with the highest verdict, or NULL. */
 const struct check *ruling_find_check(const struct ruling *ruling, const struct rule *rule);
 void ruling_free(struct ruling *ruling);

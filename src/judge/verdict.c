@@ -7,3 +7,8 @@ const char *verdict_word(enum verdict verdict)
 
     return words[verdict];
 }
+
+bool verdict_is_finding(enum verdict verdict)
+{
+    return verdict == VERDICT_WARN || verdict == VERDICT_FAIL;
+}

@@ -2,6 +2,8 @@
 #ifndef JUDGE_VERDICT_H
 #define JUDGE_VERDICT_H
 
+#include <stdbool.h>
+
 /* A scenario gets the highest verdict that any of its parts has. */
 enum verdict {
     VERDICT_PASS,
@@ -14,5 +16,7 @@ enum verdict {
 };
 
 const char *verdict_word(enum verdict verdict);
+/* Whether it says that a rule is broken. */
+bool verdict_is_finding(enum verdict verdict);
 
 #endif

@@ -39,7 +39,7 @@ static void recover_from(struct runner *runner, struct attempt *attempt)
         free(changes_undo(changes, unit, &runner->safety->pages));
     }
     unit->in_clean_up = false;
-    if (kernel_loss_is_over(unit, &attempt->trace, &attempt->doubts)) {
+    if (kernel_loss_is_over(unit, &attempt->trace, &attempt->doubt)) {
         free(attempt->error);
         attempt->error = NULL;
     }
@@ -131,7 +131,8 @@ bool attempt_run(struct runner *runner, struct result *result, enum way way, str
     kernel_audit(context.unit, NULL);
     steps_run(&context);
     note_strays(runner, context.attempt);
-    kernel_audit(context.unit, &context.attempt->doubts);
+    kernel_audit(context.unit, &context.attempt->doubt);
     recover_from(runner, context.attempt);
-    return result_add(result, context.attempt, runner->catalogue);
+    result_add(result, context.attempt, runner->catalogue);
+    return true;
 }

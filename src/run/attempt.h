@@ -5,7 +5,7 @@
 #include "judge/result.h"
 #include "run/runner.h"
 
-/* Adds the attempt to the result, and returns whether another is called for. */
+/* Adds the attempt to the result, or returns false if the set-up fails, which decides it. */
 bool attempt_run(struct runner *runner, struct result *result, enum way way, struct timing timing);
 
 #endif

@@ -1,19 +1,14 @@
 #include "run/tries.h"
 
+#include "judge/next_try.h"
 #include "judge/strays.h"
 #include "run/attempt.h"
 #include "unit/exchange.h"
 
-#define HUNTING_TIME (10 * SECOND)
-#define MEASURING_TIME (2 * SECOND)
-
 enum {
     RACE_TRIES = 24,
     ACCIDENT_LIMIT = 16,
-    HUNT_FACTOR = 20,
     LEAD_STEPS = 8,
-    CONFIRMING_TRIES = 3,
-    MEASURING_TRIES = 20,
 };
 
 /* A way is tried again in case a stall, or a lost race, spoilt it. */
@@ -52,20 +47,6 @@ static struct timing choose_timing(const struct unit *unit, const struct scenari
     return timing;
 }
 
-/* An attempt that an accident has spoilt is no try. Returns whether another is called for. */
-static bool try_once(struct runner *runner, struct result *result, enum way way, unsigned try)
-{
-    for (unsigned accidents = 1;; accidents++) {
-        bool unsettled =
-            attempt_run(runner, result, way, choose_timing(runner->unit, result->scenario, try));
-
-        if (!unsettled || !result->rulings[result->attempt_count - 1].by_accident ||
-            accidents == ACCIDENT_LIMIT)
-            return unsettled;
-        shift_phase(runner->unit, accidents);
-    }
-}
-
 /* Whether each labelled request ended in both, or in neither, and in the same way. */
 static bool ended_alike(const struct attempt *one, const struct attempt *other)
 {
@@ -84,24 +65,10 @@ static bool ended_alike(const struct attempt *one, const struct attempt *other)
 static bool ends_vary(const struct result *result)
 {
     for (size_t i = 0; i < result->attempt_count; i++)
-        if (!result->rulings[i].spoilt && !ended_alike(result->attempts[i], result_attempt(result)))
+        if (!ruling_is_spoilt(&result->rulings[i]) &&
+            !ended_alike(result->attempts[i], result_attempt(result)))
             return true;
     return false;
-}
-
-/* A few tries may end alike by chance, so what an earlier hunt has seen counts too. */
-static bool unit_races(struct runner *runner, const struct result *result)
-{
-    unsigned functions = result->scenario->needed_functions;
-    bool races = (runner->racing_functions & functions) || ends_vary(result);
-
-    runner->racing_functions |= races ? functions : 0;
-    return races;
-}
-
-static bool is_finding(const struct result *result)
-{
-    return result->verdict == VERDICT_WARN || result->verdict == VERDICT_FAIL;
 }
 
 /* A unit that has left a request unanswered, or dropped a connection, is not made to do it again.
@@ -117,59 +84,52 @@ static bool may_repeat(const struct result *result)
     return !last->error && !result->scenario->hazardous;
 }
 
-/* A few more tries show whether a finding comes every time. If not, more give its rate. */
-static void measure_rate(struct runner *runner, struct result *result, enum way way, int64_t start)
+/* A few tries may end alike by chance, so what an earlier hunt has seen counts too. */
+static bool unit_races(const struct runner *runner, const struct result *result)
 {
-    int64_t each = (clock_now() - start) / (int64_t)result->attempt_count;
-    int64_t deadline = clock_now() + MEASURING_TIME - CONFIRMING_TRIES * each;
-
-    for (unsigned try = 0; is_finding(result) && may_repeat(result) && clock_now() < deadline;
-         try++) {
-        struct rate rate = result_rate(result);
-        size_t count = result->attempt_count;
-        enum verdict verdict = result->verdict;
-
-        if (rate.tries >= (rate.breaches == rate.tries ? CONFIRMING_TRIES : MEASURING_TRIES) ||
-            unit_is_interrupted(runner->unit))
-            return;
-        try_once(runner, result, way, try);
-        /* A set-up that fails takes back nothing that was seen. */
-        if (result->attempt_count == count && result->verdict != verdict) {
-            result_conclude(result);
-            return;
-        }
-    }
+    return (runner->racing_functions & result->scenario->needed_functions) || ends_vary(result);
 }
 
-/* If the unit has reset itself, more tries show whether the scenario makes it do so. */
-static void follow_own_reset(struct runner *runner, struct result *result, enum way way)
+static void note_attempt(struct try_state *state, const struct runner *runner,
+                         const struct result *result)
 {
-    for (unsigned try = 0; try < MEASURING_TRIES && result->verdict == VERDICT_PASS &&
-                           strays_have_own_reset(&runner->recurrences) && may_repeat(result) &&
-                           !unit_is_interrupted(runner->unit);
-         try++)
-        try_once(runner, result, way, try);
+    const struct ruling *last = &result->rulings[result->attempt_count - 1];
+
+    state->disposition = last->disposition;
+    state->is_settled |= !ruling_is_open(last);
+    state->verdict = result->verdict;
+    state->rate = result_rate(result);
+    state->attempts = result->attempt_count;
+    state->unit_has_reset = strays_have_own_reset(&runner->recurrences);
+    state->may_repeat = may_repeat(result) && !unit_is_interrupted(runner->unit);
 }
 
-/* A scenario that asks for tries hunts a race, so one pass does not end them. */
 bool tries_run(struct runner *runner, struct result *result, enum way way)
 {
-    unsigned tries = count_tries(runner->unit, result->scenario, way);
-    bool hunts = result->scenario->tries;
+    const struct scenario *scenario = result->scenario;
+    struct try_limits limits = {.tries = count_tries(runner->unit, scenario, way),
+                                .accidents = ACCIDENT_LIMIT,
+                                .hunts = scenario->tries,
+                                .measures = runner->measures_rates};
+    struct try_state state = {0};
+    struct try try = {0};
     int64_t start = clock_now();
-    bool unsettled = true;
 
-    for (unsigned try = 0;
-         try < tries || (hunts && runner->measures_rates && try < HUNT_FACTOR * tries &&
-                         clock_now() < start + HUNTING_TIME && unit_races(runner, result));
-         try++) {
-        unsettled &= try_once(runner, result, way, try);
-        if (!unsettled && !(hunts && result->verdict == VERDICT_PASS))
-            break;
+    while (try.purpose < TRY_ANOTHER_WAY) {
+        if (try.purpose == TRY_TO_SETTLE && try.number >= limits.tries)
+            runner->racing_functions |= scenario->needed_functions;
+        shift_phase(runner->unit, try.accidents);
+        state.set_up_failed =
+            !attempt_run(runner, result, way, choose_timing(runner->unit, scenario, try.number));
+        if (!state.set_up_failed)
+            note_attempt(&state, runner, result);
+        /* A set-up that fails takes back no finding. */
+        else if (try.purpose == TRY_TO_MEASURE)
+            result_conclude(result);
+        state.elapsed = clock_now() - start;
+        state.unit_races = state.unit_races || (limits.hunts && try.number + 1 >= limits.tries &&
+                                                unit_races(runner, result));
+        try = next_try(&limits, try, &state);
     }
-    if (runner->measures_rates)
-        follow_own_reset(runner, result, way);
-    if (runner->measures_rates && is_finding(result))
-        measure_rate(runner, result, way, start);
-    return unsettled;
+    return try.purpose == TRY_ANOTHER_WAY;
 }

@@ -1,5 +1,5 @@
-/* How often a variant is tried in one way of holding: again after an accident or a lost race, many
- * times where it hunts a race, and some more to tell how often a finding shows. */
+/* Makes the attempts at a variant in one way of holding, for as long as judge/next_try.h asks for
+ * more. */
 #ifndef RUN_TRIES_H
 #define RUN_TRIES_H
 

@@ -25,12 +25,14 @@ const char *way_choice_word(int way)
     return way == WAY_NONE ? NULL : way_word(way);
 }
 
-void doubts_note_loss(struct doubts *doubts, char *how)
+void doubt_raise(struct doubt *doubt, enum doubt_kind kind, char *reason)
 {
-    free(doubts->link_lost ? how : doubts->spoilt);
-    if (!doubts->link_lost)
-        doubts->spoilt = how;
-    doubts->link_lost = true;
+    if (!reason || kind <= doubt->kind) {
+        free(reason);
+        return;
+    }
+    free(doubt->reason);
+    *doubt = (struct doubt){kind, reason};
 }
 
 void trace_clear(struct trace *trace)

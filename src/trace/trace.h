@@ -95,11 +95,17 @@ struct event {
     char *text;
 };
 
-/* What a host between the tester and the unit has done to the evidence. Each is NULL, or why. */
-struct doubts {
-    char *spoilt;   /* nothing can be concluded */
-    char *excuse;   /* nothing can be held against the unit */
-    bool link_lost; /* that is what spoilt it, and it explains any silence too */
+/* What a host between the tester and the unit has done to the evidence. Each outranks the last. */
+enum doubt_kind {
+    DOUBT_NONE,
+    DOUBT_EXCUSES,   /* nothing can be held against the unit */
+    DOUBT_SPOILS,    /* nothing can be concluded */
+    DOUBT_LINK_LOST, /* nor can it, and any silence is explained too */
+};
+
+struct doubt {
+    enum doubt_kind kind;
+    char *reason;
 };
 
 struct trace {
@@ -129,8 +135,8 @@ const char *way_word(enum way way);
 /* The same, but NULL for WAY_NONE, which nobody can choose. */
 const char *way_choice_word(int way);
 
-/* Takes over `how`, which outranks whatever else the loss has caused. */
-void doubts_note_loss(struct doubts *doubts, char *how);
+/* Keeps the first reason of the highest kind. Takes over `reason`; with NULL it does nothing. */
+void doubt_raise(struct doubt *doubt, enum doubt_kind kind, char *reason);
 
 void trace_clear(struct trace *trace);
 struct request *trace_add_command(struct trace *trace, int nexus, struct command command);

@@ -61,8 +61,8 @@ struct link_ops {
     /* The next two are NULL where no host stands between the tester and the unit. */
     /* Records no more for the requests sent so far. True if the host still holds any command. */
     bool (*disown)(struct link *link);
-    /* Notes what the host has done by itself since the last audit. `doubts` may be NULL. */
-    void (*audit)(struct link *link, struct doubts *doubts);
+    /* Notes what the host has done by itself since the last audit. `doubt` may be NULL. */
+    void (*audit)(struct link *link, struct doubt *doubt);
     void (*free)(struct link *link);
 };
 

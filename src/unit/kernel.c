@@ -52,36 +52,37 @@ static void gather_evidence(struct unit *unit, struct link *link)
     unit->in_clean_up = was_in_clean_up;
 }
 
-static void note_removal(const struct unit *unit, int nexus, struct doubts *doubts)
+static void note_removal(const struct unit *unit, int nexus, struct doubt *doubt)
 {
     const struct link *link = unit->nexuses[nexus].link;
 
     if (link && link->ops->audit && link->state == LINK_DOWN)
-        doubts_note_loss(doubts, xasprintf("the link of %s went down, which nobody asked for: %s",
-                                           device_path(unit->device, nexus)->name, link->failure));
+        doubt_raise(doubt, DOUBT_LINK_LOST,
+                    xasprintf("the link of %s went down, which nobody asked for: %s",
+                              device_path(unit->device, nexus)->name, link->failure));
 }
 
-void kernel_audit(struct unit *unit, struct doubts *doubts)
+void kernel_audit(struct unit *unit, struct doubt *doubt)
 {
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
         struct link *link = link_by_host(unit, nexus);
 
-        if (link && doubts)
+        if (link && doubt)
             gather_evidence(unit, link);
         if (link && link->state == LINK_UP)
-            link->ops->audit(link, doubts);
-        else if (doubts)
-            note_removal(unit, nexus, doubts);
+            link->ops->audit(link, doubt);
+        else if (doubt)
+            note_removal(unit, nexus, doubt);
     }
 }
 
 bool kernel_loss_is_over(const struct unit *unit, const struct trace *trace,
-                         const struct doubts *doubts)
+                         const struct doubt *doubt)
 {
     TRACE_EACH (request, trace)
         if (function_is_scsi_event(request->function) && !request->answers)
             return false;
-    return doubts->link_lost && !unit->lost && !unit_is_interrupted(unit);
+    return doubt->kind == DOUBT_LINK_LOST && !unit->lost && !unit_is_interrupted(unit);
 }
 
 /* Left alone, the host would time out in some later scenario, and reset whatever it saw fit.

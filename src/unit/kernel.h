@@ -4,11 +4,11 @@
 
 #include "unit/unit.h"
 
-/* Notes what the host has done by itself since the last audit. `doubts` may be NULL. */
-void kernel_audit(struct unit *unit, struct doubts *doubts);
+/* Notes what the host has done by itself since the last audit. `doubt` may be NULL. */
+void kernel_audit(struct unit *unit, struct doubt *doubt);
 /* Whether a link that nobody took down is back, and accounts for the errors of this trace. */
 bool kernel_loss_is_over(const struct unit *unit, const struct trace *trace,
-                         const struct doubts *doubts);
+                         const struct doubt *doubt);
 /* Gets back the commands that the unit has aborted in silence, and the host still waits for.
  * Returns whether that took a reset. */
 bool kernel_reclaim(struct unit *unit);

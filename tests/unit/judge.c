@@ -97,7 +97,7 @@ START_TEST(a_status_before_the_response_is_a_lost_race)
     complete(write);
     play_answer(function, RESPONSE_COMPLETE);
     play_step(function);
-    ck_assert(play_expect(VERDICT_INCONCLUSIVE, NULL)->lacks_hold);
+    ck_assert_int_eq(play_expect(VERDICT_INCONCLUSIVE, NULL)->disposition, DISPOSITION_UNPROVED);
 }
 END_TEST
 
@@ -172,7 +172,7 @@ START_TEST(a_write_that_may_wait_outside_the_task_set_accuses_nobody)
 {
     play_begin(OTHER_CLEAR("aborted"))->parks_in_task_set = false;
     complete(clear_other());
-    ck_assert(expect_shall(VERDICT_INCONCLUSIVE)->lacks_hold);
+    ck_assert_int_eq(expect_shall(VERDICT_INCONCLUSIVE)->disposition, DISPOSITION_UNPROVED);
 }
 END_TEST
 
@@ -536,6 +536,45 @@ START_TEST(a_scenario_with_every_check_left_out_is_no_pass)
 }
 END_TEST
 
+static const struct {
+    enum doubt_kind doubt;
+    int status;
+    enum verdict verdict;
+    enum disposition disposition;
+} doubted[] = {
+    {DOUBT_NONE, STATUS_RESERVATION_CONFLICT, VERDICT_FAIL, DISPOSITION_COUNTS},
+    {DOUBT_EXCUSES, STATUS_GOOD, VERDICT_PASS, DISPOSITION_COUNTS},
+    {DOUBT_EXCUSES, STATUS_RESERVATION_CONFLICT, VERDICT_INCONCLUSIVE, DISPOSITION_COUNTS},
+    {DOUBT_SPOILS, STATUS_GOOD, VERDICT_INCONCLUSIVE, DISPOSITION_SPOILT},
+    {DOUBT_SPOILS, STATUS_RESERVATION_CONFLICT, VERDICT_INCONCLUSIVE, DISPOSITION_SPOILT},
+    {DOUBT_LINK_LOST, STATUS_GOOD, VERDICT_INCONCLUSIVE, DISPOSITION_SPOILT},
+};
+
+START_TEST(what_the_host_did_decides_what_an_attempt_is_worth)
+{
+    doubt_raise(&play_begin("A tur -> good [my.shall]")->doubt, doubted[_i].doubt, xstrdup("why"));
+    play_tur(A, doubted[_i].status);
+    ck_assert_int_eq(expect_shall(doubted[_i].verdict)->disposition, doubted[_i].disposition);
+}
+END_TEST
+
+START_TEST(a_stray_answer_is_an_accident_until_it_recurs)
+{
+    struct attempt *attempt = play_begin("A hold w1\nA tur -> good [my.shall]");
+
+    attempt->facts.value[FIELD_QERR] = QERR_ABORT_ALL;
+    play_hold(A, "w1");
+
+    struct request *stray = send_tur(A);
+    request_answer(stray, STATUS_CHECK_CONDITION,
+                   (struct sense){.valid = true, .key = KEY_MEDIUM_ERROR});
+    play_step(stray);
+    ck_assert_int_eq(expect_shall(VERDICT_INCONCLUSIVE)->disposition, DISPOSITION_ACCIDENT);
+    play_recur();
+    ck_assert_int_eq(expect_shall(VERDICT_INCONCLUSIVE)->disposition, DISPOSITION_SPOILT);
+}
+END_TEST
+
 START_TEST(a_late_answer_revises_a_result)
 {
     struct result result = {0};
@@ -612,6 +651,8 @@ TCase *judge_tests(void)
     tcase_add_test(tests, a_warning_hides_no_failure);
     tcase_add_test(tests, steps_that_rest_on_a_refused_function_are_not_judged);
     tcase_add_test(tests, a_scenario_with_every_check_left_out_is_no_pass);
+    ADD_TABLE_TEST(tests, what_the_host_did_decides_what_an_attempt_is_worth, doubted);
+    tcase_add_test(tests, a_stray_answer_is_an_accident_until_it_recurs);
     tcase_add_test(tests, a_late_answer_revises_a_result);
     tcase_add_test(tests, an_attempt_with_proof_outranks_a_lost_race);
     return tests;

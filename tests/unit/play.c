@@ -69,7 +69,8 @@ bool play_hand_over(struct result *result)
     play_finish();
     play.attempt = NULL;
     result->scenario = &play.scenario;
-    return result_add(result, attempt, &play.catalogue);
+    result_add(result, attempt, &play.catalogue);
+    return ruling_is_open(&result->rulings[result->attempt_count - 1]);
 }
 
 void play_event(struct request *request, enum event_kind kind)

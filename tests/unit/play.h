@@ -18,7 +18,7 @@ void play_tear_down(void);
 const struct catalogue *play_catalogue(void);
 /* Starts an attempt at a scenario that has these steps. */
 struct attempt *play_begin(const char *steps);
-/* Gives the attempt to a result, and returns what result_add() does. */
+/* Gives the attempt to a result, and returns whether it leaves the verdict open. */
 bool play_hand_over(struct result *result);
 
 /* These only add to the trace. */

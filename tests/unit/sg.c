@@ -19,7 +19,7 @@
 static const char *root;
 static struct local_path path = {.node = "/dev/sg3", .address = "7:0:3:0"};
 static struct sg_audit audit;
-static struct doubts doubts;
+static struct doubt doubt;
 
 static void set_up(void)
 {
@@ -33,8 +33,7 @@ static void set_up(void)
 static void tear_down(void)
 {
     sg_audit_free(&audit);
-    free(doubts.spoilt);
-    free(doubts.excuse);
+    free(doubt.reason);
     free(path.sysfs);
     tree_remove();
 }
@@ -83,12 +82,19 @@ START_TEST(only_the_disks_own_status_is_an_answer)
 }
 END_TEST
 
-static void assert_doubt(const char *doubt, const char *part)
+static void assert_reason(const char *reason, const char *part)
 {
     if (part)
-        assert_contains(doubt, part);
+        assert_contains(reason, part);
     else
-        ck_assert_pstr_eq(doubt, NULL);
+        ck_assert_pstr_eq(reason, NULL);
+}
+
+/* With no `part`, that the doubt is below this kind. */
+static void assert_raised(enum doubt_kind kind, const char *part)
+{
+    assert_reason(doubt.kind >= kind ? doubt.reason : NULL, part);
+    ck_assert(kind != DOUBT_EXCUSES || doubt.kind <= kind);
 }
 
 /* The tester sends three commands, across the wrap of the kernel's count. */
@@ -109,8 +115,8 @@ START_TEST(the_kernels_counts_must_match_the_testers)
     audit.sent = 3;
     tree_put(DEVICE "/iorequest_cnt", tallies[_i].commands);
     tree_put(DEVICE "/iotmo_cnt", tallies[_i].timeouts);
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.spoilt, tallies[_i].spoilt);
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_SPOILS, tallies[_i].spoilt);
 }
 END_TEST
 
@@ -120,8 +126,8 @@ START_TEST(a_host_error_spoils_only_its_own_attempt)
     sg_audit_note_host_error(&audit, xstrdup("the second"));
     if (_i)
         sg_audit_close(&audit, NULL);
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.spoilt, _i ? NULL : "the first");
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_SPOILS, _i ? NULL : "the first");
 }
 END_TEST
 
@@ -162,7 +168,8 @@ static const struct {
     {"mpt3sas", FUNCTION_LU_RESET, ASC_RESET, false, false},
     {"mpt3sas", FUNCTION_LU_RESET, ASC_BUS_RESET, true, false},
     {"mpt3sas", FUNCTION_LU_RESET, ASC_MODE_CHANGED, true, false},
-    {"mpt3sas", FUNCTION_WARM_RESET, ASC_MODE_CHANGED, true, true},
+    {"mpt3sas", FUNCTION_WARM_RESET, ASC_MODE_CHANGED, true, false},
+    {"mpt3sas", FUNCTION_WARM_RESET, ASC_BUS_RESET, false, true},
     {"mpi3mr", FUNCTION_LU_RESET, ASC_MODE_CHANGED, true, false},
     {"pm80xx", FUNCTION_LU_RESET, ASC_UNIT_RESET, false, true},
     {"a new driver", FUNCTION_LU_RESET, ASC_RESET, false, true},
@@ -176,9 +183,10 @@ START_TEST(a_reset_counts_as_far_as_its_driver_is_known)
     ck_assert_pstr_eq(route->refusal, NULL);
     sg_audit_note_reset(&audit, resets[_i].function, route->trust);
     report(resets[_i].function, resets[_i].attention);
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.spoilt, resets[_i].spoilt ? "shows that the disk was reset" : NULL);
-    assert_doubt(doubts.excuse, resets[_i].excused ? "driver decides" : NULL);
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_SPOILS, resets[_i].spoilt ? "shows that the disk was reset" : NULL);
+    if (!resets[_i].spoilt)
+        assert_raised(DOUBT_EXCUSES, resets[_i].excused ? "driver decides" : NULL);
     sg_routes_free(&routes);
 }
 END_TEST
@@ -256,11 +264,11 @@ static const struct {
 START_TEST(a_loss_that_is_counted_spoils_the_attempt)
 {
     restart_audit_with(losses[_i].counter);
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.spoilt, NULL);
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_SPOILS, NULL);
     tree_put(losses[_i].counter, "0x5");
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.spoilt, losses[_i].spoilt);
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_SPOILS, losses[_i].spoilt);
 }
 END_TEST
 
@@ -284,8 +292,8 @@ START_TEST(so_does_the_attention_of_a_loss_that_no_counter_would_show)
     if (attentions[_i].has_phy)
         restart_audit_with(PHY "/loss_of_dword_sync_count");
     report(attentions[_i].cause, attentions[_i].code);
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.spoilt, attentions[_i].spoilt ? "may have raised unseen" : NULL);
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_SPOILS, attentions[_i].spoilt ? "may have raised unseen" : NULL);
 }
 END_TEST
 
@@ -301,9 +309,9 @@ START_TEST(a_reply_that_needs_its_command_counts_only_while_that_is_outstanding)
         request_answer(read, STATUS_GOOD, (struct sense){0});
     sg_result_record_answer(query, &answer);
     sg_audit_note_answer(&audit, &answer);
-    sg_audit_close(&audit, &doubts);
+    sg_audit_close(&audit, &doubt);
     ck_assert_uint_eq(query->answers, !_i);
-    assert_doubt(doubts.spoilt, _i ? "did not find its command" : NULL);
+    assert_raised(DOUBT_SPOILS, _i ? "did not find its command" : NULL);
     trace_clear(&trace);
 }
 END_TEST
@@ -311,8 +319,8 @@ END_TEST
 START_TEST(a_refusal_that_may_be_the_adapters_accuses_nobody)
 {
     sg_audit_note_answer(&audit, &(struct answer){.from_disk = true, .may_be_local = _i});
-    sg_audit_close(&audit, &doubts);
-    assert_doubt(doubts.excuse, _i ? "a function that it lacks" : NULL);
+    sg_audit_close(&audit, &doubt);
+    assert_raised(DOUBT_EXCUSES, _i ? "a function that it lacks" : NULL);
 }
 END_TEST
 
@@ -340,9 +348,9 @@ START_TEST(a_host_rules_out_just_what_it_hides)
 
     load_rules(&catalogue);
     assert_no_error(scenario_parse(&scenario, "own/it", "it.tmf", text, &catalogue));
-    assert_doubt(host_limits_obstacle(&scenario, &unit), limits[_i].obstacle);
+    assert_reason(host_limits_obstacle(&scenario, &unit), limits[_i].obstacle);
     only.transport = transport_of("iscsi://");
-    assert_doubt(host_limits_obstacle(&scenario, &unit), NULL);
+    assert_reason(host_limits_obstacle(&scenario, &unit), NULL);
     scenario_free(&scenario);
     catalogue_free(&catalogue);
     free(text);
@@ -399,7 +407,7 @@ START_TEST(two_luns_of_one_port_are_one_nexus)
     tree_put("other/wwid", "naa.5000");
 
     char *error = local_check_paths(&(struct local_disk){.paths = paths, .count = COUNT_OF(paths)});
-    assert_doubt(error, _i ? "one nexus" : NULL);
+    assert_reason(error, _i ? "one nexus" : NULL);
     free(error);
 }
 END_TEST

@@ -47,9 +47,9 @@ void load_rules(struct catalogue *catalogue)
 /* The TAP lines carry the verdict, so the exit status is 0. CK_RUN_CASE=judge runs one file. */
 int main(void)
 {
-    TCase *files[] = {parser_tests(), judge_tests(), monitor_tests(),     history_tests(),
-                      tap_tests(),    small_tests(), adapter_tests(),     sg_tests(),
-                      port_tests(),   sense_tests(), data_command_tests()};
+    TCase *files[] = {parser_tests(), judge_tests(), monitor_tests(),      history_tests(),
+                      tap_tests(),    small_tests(), adapter_tests(),      sg_tests(),
+                      port_tests(),   sense_tests(), data_command_tests(), next_try_tests()};
     Suite *suite = suite_create("tmfcheck");
 
     for (size_t i = 0; i < COUNT_OF(files); i++) {

@@ -16,6 +16,7 @@ TCase *data_command_tests(void);
 TCase *history_tests(void);
 TCase *judge_tests(void);
 TCase *monitor_tests(void);
+TCase *next_try_tests(void);
 TCase *parser_tests(void);
 TCase *port_tests(void);
 TCase *sense_tests(void);

@@ -50,7 +50,7 @@ static bool judge_expectation(struct judgement *judgement, size_t index)
         observation.outcome == OUTCOME_MET ||
         (observation.outcome == OUTCOME_BROKEN && later_steps_are_valid(judgement->attempt, index));
 
-    judgement->ruling.lacks_hold |= observation.outcome == OUTCOME_UNPROVED;
+    judgement->lacks_proof |= observation.outcome == OUTCOME_UNPROVED;
     if (step->rule && observation.outcome != OUTCOME_REFERRED)
         judgement_add_check(judgement, step->rule, step->line, step->expectation.text,
                             &observation);
@@ -107,11 +107,12 @@ static void note_absence(struct judgement *judgement, const struct step *step)
         conditions_unmet(&step->conditions, &attempt->facts) || has_stand_in(attempt, step) ||
         is_side_check(attempt->scenario, step))
         return;
-    judgement->ruling.lacks_path |= !attempt->absence && judgement->ruling.verdict < VERDICT_SKIP;
-    judgement_raise(judgement, VERDICT_SKIP,
-                    attempt->absence ? xstrdup(attempt->absence)
-                                     : xasprintf("needs a path for initiator %s, to check %s",
-                                                 nexus_name(step->nexus), step->rule->id));
+    if (attempt->absence)
+        judgement_skip(judgement, SKIP_TRANSPORT, xstrdup(attempt->absence));
+    else
+        judgement_skip(judgement, SKIP_OPTION,
+                       xasprintf("needs a path for initiator %s, to check %s",
+                                 nexus_name(step->nexus), step->rule->id));
 }
 
 static bool judge_step(struct judgement *judgement, size_t index)
@@ -129,7 +130,7 @@ static bool judge_step(struct judgement *judgement, size_t index)
         judgement_raise(judgement, VERDICT_SKIP, xstrdup(record->reason));
         return false;
     case STEP_NOT_POSSIBLE:
-        judgement->ruling.lacks_hold |= step->verb == VERB_HOLD;
+        judgement->lacks_proof |= step->verb == VERB_HOLD;
         judgement_raise(judgement, VERDICT_INCONCLUSIVE, xstrdup(record->reason));
         return false;
     default:

@@ -5,7 +5,6 @@
 #include "host/tally.h"
 #include "run/steps/event.h"
 #include "run/steps/port_event.h"
-#include "safety/error.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/wait.h"
@@ -56,7 +55,7 @@ static void begin(struct outage *outage)
         if (!unit_is_up(outage->unit, nexus) ||
             (outage->event->function == SCSI_EVENT_LOGOUT && nexus != outage->event->nexus))
             continue;
-        link->ops->audit(link, &outage->attempt->doubts);
+        link->ops->audit(link, &outage->attempt->doubt);
         outage->nexuses |= NEXUS_BIT(nexus);
         outage->before[nexus] =
             (struct before){path_of(outage, nexus)->instance, local_tally(path_of(outage, nexus))};
@@ -138,8 +137,8 @@ static void compare(struct outage *outage, int nexus)
         outage->visited |= NEXUS_BIT(nexus);
     if (now.adapter_resets != before->tally.adapter_resets ||
         (!is_new && now.timeouts != before->tally.timeouts))
-        error_keep_first(
-            &outage->attempt->doubts.spoilt,
+        doubt_raise(
+            &outage->attempt->doubt, DOUBT_SPOILS,
             xasprintf("the kernel's error handling ran on %s during the event", path->node));
     outage->is_sure |= now.login != before->tally.login || (is_new && now.port_losses >= 0);
 }
@@ -166,9 +165,8 @@ static void check_held_commands(struct outage *outage)
     TRACE_EACH (request, outage->event->trace)
         if (request->label && !request->answers &&
             moment_before(outage->event->at[EVENT_SENT], request->at[EVENT_DROPPED]))
-            error_keep_first(
-                &outage->attempt->doubts.spoilt,
-                xasprintf("the host ended %s when its link went down", request->label));
+            doubt_raise(&outage->attempt->doubt, DOUBT_SPOILS,
+                        xasprintf("the host ended %s when its link went down", request->label));
 }
 
 /* A link that merely went down gives 29/07, and so that is no sign of a reset. */
@@ -198,9 +196,9 @@ static void seek_witness(struct outage *outage)
     else if (is_loss && kernel_log_shows_reset(outage->log, path))
         request_note(event, EVENT_NOTE, xstrdup("by its log, the kernel has taken a 29/xx"));
     else if (!is_loss || !outage->is_sure)
-        error_keep_first(&outage->attempt->doubts.spoilt,
-                         xasprintf("nothing on %s shows that the disk %s", path->node,
-                                   is_loss ? "has lost the nexus" : "has been reset"));
+        doubt_raise(&outage->attempt->doubt, DOUBT_SPOILS,
+                    xasprintf("nothing on %s shows that the disk %s", path->node,
+                              is_loss ? "has lost the nexus" : "has been reset"));
 }
 
 static bool tells_of_more(uint16_t code, enum function event)
@@ -220,12 +218,12 @@ static void check_extent(struct outage *outage)
     TRACE_EACH (report, event->trace)
         if (is_since(report, event, event->nexus) &&
             tells_of_more(request_attention(report).code, event->function))
-            error_keep_first(&outage->attempt->doubts.excuse,
-                             xstrdup("the disk reports a greater event than was asked for"));
+            doubt_raise(&outage->attempt->doubt, DOUBT_EXCUSES,
+                        xstrdup("the disk reports a greater event than was asked for"));
     if ((outage->visited & NEXUS_BIT(event->nexus)) && !outage->is_exact)
-        error_keep_first(&outage->attempt->doubts.excuse,
-                         xstrdup("the kernel may have taken the unit attention of a greater event "
-                                 "than was asked for"));
+        doubt_raise(&outage->attempt->doubt, DOUBT_EXCUSES,
+                    xstrdup("the kernel may have taken the unit attention of a greater event "
+                            "than was asked for"));
 }
 
 static bool judges_attention(const struct scenario *scenario, int nexus)
@@ -257,8 +255,8 @@ static void weigh(struct outage *outage)
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
         if ((outage->visited & NEXUS_BIT(nexus)) &&
             judges_attention(outage->attempt->scenario, nexus))
-            error_keep_first(
-                &outage->attempt->doubts.excuse,
+            doubt_raise(
+                &outage->attempt->doubt, DOUBT_EXCUSES,
                 xasprintf("the kernel has sent commands of its own to %s, which may have taken "
                           "the unit attention",
                           path_of(outage, nexus)->node));
@@ -287,7 +285,7 @@ void outage_run(struct step_context *context, struct request *event, struct reco
     context->attempt->error = done.error;
     if (done.obstacle) {
         record_give_up(record, STEP_NOT_POSSIBLE, done.obstacle);
-        error_keep_first(&outage.attempt->doubts.spoilt, xstrdup(done.obstacle));
+        doubt_raise(&outage.attempt->doubt, DOUBT_SPOILS, xstrdup(done.obstacle));
     } else if (!done.error) {
         request_answer(event, RESPONSE_COMPLETE, (struct sense){0});
         weigh(&outage);

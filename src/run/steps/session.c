@@ -117,9 +117,9 @@ void session_log_in(struct step_context *context, const struct step *step)
     if (!wait_round_trip(unit, step->nexus)) {
         /* A host has its nexus back when the event ends, so this is another loss. */
         if (!unit_can(unit, CAN_END_SESSIONS))
-            doubts_note_loss(&context->attempt->doubts,
-                             xasprintf("the link of %s went down after the event",
-                                       device_path(unit->device, step->nexus)->name));
+            doubt_raise(&context->attempt->doubt, DOUBT_LINK_LOST,
+                        xasprintf("the link of %s went down after the event",
+                                  device_path(unit->device, step->nexus)->name));
         context->attempt->error = unit_log_in(unit, NEXUS_BIT(step->nexus));
         trace_note(unit->trace, step->nexus, EVENT_NOTE,
                    xstrdup(context->attempt->error ? "cannot log in" : "logged in anew"));

@@ -1,5 +1,6 @@
 #include "run/steps/ways.h"
 
+#include "judge/next_try.h"
 #include "trace/describe.h"
 #include "unit/exchange.h"
 #include "unit/wait.h"
@@ -228,16 +229,23 @@ static bool was_disturbed(const struct trace *trace, size_t first)
 /* The answer lasts for the whole run, so a trial that met a CHECK CONDITION is made again. */
 static void try_way(struct ways *ways, struct unit *unit, struct scratch *scratch, enum way way)
 {
+    static const struct try_limits limits = {.tries = 1, .accidents = DISTURBED_TRIALS};
     bool serial = unit->serial;
 
-    for (int trials = 1; !ways->tried[way]; trials++) {
+    for (struct try try = {0}; !ways->tried[way];) {
         size_t first = unit->trace->request_count;
 
         unit->serial = serial;
         free(ways->obstacles[way]);
         ways->obstacles[way] = find_obstacle(ways, unit, scratch, way);
-        ways->tried[way] = (way >= WAY_SLOW && !ways->obstacles[way]) ||
-                           trials == DISTURBED_TRIALS || !was_disturbed(unit->trace, first);
+
+        /* No stray answer can make a unit seem slow. */
+        bool counts =
+            (way >= WAY_SLOW && !ways->obstacles[way]) || !was_disturbed(unit->trace, first);
+        try = next_try(
+            &limits, try,
+            &(struct try_state){.disposition = counts ? DISPOSITION_COUNTS : DISPOSITION_ACCIDENT});
+        ways->tried[way] = try.purpose != TRY_TO_SETTLE;
     }
 }
 

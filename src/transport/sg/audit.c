@@ -144,17 +144,15 @@ static char *find_interference(const struct sg_audit *audit, const struct local_
     return NULL;
 }
 
-void sg_audit_close(struct sg_audit *audit, struct doubts *doubts)
+void sg_audit_close(struct sg_audit *audit, struct doubt *doubt)
 {
     struct local_tally now = local_tally(audit->path);
-    char *loss = doubts ? find_loss(audit, &now) : NULL;
 
-    if (loss)
-        doubts_note_loss(doubts, loss);
-    if (doubts && !doubts->spoilt)
-        doubts->spoilt = find_interference(audit, &now);
-    if (doubts && !doubts->excuse && audit->excuse)
-        doubts->excuse = xstrdup(audit->excuse);
+    if (doubt) {
+        doubt_raise(doubt, DOUBT_LINK_LOST, find_loss(audit, &now));
+        doubt_raise(doubt, DOUBT_SPOILS, find_interference(audit, &now));
+        doubt_raise(doubt, DOUBT_EXCUSES, audit->excuse ? xstrdup(audit->excuse) : NULL);
+    }
     free(audit->host_error);
     *audit = (struct sg_audit){.path = audit->path, .tally = now};
 }

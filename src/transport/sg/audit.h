@@ -30,7 +30,7 @@ void sg_audit_note_answer(struct sg_audit *audit, const struct answer *answer);
 /* Takes over `how`. */
 void sg_audit_note_host_error(struct sg_audit *audit, char *how);
 
-/* Fills those of the doubts that are still NULL, and starts afresh. `doubts` may be NULL. */
-void sg_audit_close(struct sg_audit *audit, struct doubts *doubts);
+/* Raises the doubt as far as the host has given cause, and starts afresh. `doubt` may be NULL. */
+void sg_audit_close(struct sg_audit *audit, struct doubt *doubt);
 
 #endif

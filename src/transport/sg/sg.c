@@ -262,7 +262,7 @@ static bool sg_disown(struct link *link)
     return link->outstanding > sg->worker_count;
 }
 
-static void sg_audit(struct link *link, struct doubts *doubts)
+static void sg_audit(struct link *link, struct doubt *doubt)
 {
     struct sg *sg = (struct sg *)link;
 
@@ -270,7 +270,7 @@ static void sg_audit(struct link *link, struct doubts *doubts)
         sg_audit_note_host_error(&sg->audit, xstrdup("the host is still at work on a function"));
     if (link->pings)
         sg_audit_note_host_error(&sg->audit, xstrdup("not even INQUIRY is answered"));
-    sg_audit_close(&sg->audit, doubts);
+    sg_audit_close(&sg->audit, doubt);
     link->needs_witness = false;
 }
 
