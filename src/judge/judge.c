@@ -89,7 +89,8 @@ static enum disposition dispose(const struct judgement *judgement, const struct 
 static struct ruling judge_trace(const struct attempt *attempt, const struct catalogue *catalogue,
                                  const struct request *stray, const char *effect)
 {
-    struct judgement judgement = {.attempt = attempt, .catalogue = catalogue};
+    struct judgement judgement = {
+        .attempt = attempt, .catalogue = catalogue, .fates = fates_find(attempt)};
     struct buffer text = {0};
 
     if (stray) {
@@ -112,7 +113,7 @@ static struct ruling judge_trace(const struct attempt *attempt, const struct cat
     if (attempt->doubt.kind != DOUBT_LINK_LOST)
         note_stall(&judgement);
     judgement.ruling.disposition = dispose(&judgement, stray);
-    free(judgement.blamed);
+    free(judgement.fates);
     buffer_free(&text);
     return judgement.ruling;
 }

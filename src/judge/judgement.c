@@ -99,21 +99,6 @@ void judgement_skip(struct judgement *judgement, enum skip_class class, char *re
     judgement_raise(judgement, VERDICT_SKIP, reason);
 }
 
-void judgement_blame(struct judgement *judgement, const struct request *request)
-{
-    judgement->blamed =
-        array_grow(judgement->blamed, judgement->blamed_count, sizeof(struct request *));
-    judgement->blamed[judgement->blamed_count++] = request;
-}
-
-bool judgement_has_blamed(const struct judgement *judgement, const struct request *request)
-{
-    for (size_t i = 0; i < judgement->blamed_count; i++)
-        if (judgement->blamed[i] == request)
-            return true;
-    return false;
-}
-
 struct observation observation_about(enum outcome outcome, const struct request *request)
 {
     struct observation observation = {.outcome = outcome, .evidence = request->at[EVENT_ANSWER]};

@@ -2,7 +2,7 @@
 #ifndef JUDGE_JUDGEMENT_H
 #define JUDGE_JUDGEMENT_H
 
-#include "judge/attempt.h"
+#include "judge/fate.h"
 #include "judge/ruling.h"
 
 enum outcome {
@@ -11,7 +11,7 @@ enum outcome {
     OUTCOME_UNSUPPORTED, /* the unit lacks something optional */
     OUTCOME_UNCLEAR,     /* the evidence is spoilt */
     OUTCOME_UNPROVED,    /* no command was shown to be in flight */
-    OUTCOME_REFERRED,    /* a monitor's rule fits better, and the monitor reports it */
+    OUTCOME_REFERRED,    /* another check's rule fits better, and that one reports it */
 };
 
 struct observation {
@@ -23,12 +23,10 @@ struct observation {
 struct judgement {
     const struct attempt *attempt;
     const struct catalogue *catalogue;
+    struct fate *fates; /* by the index of the request */
     struct ruling ruling;
     const char *stray; /* how a stray answer has spoilt the attempt, or NULL */
     bool lacks_proof;  /* that the situation under test arose */
-    /* Requests that a step has blamed already, so that no monitor does so again. */
-    const struct request **blamed;
-    size_t blamed_count;
 };
 
 /* Adds a check for `rule`, and takes over the observation's text. */
@@ -38,8 +36,6 @@ void judgement_add_check(struct judgement *judgement, const struct rule *rule, i
 void judgement_raise(struct judgement *judgement, enum verdict verdict, char *reason);
 /* The same for a skip of another class than SKIP_UNIT. */
 void judgement_skip(struct judgement *judgement, enum skip_class class, char *reason);
-void judgement_blame(struct judgement *judgement, const struct request *request);
-bool judgement_has_blamed(const struct judgement *judgement, const struct request *request);
 
 /* An observation that quotes a request and its answer. */
 struct observation observation_about(enum outcome outcome, const struct request *request);

@@ -1,5 +1,6 @@
 libtmfcheck_a_SOURCES += \
 	src/judge/attempt.c src/judge/attempt.h \
+	src/judge/fate.c src/judge/fate.h \
 	src/judge/judge.c src/judge/judge.h \
 	src/judge/judgement.c src/judge/judgement.h \
 	src/judge/monitors/aca_absent.c \

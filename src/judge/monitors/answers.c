@@ -31,7 +31,9 @@ void watch_response(struct tallies *tallies, const struct request *request)
 {
     if (!request->function || function_is_scsi_event(request->function))
         return;
-    if (request->answers || (proof_is_overdue(request) && !scope_possible_cause(request, false)))
+
+    const struct fate *fate = &tallies->fates[request->index];
+    if (request->answers || (fate->is_overdue && !fate->possible_cause))
         tally_note(tallies, WATCH_ANSWERED, request->answers, request, "", NULL);
     if (request->function == FUNCTION_ABORT_TASK && request->answers &&
         request_precedes(request->referenced, request))

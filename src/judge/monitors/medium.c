@@ -1,7 +1,6 @@
 /* Monitors of what each read finds: some legal order of the writes must leave that. */
 #include "judge/monitors/tally.h"
 #include "judge/proof.h"
-#include "trace/scope.h"
 
 #include <string.h>
 
@@ -47,7 +46,7 @@ static void watch_overwrite(struct tallies *tallies, const struct request *read,
 /* No "shall" makes a reinstatement abort the write, so its data shows just that it went on. */
 static void watch_aborted_write(struct tallies *tallies, const struct request *write, bool landed)
 {
-    const struct request *cause = scope_cause(write);
+    const struct request *cause = tallies->fates[write->index].cause;
     bool reinstated = cause->function == SCSI_EVENT_REINSTATE;
 
     if (landed || !reinstated)

@@ -5,7 +5,7 @@
 /* When a breach is left out, so that one fault reads as one. */
 enum deference {
     TO_ANY_BREACH, /* it rests on reasoning that an earlier breach has undermined */
-    TO_BLAME,      /* a step has named the fault more exactly, even if for another command */
+    TO_A_FATE,     /* a step has named the fault more exactly, even if for another command */
     TO_NOTHING,
 };
 
@@ -19,11 +19,11 @@ static const struct monitor {
 [WATCH_ONE_STATUS]     = {"status.once", "one status for each command", TO_NOTHING},
 [WATCH_DEFINED_STATUS] = {"status.defined", "only defined status codes", TO_NOTHING},
 [WATCH_SENSE]          = {"status.sense", "sense data with each CHECK CONDITION", TO_NOTHING},
-[WATCH_TASK_ABORTED_CAUSE] = {"task-aborted.has-cause", "TASK ABORTED only for a command that was aborted", TO_BLAME},
+[WATCH_TASK_ABORTED_CAUSE] = {"task-aborted.has-cause", "TASK ABORTED only for a command that was aborted", TO_A_FATE},
 [WATCH_OWN_SILENCE]    = {"abort.own.silent", "no status for a command that its own nexus aborted", TO_NOTHING},
 [WATCH_PREEMPT_OWN_SILENCE] = {"preempt-abort.own-silent", "no status for a command that its own nexus aborted", TO_NOTHING},
 [WATCH_TAS0]           = {"abort.other.tas0", "no TASK ABORTED with TAS=0", TO_NOTHING},
-[WATCH_COMMAND_ENDS]   = {"command.ends", "a status for each command that nothing aborts", TO_BLAME},
+[WATCH_COMMAND_ENDS]   = {"command.ends", "a status for each command that nothing aborts", TO_A_FATE},
 [WATCH_ANSWERED]       = {"tmf.answered", "a response to each function", TO_NOTHING},
 [WATCH_SUCCEEDED]      = {"tmf.succeeded-only-queries", "\"function succeeded\" only for a query", TO_NOTHING},
 [WATCH_WRITE_STAYS_OUT] = {"abort.write-stays-out", "no data on the medium from an aborted write", TO_NOTHING},
@@ -134,21 +134,30 @@ static bool outranks_warning(const struct judgement *judgement, const struct mon
            !(queue && queue->verdict == VERDICT_WARN);
 }
 
+static bool has_broken_fate(const struct judgement *judgement)
+{
+    TRACE_EACH (task, &judgement->attempt->trace)
+        if (judgement->fates[task->index].breaks)
+            return true;
+    return false;
+}
+
 static bool defers(const struct judgement *judgement, const struct monitor *monitor)
 {
     if (judgement->ruling.verdict == VERDICT_WARN && outranks_warning(judgement, monitor))
         return false;
     if (monitor->defers == TO_ANY_BREACH)
         return judgement->ruling.verdict >= VERDICT_WARN;
-    return monitor->defers == TO_BLAME && judgement->blamed_count;
+    return monitor->defers == TO_A_FATE && has_broken_fate(judgement);
 }
 
 static void report_tally(struct judgement *judgement, const struct monitor *monitor,
                          struct tally *tally)
 {
-    bool broken = tally->observation.outcome != OUTCOME_MET;
+    bool broken = tally->observation.outcome == OUTCOME_BROKEN;
 
-    if (broken ? defers(judgement, monitor) : !tally->kept || tally->blamed_already)
+    if (broken ? defers(judgement, monitor)
+               : !tally->kept || tally->observation.outcome == OUTCOME_REFERRED)
         return;
 
     const struct rule *rule = catalogue_find(judgement->catalogue, monitor->rule);
@@ -162,8 +171,9 @@ static void report_tally(struct judgement *judgement, const struct monitor *moni
 
 void judge_monitors(struct judgement *judgement)
 {
-    struct tallies tallies = {
-        .judgement = judgement, .attempt = judgement->attempt, .trace = &judgement->attempt->trace};
+    struct tallies tallies = {.fates = judgement->fates,
+                              .attempt = judgement->attempt,
+                              .trace = &judgement->attempt->trace};
 
     for (size_t i = 0; i < COUNT_OF(watchers); i++)
         TRACE_EACH (request, tallies.trace)

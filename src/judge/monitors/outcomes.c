@@ -1,12 +1,13 @@
-/* Monitors of what becomes of each command: an abort needs a cause, and a cause must abort. */
+/* Monitors of each command's fate: an abort needs a cause, and a cause must abort. */
 #include "judge/monitors/tally.h"
 #include "judge/proof.h"
 #include "trace/scope.h"
 
-static void watch_late_status(struct tallies *tallies, const struct request *task)
+static void watch_late_status(struct tallies *tallies, const struct fate *fate)
 {
-    const struct request *late = proof_late_after(task);
-    const struct request *cause = late ? late : scope_cause(task);
+    const struct request *task = fate->task;
+    const struct request *late = fate->late_after;
+    const struct request *cause = late ? late : fate->cause;
 
     if (late || (cause && proof_must_precede(task, cause) &&
                  (!task->answers || moment_before(task->at[EVENT_PLACED], cause->at[EVENT_SENT]))))
@@ -19,14 +20,15 @@ static enum watch own_silence(const struct request *cause)
     return cause->preempted ? WATCH_PREEMPT_OWN_SILENCE : WATCH_OWN_SILENCE;
 }
 
-static void watch_task_aborted(struct tallies *tallies, const struct request *task)
+static void watch_task_aborted(struct tallies *tallies, const struct fate *fate)
 {
-    const struct request *cause = scope_possible_cause(task, false);
+    const struct request *task = fate->task;
+    const struct request *cause = fate->possible_cause;
 
     if (task->control_page.value[FIELD_DQUE] != 1)
         tally_note(tallies, WATCH_TASK_ABORTED_CAUSE, cause, task,
                    ", though nothing in the trace aborts it", NULL);
-    if (cause && !scope_possible_cause(task, true))
+    if (cause && fate->only_own_nexus)
         tally_note(tallies, own_silence(cause), false, task, " on {request}", cause);
     else if (cause && task->control_page.value[FIELD_TAS] == 0)
         tally_note(tallies, WATCH_TAS0, false, task, " with TAS=0", NULL);
@@ -34,12 +36,13 @@ static void watch_task_aborted(struct tallies *tallies, const struct request *ta
         tally_note(tallies, WATCH_TAS1, true, task, "", NULL);
 }
 
-static void watch_silence(struct tallies *tallies, const struct request *task)
+static void watch_silence(struct tallies *tallies, const struct fate *fate)
 {
-    const struct request *cause = scope_possible_cause(task, false);
+    const struct request *task = fate->task;
+    const struct request *cause = fate->possible_cause;
 
     /* With DQUE=1 a tagged command is aborted, in a way that is left to the transport. */
-    if (!proof_is_overdue(task) || task->control_page.value[FIELD_DQUE] == 1 ||
+    if (!fate->is_overdue || task->control_page.value[FIELD_DQUE] == 1 ||
         scope_may_stay_blocked(task))
         return;
     if (!cause)
@@ -82,14 +85,18 @@ static bool has_rival(const struct request *cause, const struct request *task)
     return false;
 }
 
-static void watch_cause(struct tallies *tallies, const struct request *task,
+static void watch_cause(struct tallies *tallies, const struct fate *fate,
                         const struct request *cause)
 {
+    const struct request *task = fate->task;
+    struct course course = fate_through(tallies->attempt, fate, cause);
     bool own = cause->nexus == task->nexus;
-    bool silent = proof_stayed_silent(task, cause);
-    bool aborted = silent || request_ended_with(task, STATUS_TASK_ABORTED);
+    bool silent = course.ending == ENDING_SILENT && course.is_confirmed;
+    bool aborted = silent || course.ending == ENDING_TASK_ABORTED;
+    bool survived =
+        course.ending == ENDING_SURVIVED && course.is_confirmed && request_succeeded(task);
 
-    if (aborted ? !has_rival(cause, task) : request_succeeded(task) && proof_outlasted(task, cause))
+    if (aborted ? !has_rival(cause, task) : survived)
         tally_note(tallies, duty_of(cause, task), aborted, task,
                    ", having been in flight throughout {request}", cause);
     if (silent && !has_rival(cause, task) && (own || task->control_page.value[FIELD_TAS] == 0))
@@ -100,18 +107,20 @@ static void watch_cause(struct tallies *tallies, const struct request *task,
 
 void watch_outcome(struct tallies *tallies, const struct request *task)
 {
+    const struct fate *fate = &tallies->fates[task->index];
+
     if (task->function)
         return;
-    watch_late_status(tallies, task);
+    watch_late_status(tallies, fate);
     if (task->answers)
         tally_note(tallies, WATCH_COMMAND_ENDS, true, task, "", NULL);
     else
-        watch_silence(tallies, task);
+        watch_silence(tallies, fate);
     if (request_ended_with(task, STATUS_TASK_ABORTED))
-        watch_task_aborted(tallies, task);
+        watch_task_aborted(tallies, fate);
     else if (task->answers && task->at[EVENT_PLACED])
         tally_note(tallies, WATCH_TASK_ABORTED_CAUSE, true, task, "", NULL);
     TRACE_EACH (cause, tallies->trace)
         if (proof_was_in_reach(tallies->attempt, task, cause))
-            watch_cause(tallies, task, cause);
+            watch_cause(tallies, fate, cause);
 }

@@ -33,9 +33,11 @@ void tally_note(struct tallies *tallies, enum watch watch, bool kept, const stru
 
     if (kept) {
         tally->kept++;
-    } else if (judgement_has_blamed(tallies->judgement, request)) {
-        tally->blamed_already = true;
-    } else if (tally->observation.outcome == OUTCOME_MET) {
+    } else if (tally->observation.outcome == OUTCOME_BROKEN) {
+        return;
+    } else if (tallies->fates[request->index].breaks) {
+        tally->observation.outcome = OUTCOME_REFERRED;
+    } else {
         tally->observation = observation_about(OUTCOME_BROKEN, request);
         add_remark(&tally->observation.observed, remark, other);
     }

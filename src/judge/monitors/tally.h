@@ -114,12 +114,12 @@ enum watch {
 
 struct tally {
     size_t kept;
-    bool blamed_already;
-    struct observation observation; /* the first breach, or OUTCOME_MET */
+    /* The first breach. OUTCOME_REFERRED if steps have reported each, and OUTCOME_MET if none. */
+    struct observation observation;
 };
 
 struct tallies {
-    struct judgement *judgement;
+    const struct fate *fates;
     const struct attempt *attempt;
     const struct trace *trace;
     struct tally of[WATCH_COUNT];

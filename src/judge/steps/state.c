@@ -67,7 +67,7 @@ struct observation judge_medium(struct judgement *judgement, size_t index)
         observation.outcome = OUTCOME_UNPROVED;
         buffer_printf(&observation.observed, ", which the order of events allows");
     } else if (author && step->rule) {
-        judgement_blame(judgement, author);
+        judgement->fates[author->index].breaks = step->rule;
     }
     return observation;
 }
