@@ -184,7 +184,7 @@ static void note_step(struct flow *flow, const struct history_step *step)
     unsigned nexus = NEXUS_BIT(step->nexus);
 
     flow->hazardous |= is_hazard(flow, step);
-    flow->hazardous |= kind->trial && strstr(kind->trial, "needs hazardous");
+    flow->hazardous |= kind->traits & KIND_HAZARDOUS;
     flow->holds |= kind->traits & KIND_HOLDS;
     flow->blocked |= kind->traits & KIND_BLOCKS;
     flow->started |= step->started;

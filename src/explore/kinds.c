@@ -20,6 +20,7 @@ enum {
     FAULTS = FOR_ACA | KIND_FAULTS,
     KEYS = KIND_RESERVES | KIND_REGISTERS,
     RETYPES = KIND_RESERVES | KIND_RETYPES,
+    HAZARD = KIND_HAZARDOUS,
     FENCES = KIND_RESERVES | KIND_FENCES,
 };
 
@@ -28,14 +29,12 @@ static const char orders[] = "A write attr=ordered -> good";
 static const char jumps[] = "A write attr=head-of-queue -> good";
 static const char registers[] = "A register -> good";
 static const char fences[] = "A,B register -> good\nA preempt-abort B -> good";
-static const char fences_oddly[] =
-    "needs hazardous\nA,B register -> good\nA preempt-abort B -> good";
 static const char faults[] = "needs normaca=1\nneeds tmf clear-aca\nA fault naca=1 -> 5/*/*";
 static const char fences_in_aca[] = "needs normaca=1\nneeds tmf clear-aca\n"
                                     "A,B register -> good\nA preempt-abort B -> good";
 static const char sets_tas[] = "A set tas=0\nA set tas=1";
 static const char sets_rcd[] = "A set rcd=0\nA set rcd=1";
-static const char ejects[] = "needs rmb=1\nneeds hazardous\nA eject -> good\nA load -> good";
+static const char ejects[] = "needs rmb=1\nA eject -> good\nA load -> good";
 
 /* clang-format off */
 static const struct kind kinds[] = {
@@ -78,14 +77,14 @@ static const struct kind kinds[] = {
 
 {"register",                     0,   1,   0, KEYS,         0, registers},
 {"register %",                 KEY,   2,   0, KEYS,         0, registers},
-{"register ignore=1",            0,   1,   0, KEYS,         0, "needs hazardous\nA register ignore=1 -> good"},
+{"register ignore=1",            0,   1,   0, KEYS | HAZARD, 0, "A register ignore=1 -> good"},
 {"unregister",                   0,   1,   0, RESERVES,     0, registers},
 {"reserve",                      0,   1,   0, RESERVES,     0, "A register -> good\nA reserve -> good"},
 {"preempt %",                  KEY,   3,  35, RESERVES,     0, "A,B register -> good\nA preempt B -> good"},
 {"preempt % type=6",           KEY,   1,   0, RETYPES,      0, "A,B register -> good\nB reserve -> good\nA preempt B type=6 -> good"},
 {"preempt % type=0",           KEY,   1,   0, RETYPES,      0, "A,B register -> good\nA reserve -> good\nA preempt B type=0 -> good"},
 {"preempt-abort %",            KEY,   8,  35, FENCES | ACA, 0, fences},
-{"preempt-abort 0",              0,   1,  35, FENCES,       0, fences_oddly},
+{"preempt-abort 0",              0,   1,  35, FENCES | HAZARD, 0, fences},
 {"keys",                         0,   2,   0, RESERVES,     0, registers},
 {"reservation",                  0,   3,   0, RESERVES,     0, registers},
 
@@ -100,8 +99,8 @@ static const struct kind kinds[] = {
 {"set tas=1",                    0,   1,   0, KIND_SETS | IDLE,   0, sets_tas},
 {"set rcd=0",                    0,   1,   0, KIND_SETS | IDLE,   0, sets_rcd},
 {"set rcd=1",                    0,   1,   0, KIND_SETS | IDLE,   0, sets_rcd},
-{"prevent",                      0,   2,   0, RESERVES,           0, ejects},
-{"eject",                        0,   4,   0, KIND_EJECTS | IDLE, 0, ejects},
+{"prevent",                      0,   2,   0, RESERVES | HAZARD,  0, ejects},
+{"eject",                        0,   4,   0, KIND_EJECTS | IDLE | HAZARD, 0, ejects},
 };
 /* clang-format on */
 

@@ -28,12 +28,13 @@ enum kind_trait {
     KIND_RESERVES = 1 << 6, /* it is of no use unless initiators have registered */
     KIND_FENCES = 1 << 7,
     KIND_REGISTERS = 1 << 8,
-    KIND_FAULTS = 1 << 9,   /* it has NACA=1, so it may set up an ACA */
-    KIND_IN_ACA = 1 << 10,  /* it can be taken while there may be one */
-    KIND_FOR_ACA = 1 << 11, /* only histories about ACA have it */
-    KIND_SETS = 1 << 12,    /* only a mode change has it */
-    KIND_EJECTS = 1 << 13,  /* the medium is loaded again at once */
-    KIND_RETYPES = 1 << 14, /* it has a type of its own, and comes only just after a RESERVE */
+    KIND_FAULTS = 1 << 9,     /* it has NACA=1, so it may set up an ACA */
+    KIND_IN_ACA = 1 << 10,    /* it can be taken while there may be one */
+    KIND_FOR_ACA = 1 << 11,   /* only histories about ACA have it */
+    KIND_SETS = 1 << 12,      /* only a mode change has it */
+    KIND_EJECTS = 1 << 13,    /* the medium is loaded again at once */
+    KIND_RETYPES = 1 << 14,   /* it has a type of its own, and comes only just after a RESERVE */
+    KIND_HAZARDOUS = 1 << 15, /* it has crashed targets */
 };
 
 struct kind {

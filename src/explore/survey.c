@@ -28,10 +28,13 @@ static char *try_kind(struct batch *batch, const struct kind *kind)
 {
     if (kind->function == SCSI_EVENT_LOGOUT && !unit_can(&batch->campaign->unit, CAN_END_SESSIONS))
         return xstrdup("the host owns the nexus, and a link takes seconds to lose");
-    if (kind->trial || !kind->function)
-        return kind->trial ? try_steps(batch, kind->trial) : NULL;
+    if (!kind->trial && !kind->function)
+        return NULL;
 
-    char *steps = xasprintf("needs tmf %s\nA tur", function_word(kind->function));
+    const char *head = kind->traits & KIND_HAZARDOUS ? "needs hazardous\n" : "";
+    char *steps = kind->trial
+                      ? xasprintf("%s%s", head, kind->trial)
+                      : xasprintf("%sneeds tmf %s\nA tur", head, function_word(kind->function));
     char *obstacle = try_steps(batch, steps);
 
     free(steps);

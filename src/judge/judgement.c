@@ -3,7 +3,6 @@
 #include "trace/describe.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static enum verdict verdict_of(const struct judgement *judgement, const struct rule *rule,
                                enum outcome outcome)
@@ -19,23 +18,16 @@ static enum verdict verdict_of(const struct judgement *judgement, const struct r
     return rule_level(rule, facts) == LEVEL_SHALL ? VERDICT_FAIL : VERDICT_WARN;
 }
 
-/* No stray answer gives a unit the right to these. */
-static bool stands_despite_strays(const struct rule *rule, const struct observation *observation)
-{
-    return observation->outcome == OUTCOME_BROKEN &&
-           (strcmp(rule->id, "abort.no-late-status") == 0 || strcmp(rule->id, "status.once") == 0);
-}
-
 /* Why the observation cannot be taken as it is, or NULL. */
 static const char *find_doubt(const struct judgement *judgement, const struct rule *rule,
                               const struct observation *observation)
 {
     const struct doubt *of_host = &judgement->attempt->doubt;
+    bool is_broken = observation->outcome == OUTCOME_BROKEN;
 
-    if (judgement->stray && !stands_despite_strays(rule, observation))
+    if (judgement->stray && !(is_broken && rule_has(rule, RULE_DESPITE_STRAYS)))
         return judgement->stray;
-    return of_host->kind >= DOUBT_SPOILS || observation->outcome == OUTCOME_BROKEN ? of_host->reason
-                                                                                   : NULL;
+    return of_host->kind >= DOUBT_SPOILS || is_broken ? of_host->reason : NULL;
 }
 
 static void apply_doubt(const struct judgement *judgement, const struct rule *rule,

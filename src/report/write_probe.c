@@ -45,16 +45,20 @@ json_object *write_probe(const struct unit *unit)
 }
 
 /* The monitors judge these in any trace, whatever its steps cite. */
-static json_object *foresee(const struct result *result)
+static json_object *foresee(const struct result *result, const struct catalogue *catalogue)
 {
-    static const char *const of_commands[] = {"command.ends", "status.once", "status.defined"};
     json_object *item = write_result_verdict(result);
     bool has_function = scenario_functions(result->scenario) & ((1U << FUNCTION_LIMIT) - 2);
 
-    for (size_t i = 0; i < COUNT_OF(of_commands) + has_function; i++) {
-        json_object *check = js_append(js_ensure_array(item, "checks"));
+    for (size_t i = 0; i < catalogue->count; i++) {
+        const struct rule *rule = catalogue->rules[i];
 
-        js_put_text(check, "rule", i < COUNT_OF(of_commands) ? of_commands[i] : "tmf.answered");
+        if (!rule_has(rule, RULE_OF_EACH_COMMAND) &&
+            !(has_function && rule_has(rule, RULE_OF_EACH_FUNCTION)))
+            continue;
+
+        json_object *check = js_append(js_ensure_array(item, "checks"));
+        js_put_text(check, "rule", rule->id);
         js_put_text(check, "verdict", verdict_word(VERDICT_PASS));
     }
     return item;
@@ -74,7 +78,7 @@ json_object *write_foreseen(struct unit *unit, const struct library *library)
         skip_apply(skip_scenario(&runner, scenario), &result);
         for (size_t i = 0; i < scenario_variant_count(scenario); i++) {
             result.variant = scenario_variant(scenario, i);
-            json_object_array_add(js_get(item, "results"), foresee(&result));
+            json_object_array_add(js_get(item, "results"), foresee(&result, &library->catalogue));
         }
         result_free(&result);
     }

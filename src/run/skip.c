@@ -313,11 +313,8 @@ static struct skip check_other_luns(struct runner *runner, const struct scenario
 /* The refusal of a mandatory function breaks a rule of its own. */
 static struct skip try_function(struct runner *runner, enum function function)
 {
-    char *id = xasprintf("%s.supported", function_word(function));
-    const struct rule *rule = catalogue_find(runner->catalogue, id);
-    bool mandatory = rule && !conditions_unmet(&rule->binds, &runner->unit->claims.facts);
+    bool mandatory = catalogue_requires(runner->catalogue, function, &runner->unit->claims.facts);
 
-    free(id);
     return because(mandatory ? SKIP_DEPENDS : SKIP_UNIT,
                    trials_refusal(&runner->trials, runner->unit, function));
 }

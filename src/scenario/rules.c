@@ -11,6 +11,8 @@ enum keyword {
     KEYWORD_SOURCE,
     KEYWORD_SAYS,
     KEYWORD_BINDS,
+    KEYWORD_REQUIRES,
+    KEYWORD_TRAITS,
     KEYWORD_COUNT,
 };
 
@@ -22,9 +24,18 @@ struct parser {
 
 static const char *keyword_word(int keyword)
 {
-    static const char *const words[KEYWORD_COUNT] = {"rule", "level", "source", "says", "binds"};
+    static const char *const words[KEYWORD_COUNT] = {"rule",  "level",    "source", "says",
+                                                     "binds", "requires", "traits"};
 
     return words[keyword];
+}
+
+static const char *trait_word(int trait)
+{
+    static const char *const words[RULE_TRAIT_COUNT] = {"despite-strays", "explains-losses",
+                                                        "of-each-command", "of-each-function"};
+
+    return words[trait];
 }
 
 const char *level_word(int level)
@@ -37,6 +48,11 @@ const char *level_word(int level)
 enum level rule_level(const struct rule *rule, const struct facts *facts)
 {
     return conditions_unmet(&rule->level_if, facts) ? LEVEL_RECALLED : rule->level;
+}
+
+bool rule_has(const struct rule *rule, enum rule_trait trait)
+{
+    return rule->traits & 1U << trait;
 }
 
 static void rule_free(struct rule *rule)
@@ -111,6 +127,28 @@ static char *parse_level(struct rule *rule, struct line *line)
     return line_accept(line, "if") ? conditions_parse(line, &rule->level_if) : line_finish(line);
 }
 
+static char *parse_requirement(struct rule *rule, struct line *line)
+{
+    if (!line_accept(line, "tmf") || !line_peek(line) || rule->required_function)
+        return xstrdup("a rule requires one function, as in \"requires tmf lu-reset\"");
+
+    char *error = function_from_word(line_take(line), &rule->required_function);
+    return error ? error : line_finish(line);
+}
+
+static char *parse_traits(struct rule *rule, struct line *line)
+{
+    char *error = NULL;
+
+    do {
+        int trait = 0;
+
+        error = word_look_up(line_take(line), "trait", trait_word, RULE_TRAIT_COUNT, &trait);
+        rule->traits |= 1U << trait;
+    } while (!error && line_peek(line));
+    return error;
+}
+
 /* A long sentence goes on in further lines with the same keyword. */
 static char *add_prose(char **text, const struct line *line)
 {
@@ -142,6 +180,10 @@ static char *take_line(struct line *line, void *context)
         return parse_level(parser->rule, line);
     if (keyword == KEYWORD_BINDS)
         return conditions_parse(line, &parser->rule->binds);
+    if (keyword == KEYWORD_REQUIRES)
+        return parse_requirement(parser->rule, line);
+    if (keyword == KEYWORD_TRAITS)
+        return parse_traits(parser->rule, line);
     return add_prose(keyword == KEYWORD_SOURCE ? &parser->rule->source : &parser->rule->statement,
                      line);
 }
@@ -165,6 +207,16 @@ const struct rule *catalogue_find(const struct catalogue *catalogue, const char 
         if (strcmp(catalogue->rules[i]->id, id) == 0)
             return catalogue->rules[i];
     return NULL;
+}
+
+bool catalogue_requires(const struct catalogue *catalogue, enum function function,
+                        const struct facts *facts)
+{
+    for (size_t i = 0; i < catalogue->count; i++)
+        if (catalogue->rules[i]->required_function == function &&
+            !conditions_unmet(&catalogue->rules[i]->binds, facts))
+            return true;
+    return false;
 }
 
 char *catalogue_complain(const struct catalogue *catalogue, const char *unknown_id)

@@ -11,13 +11,24 @@ enum level {
     LEVEL_COUNT,
 };
 
+/* What the judge must know of a rule, beyond its level. tmfcheck-scenario(5) describes them. */
+enum rule_trait {
+    RULE_DESPITE_STRAYS,
+    RULE_EXPLAINS_LOSSES,
+    RULE_OF_EACH_COMMAND,
+    RULE_OF_EACH_FUNCTION,
+    RULE_TRAIT_COUNT,
+};
+
 struct rule {
     char *id;
     char *statement;
     char *source;
     enum level level;
-    struct conditions level_if; /* where these do not hold, the level is LEVEL_RECALLED */
-    struct conditions binds;    /* where these do not hold, the rule does not apply */
+    struct conditions level_if;      /* where these do not hold, the level is LEVEL_RECALLED */
+    struct conditions binds;         /* where these do not hold, the rule does not apply */
+    enum function required_function; /* the function that it makes mandatory, if any */
+    unsigned traits;                 /* a bit for each enum rule_trait */
     bool built_in;
 };
 
@@ -28,11 +39,15 @@ struct catalogue {
 
 const char *level_word(int level);
 enum level rule_level(const struct rule *rule, const struct facts *facts);
+bool rule_has(const struct rule *rule, enum rule_trait trait);
 
 /* Adds the rules in `text`. A rule may be given again, with the same level and source. A
  * built-in one also stands over a copy that only recalls it, or says the same no more strictly. */
 char *catalogue_parse(struct catalogue *catalogue, const char *file, const char *text);
 const struct rule *catalogue_find(const struct catalogue *catalogue, const char *id);
+/* Whether a rule that binds such a unit makes the function mandatory. */
+bool catalogue_requires(const struct catalogue *catalogue, enum function function,
+                        const struct facts *facts);
 char *catalogue_complain(const struct catalogue *catalogue, const char *unknown_id);
 void catalogue_free(struct catalogue *catalogue);
 

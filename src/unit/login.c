@@ -254,6 +254,8 @@ bool unit_recover(struct unit *unit)
     return !unit->lost;
 }
 
+/* A target may keep an aborted command's place in its iSCSI command window, until no command or
+ * ping can be sent. A new session gets the whole window back. */
 char *unit_prepare_nexuses(struct unit *unit, unsigned nexuses)
 {
     for (int index = 0; index < NEXUS_COUNT; index++) {

@@ -575,6 +575,21 @@ START_TEST(a_stray_answer_is_an_accident_until_it_recurs)
 }
 END_TEST
 
+/* The second status breaks a rule with the trait despite-strays, and the conflict one without. */
+START_TEST(a_stray_answer_excuses_all_but_the_rules_that_say_otherwise)
+{
+    play_begin("A hold w1\nA tur -> good [my.shall]")->facts.value[FIELD_QERR] = QERR_ABORT_ALL;
+    play_hold(A, "w1");
+    request_answer(send_tur(A), STATUS_CHECK_CONDITION,
+                   (struct sense){.valid = true, .key = KEY_MEDIUM_ERROR});
+
+    struct request *command = play_tur(A, STATUS_RESERVATION_CONFLICT);
+    play_expect(VERDICT_INCONCLUSIVE, NULL);
+    play_answer(command, STATUS_GOOD);
+    play_expect(VERDICT_FAIL, "status.once");
+}
+END_TEST
+
 START_TEST(a_late_answer_revises_a_result)
 {
     struct result result = {0};
@@ -653,6 +668,7 @@ TCase *judge_tests(void)
     tcase_add_test(tests, a_scenario_with_every_check_left_out_is_no_pass);
     ADD_TABLE_TEST(tests, what_the_host_did_decides_what_an_attempt_is_worth, doubted);
     tcase_add_test(tests, a_stray_answer_is_an_accident_until_it_recurs);
+    tcase_add_test(tests, a_stray_answer_excuses_all_but_the_rules_that_say_otherwise);
     tcase_add_test(tests, a_late_answer_revises_a_result);
     tcase_add_test(tests, an_attempt_with_proof_outranks_a_lost_race);
     return tests;

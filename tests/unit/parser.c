@@ -250,6 +250,10 @@ static const struct mistake rule_mistakes[] = {
     {"rule r\nsorce x", "own.rules:2: ", "did you mean \"source\"?"},
     {"rule r\nlevel shal", "own.rules:2: ", "did you mean \"shall\"?"},
     {"rule r\nbinds sma>=3", "own.rules:2: ", "did you mean \"sam\"?"},
+    {"rule r\ntraits", "own.rules:2: ", "trait"},
+    {"rule r\ntraits despite-stray", "own.rules:2: ", "did you mean \"despite-strays\"?"},
+    {"rule r\nrequires lu-reset", "own.rules:2: ", "as in \"requires tmf lu-reset\""},
+    {"rule r\nrequires tmf lu-rest", "own.rules:2: ", "did you mean \"lu-reset\"?"},
     {"rule r\nsays", "own.rules:2: ", "text is missing"},
     {"\nrule r\nlevel shall\n", "own.rules:2: ", "needs a level, a source and a says"},
     {"rule r\nlevel shall\n\nrule s\n" RULE_BODY, "own.rules:1: ", "rule r needs"},
@@ -265,12 +269,24 @@ START_TEST(a_rule_mistake_gets_its_place_and_advice)
 }
 END_TEST
 
+START_TEST(a_function_is_mandatory_only_where_its_rule_binds)
+{
+    struct facts facts = facts_unknown();
+
+    facts.value[FACT_NORMACA] = _i;
+    ck_assert(catalogue_requires(&catalogue, FUNCTION_CLEAR_ACA, &facts) == _i);
+    ck_assert(catalogue_requires(&catalogue, FUNCTION_ABORT_TASK_SET, &facts));
+    ck_assert(!catalogue_requires(&catalogue, FUNCTION_QUERY_TASK, &facts));
+}
+END_TEST
+
 TCase *parser_tests(void)
 {
     TCase *tests = tcase_create("parser");
 
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, a_whole_scenario_parses);
+    ADD_TEST_BOTH_WAYS(tests, a_function_is_mandatory_only_where_its_rule_binds);
     tcase_add_test(tests, variants_are_every_combination);
     tcase_add_test(tests, spacing_case_and_comments_do_not_matter);
     ADD_TABLE_TEST(tests, only_known_harmless_steps_go_without_dataloss, dangers);

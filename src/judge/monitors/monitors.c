@@ -123,15 +123,18 @@ static watcher *const watchers[] = {
     watch_medium,      watch_owed_attentions, watch_report,  watch_quiet, watch_changes,
     watch_present_aca, watch_absent_aca,      watch_preempts};
 
-/* A warning hides no failure. But a unit that keeps no queue may have dropped what it owes. */
+/* A warning hides no failure, unless it explains it: a unit that keeps no queue of unit attentions
+ * may have dropped what it owes. */
 static bool outranks_warning(const struct judgement *judgement, const struct monitor *monitor)
 {
-    const struct rule *rule = catalogue_find(judgement->catalogue, monitor->rule);
-    const struct check *queue = ruling_find_check(
-        &judgement->ruling, catalogue_find(judgement->catalogue, "unit-attention.queue"));
+    const struct ruling *ruling = &judgement->ruling;
 
-    return rule_level(rule, &judgement->attempt->facts) == LEVEL_SHALL &&
-           !(queue && queue->verdict == VERDICT_WARN);
+    for (size_t i = 0; i < ruling->check_count; i++)
+        if (ruling->checks[i].verdict == VERDICT_WARN &&
+            rule_has(ruling->checks[i].rule, RULE_EXPLAINS_LOSSES))
+            return false;
+    return rule_level(catalogue_find(judgement->catalogue, monitor->rule),
+                      &judgement->attempt->facts) == LEVEL_SHALL;
 }
 
 static bool has_broken_fate(const struct judgement *judgement)

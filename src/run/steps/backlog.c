@@ -21,7 +21,8 @@ enum {
     WINDOW_READS = 2,
 };
 
-/* Successive reads fall far apart, and evenly, between these fractions of the disk. */
+/* Successive reads fall far apart, and evenly, between these fractions of the disk. A backlog has
+ * no writes: those could go only to the few scratch blocks, and a disk may cache or merge them. */
 static struct request *make_read(struct backlog *backlog, struct unit *unit,
                                  const struct scratch *scratch, int nexus, double from, double to)
 {
