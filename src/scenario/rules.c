@@ -1,5 +1,6 @@
 #include "scenario/rules.h"
 
+#include "scsi/names.h"
 #include "util/words.h"
 
 #include <stdlib.h>
