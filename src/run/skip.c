@@ -319,6 +319,41 @@ static struct skip try_function(struct runner *runner, enum function function)
                    trials_refusal(&runner->trials, runner->unit, function));
 }
 
+static bool speaks_of_refusal(const struct step *step)
+{
+    for (size_t i = 0; i < step->expectation.pattern_count; i++)
+        if (step->expectation.patterns[i].key == KEY_ILLEGAL_REQUEST)
+            return true;
+    return false;
+}
+
+/* A command that the unit lacks would be aborted, fenced and kept off the medium, and show nothing
+ * by that. So each that a step names is tried first, unless its refusal is what the step is about.
+ */
+static struct skip try_command(struct runner *runner, const struct step *step)
+{
+    struct scratch *scratch = &runner->safety->scratch;
+    const struct data_command *kind = step->data_command;
+    size_t first = runner->unit->trace->request_count;
+
+    if (kind && !data_command_fits(kind, (struct extent){scratch->lba, SCRATCH_BLOCKS}))
+        return because(SKIP_UNIT, xasprintf("%s cannot address the scratch blocks, which are the "
+                                            "last of the unit",
+                                            kind->word));
+
+    char *refusal = kind && !speaks_of_refusal(step)
+                        ? trials_command_refusal(runner->unit, scratch, kind)
+                        : NULL;
+    char *unclear = refusal ? exchange_find_unclear(runner->unit, first,
+                                                    "cannot tell whether the unit has the command")
+                            : NULL;
+
+    if (!unclear)
+        return because(SKIP_UNIT, refusal);
+    free(refusal);
+    return unknown(unclear);
+}
+
 /* The target of Linux 6.1 loses count of a running command that is aborted, and from then on an
  * ORDERED command blocks the unit until a reboot. No probe can tell whether that has happened. */
 static struct skip check_ordering(struct runner *runner, const struct scenario *scenario)
@@ -370,6 +405,8 @@ struct skip skip_variant(struct runner *runner, const struct scenario *scenario,
     for (enum function function = 1; !skip.reason && function < FUNCTION_LIMIT; function++)
         if (scenario->needed_functions & 1U << function)
             skip = try_function(runner, function);
+    for (size_t i = 0; !skip.reason && i < scenario->step_count; i++)
+        skip = try_command(runner, &scenario->steps[i]);
     if (!skip.reason)
         skip = check_values(scenario, unit, variant);
     if (!skip.reason)

@@ -41,3 +41,14 @@ char *trials_refusal(struct trials *trials, struct unit *unit, enum function fun
     describe_answer(&reason, trial);
     return buffer_take(&reason);
 }
+
+char *trials_command_refusal(struct unit *unit, struct scratch *scratch,
+                             const struct data_command *kind)
+{
+    const struct request *trial = exchange_request(
+        unit, scratch_request(scratch, unit, NEXUS_A, kind, scratch->lba), RETRY_ALWAYS);
+
+    return request_succeeded(trial)
+               ? NULL
+               : exchange_complaint("the unit does not take the command", trial);
+}

@@ -1,8 +1,8 @@
-/* Finds out whether the unit has a function, by sending it once on an idle task set. */
+/* Finds out whether the unit has a function or a command, by sending it on an idle task set. */
 #ifndef RUN_TRIALS_H
 #define RUN_TRIALS_H
 
-#include "unit/unit.h"
+#include "safety/scratch.h"
 
 /* The unit's base trace owns the requests. */
 struct trials {
@@ -11,5 +11,8 @@ struct trials {
 
 /* NULL if the unit has the function, else what it answered, which the caller frees. */
 char *trials_refusal(struct trials *trials, struct unit *unit, enum function function);
+/* The same for a data command, which is sent for a scratch block. */
+char *trials_command_refusal(struct unit *unit, struct scratch *scratch,
+                             const struct data_command *kind);
 
 #endif

@@ -76,6 +76,19 @@ static bool is_copy(const struct rule *copy, const struct rule *known)
             (copy->level >= known->level && strcmp(copy->statement, known->statement) == 0));
 }
 
+/* Rule files from before the "requires" line say the same with an id such as lu-reset.supported. */
+static void imply_requirement(struct rule *rule)
+{
+    for (enum function function = 1; !rule->required_function && function < FUNCTION_LIMIT;
+         function++) {
+        char *id =
+            function_word(function) ? xasprintf("%s.supported", function_word(function)) : NULL;
+
+        rule->required_function = id && strcmp(id, rule->id) == 0 ? function : FUNCTION_NONE;
+        free(id);
+    }
+}
+
 static char *finish_rule(struct parser *parser)
 {
     struct catalogue *catalogue = parser->catalogue;
@@ -94,6 +107,7 @@ static char *finish_rule(struct parser *parser)
         rule_free(rule);
         return NULL;
     }
+    imply_requirement(rule);
     catalogue->rules = array_grow(catalogue->rules, catalogue->count, sizeof(struct rule *));
     catalogue->rules[catalogue->count++] = rule;
     return NULL;

@@ -2,6 +2,7 @@
 
 #include <scsi/sg_lib.h>
 #include <scsi/sg_unaligned.h>
+#include <string.h>
 
 enum {
     INQUIRY_EVPD = 0x01,
@@ -32,6 +33,13 @@ struct command command_copy(const struct command *command)
     if (command->out.length)
         buffer_append(&copy.out, command->out.bytes, command->out.length);
     return copy;
+}
+
+bool command_equals(const struct command *one, const struct command *other)
+{
+    return memcmp(one->cdb, other->cdb, sizeof one->cdb) == 0 &&
+           one->out.length == other->out.length &&
+           (!one->out.length || memcmp(one->out.bytes, other->out.bytes, one->out.length) == 0);
 }
 
 /* The allocation length or parameter list length ends at the same place in all CDBs of a size. */

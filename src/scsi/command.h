@@ -31,6 +31,7 @@ struct pr_out {
 /* A CDB with nothing in it but the operation code. */
 struct command command_plain(enum opcode opcode);
 struct command command_copy(const struct command *command);
+bool command_equals(const struct command *one, const struct command *other);
 
 struct command command_inquiry(size_t length);
 struct command command_vpd(enum page page, size_t length);

@@ -60,7 +60,8 @@ static bool its_data_out(const struct command *command, const struct buffer *blo
            memcmp(blocks->bytes, command->out.bytes, blocks->length) == 0;
 }
 
-/* The CDBs of SBC-4 clause 5. Of two usual forms, the shorter comes first. */
+/* The CDBs of SBC-4 clause 5, and the obsolete ones of 6 bytes. Of two usual forms, the shorter
+ * comes first. */
 /* clang-format off */
 static const struct data_command kinds[] = {
     /* word      opcode        use              layout   traits           add_data        leaves */
@@ -128,10 +129,12 @@ bool data_command_fits(const struct data_command *kind, struct extent extent)
            extent.lba + extent.blocks - 1 <= field_maximum_of(kind->layout->lba);
 }
 
+/* LBA FFFFFFFFh is left to the long form, since READ CAPACITY(10) has it mean "more". */
 const struct data_command *data_command_usual(enum block_use use, struct extent extent)
 {
     const struct data_command *chosen = NULL;
 
+    extent.lba += extent.lba < UINT64_MAX;
     for (size_t i = 0; i < COUNT_OF(kinds) && !(chosen && data_command_fits(chosen, extent)); i++)
         if (kinds[i].use == use && (kinds[i].traits & USUAL))
             chosen = &kinds[i];

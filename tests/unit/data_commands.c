@@ -87,7 +87,7 @@ static const struct {
     struct extent extent;
     const char *word;
 } usual_reads[] = {
-    {{0, 1}, "read10"},          {{UINT32_MAX, 1}, "read10"},     {{UINT32_MAX, 2}, "read16"},
+    {{0, 1}, "read10"},          {{UINT32_MAX - 1, 1}, "read10"}, {{UINT32_MAX, 1}, "read16"},
     {{0, UINT16_MAX}, "read10"}, {{0, UINT16_MAX + 1}, "read16"}, {{UINT64_MAX, 1}, "read16"},
 };
 

@@ -280,12 +280,24 @@ START_TEST(a_function_is_mandatory_only_where_its_rule_binds)
 }
 END_TEST
 
+START_TEST(a_released_rule_file_still_requires_a_function_by_its_id)
+{
+    struct facts facts = facts_unknown();
+
+    ck_assert(!catalogue_requires(&catalogue, FUNCTION_WARM_RESET, &facts));
+    assert_no_error(
+        catalogue_parse(&catalogue, "own.rules", "rule target-warm-reset.supported\n" RULE_BODY));
+    ck_assert(catalogue_requires(&catalogue, FUNCTION_WARM_RESET, &facts));
+}
+END_TEST
+
 TCase *parser_tests(void)
 {
     TCase *tests = tcase_create("parser");
 
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, a_whole_scenario_parses);
+    tcase_add_test(tests, a_released_rule_file_still_requires_a_function_by_its_id);
     ADD_TEST_BOTH_WAYS(tests, a_function_is_mandatory_only_where_its_rule_binds);
     tcase_add_test(tests, variants_are_every_combination);
     tcase_add_test(tests, spacing_case_and_comments_do_not_matter);

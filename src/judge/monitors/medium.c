@@ -2,20 +2,14 @@
 #include "judge/monitors/tally.h"
 #include "judge/proof.h"
 
-#include <string.h>
-
 /* A write that was refused and sent again has the same data each time, so only the last counts. */
 static bool is_write_to(const struct request *write, const struct request *read)
 {
-    const struct buffer *data = &write->command.out;
-
     if (!command_is_write(&write->command) || write->lun != read->lun ||
         command_extent(&write->command).lba != command_extent(&read->command).lba)
         return false;
     TRACE_EACH (again, write->trace)
-        if (again->index > write->index && data->length &&
-            again->command.out.length == data->length &&
-            memcmp(again->command.out.bytes, data->bytes, data->length) == 0)
+        if (again->index > write->index && command_equals(&again->command, &write->command))
             return false;
     return true;
 }
@@ -55,15 +49,26 @@ static void watch_aborted_write(struct tallies *tallies, const struct request *w
             ", yet the medium holds its data, first sent after the answer to {request}", cause);
 }
 
+/* Whether the read found a write that may have replaced what reached the block from `since` on. */
+static bool may_hide(const struct request *read, moment since)
+{
+    TRACE_EACH (other, read->trace)
+        if (proof_read_back(read, other) && !moment_before(other->at[EVENT_ANSWER], since))
+            return true;
+    return false;
+}
+
 static void watch_stray_write(struct tallies *tallies, const struct request *read,
                               const struct request *write)
 {
     bool landed = proof_read_back(read, write);
 
     if (proof_data_followed_abort(tallies->attempt, write) &&
-        (landed || read->at[EVENT_SENT] > write->at[EVENT_DATA_SENT]))
+        (landed || (read->at[EVENT_SENT] > write->at[EVENT_DATA_SENT] &&
+                    !may_hide(read, write->at[EVENT_DATA_SENT]))))
         watch_aborted_write(tallies, write, landed);
-    if (request_has_key(write, KEY_UNIT_ATTENTION) && (landed || request_precedes(write, read)))
+    if (request_has_key(write, KEY_UNIT_ATTENTION) &&
+        (landed || (request_precedes(write, read) && !may_hide(read, write->at[EVENT_SENT]))))
         tally_note(tallies, WATCH_NOT_EXECUTED, !landed, write, ", yet {request} found its data",
                    read);
     if (landed &&

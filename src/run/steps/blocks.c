@@ -1,11 +1,11 @@
 #include "run/steps/blocks.h"
 
-#include <inttypes.h>
-
 /* Each has a bit for each scratch block. */
 struct occupancy {
     unsigned followed; /* a later step looks at its data */
-    unsigned open;     /* a write to it has had no status, and may yet land */
+    unsigned pending;  /* a write to it is in flight */
+    unsigned
+        aborted; /* a write to it has ended in silence, and the monitors will look for its data */
 };
 
 static bool is_followed(const struct attempt *attempt, const char *label)
@@ -27,40 +27,37 @@ static struct occupancy find_occupancy(const struct step_context *context)
 
         unsigned block = scratch_block_bit(context->scratch, command_extent(&write->command).lba);
         occupancy.followed |= is_followed(context->attempt, write->label) ? block : 0;
-        occupancy.open |= write->answers ? 0 : block;
+        occupancy.pending |= request_is_pending(write) ? block : 0;
+        occupancy.aborted |= write->answers ? 0 : block;
     }
     return occupancy;
 }
 
 static struct request *make_request(struct step_context *context, int nexus, enum block_use use,
-                                    const struct data_command *kind, uint64_t lba,
-                                    struct record *record)
+                                    const struct data_command *kind, uint64_t lba)
 {
-    struct extent extent = {lba, 1};
-
-    kind = kind ? kind : data_command_usual(use, extent);
-    if (data_command_fits(kind, extent))
-        return scratch_request(context->scratch, context->unit, nexus, kind, lba);
-    record_give_up(record, STEP_UNSUPPORTED,
-                   xasprintf("%s cannot address the scratch block %" PRIu64, kind->word, lba));
-    return NULL;
+    return scratch_request(context->scratch, context->unit, nexus,
+                           kind ? kind : data_command_usual(use, (struct extent){lba, 1}), lba);
 }
 
-/* Writes whose data no step looks at may share a block, once each block has one in flight. */
+/* Where blocks run short, that of an aborted write is taken first. Last, a write whose data no step
+ * looks at may share one with a write in flight. */
 struct request *blocks_write(struct step_context *context, int nexus,
                              const struct data_command *kind, const char *label,
                              struct record *record)
 {
-    struct occupancy occupancy = find_occupancy(context);
+    const struct scratch *scratch = context->scratch;
+    struct occupancy taken = find_occupancy(context);
     uint64_t lba = 0;
 
-    if (scratch_choose_block(context->scratch, occupancy.followed | occupancy.open, &lba) ||
+    if (scratch_choose_block(scratch, taken.followed | taken.pending | taken.aborted, &lba) ||
+        scratch_choose_block(scratch, taken.followed | taken.pending, &lba) ||
         (!is_followed(context->attempt, label) &&
-         scratch_choose_block(context->scratch, occupancy.followed, &lba)))
-        return make_request(context, nexus, BLOCKS_WRITTEN, kind, lba, record);
+         scratch_choose_block(scratch, taken.followed, &lba)))
+        return make_request(context, nexus, BLOCKS_WRITTEN, kind, lba);
     record_give_up(record, STEP_NOT_POSSIBLE,
-                   xasprintf("the scenario needs more than the %d scratch blocks at once; look at "
-                             "the data of earlier writes sooner",
+                   xasprintf("the scenario needs more than the %d scratch blocks at once, for "
+                             "writes that are in flight or that a later step looks at",
                              SCRATCH_BLOCKS));
     return NULL;
 }
@@ -73,5 +70,5 @@ struct request *blocks_request(struct step_context *context, const struct step *
     if (!over && step_writes(step))
         return blocks_write(context, step->nexus, step->data_command, step->name, record);
     return make_request(context, step->nexus, step->block_use, step->data_command,
-                        over ? command_extent(&over->command).lba : context->scratch->lba, record);
+                        over ? command_extent(&over->command).lba : context->scratch->lba);
 }

@@ -247,10 +247,7 @@ static void check_in_flight(const struct trace *trace, const struct step *step,
     }
     TRACE_EACH (read, trace)
         any_pending |= read->backlog_of == step->labels[0] && request_is_pending(read);
-    if (step->data_command && request_has_key(first, KEY_ILLEGAL_REQUEST))
-        record_give_up(record, STEP_UNSUPPORTED,
-                       exchange_complaint("the unit does not take the command", first));
-    else if (!any_pending)
+    if (!any_pending)
         record_give_up(record, STEP_NOT_POSSIBLE,
                        exchange_complaint("no command stayed in flight", first));
 }
