@@ -13,6 +13,7 @@ TMFCHECK=$(realpath -m "${TMFCHECK:-$TOP/build/check/tmfcheck}")
 TMFCHECK_FAST=$(realpath -m "${TMFCHECK_FAST:-$TMFCHECK}")
 WORK=$(mktemp -d --tmpdir tmfcheck.XXXXXX) || exit
 REPORT=$WORK/report.json
+FURTHER_TRIES=$WORK/.further-tries
 export XDG_STATE_HOME=$WORK/state
 unset "${!LIBISCSI_@}"
 # Recording whole stacks would add a fifth to the tests' time.
@@ -62,11 +63,24 @@ check() {
         echo "not ok $tap_count - $tap_description"
         echo "failed: $*" | awk '{ print "# " $0 }' - "$WORK/check.log"
     fi
+    show_further_tries
+}
+
+# trying_again REASON: a test may try again only where it has seen that the situation to be tested
+# did not arise, and never because of a verdict. It says so with this, and ./dev prints it.
+trying_again() {
+    echo "# tried again: $1" >>"$FURTHER_TRIES"
+}
+
+show_further_tries() {
+    [[ -e $FURTHER_TRIES ]] || return 0
+    mv "$FURTHER_TRIES"{,.shown} && cat "$FURTHER_TRIES.shown"
 }
 
 # The results carry the verdict: the driver would count a non-zero status as one more error.
 finish() {
     validate_reports
+    show_further_tries
     echo "1..$tap_count"
 }
 
@@ -103,6 +117,11 @@ require() {
     for tool; do
         command -v "$tool" >/dev/null || skip_rest "missing: $tool"
     done
+}
+
+# Call this before running make: the make that runs the test has its own TESTS and job server.
+leave_make() {
+    unset MAKEFLAGS MFLAGS MAKELEVEL TESTS test_runner
 }
 
 # run ARGUMENT...: runs tmfcheck. Leaves $status, $WORK/out and $WORK/err.
