@@ -50,10 +50,11 @@ lint_manuals() {
     project_files -path './man/*' ! -name '*.mk' | each mandoc -Tlint -W warning
 }
 
+# run_linters COUNT: calls "COUNT NAME COMMAND..." for each linter.
 run_linters() {
-    tally clang-format lint_format
-    tally clang-tidy lint_tidy
-    tally include-circles scripts/include-circles src
-    tally shellcheck lint_shell
-    tally mandoc lint_manuals
+    "$1" clang-format lint_format
+    "$1" include-circles scripts/include-circles src
+    "$1" shellcheck lint_shell
+    "$1" clang-tidy lint_tidy
+    "$1" mandoc lint_manuals
 }

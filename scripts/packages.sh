@@ -7,9 +7,9 @@
         libiscsi-dev libsgutils2-dev libjson-c-dev)
     # clang-tidy reads the unit tests, and so the headers of check.
     LINT_PACKAGES=(check clang-format clang-tidy mandoc shellcheck)
-    TEST_PACKAGES=(libiscsi-bin jq python3-fastjsonschema qemu-system-x86 cpio xz-utils zstd
-        tshark parallel libxml2-utils clang libclang-rt-dev
-        debhelper procps)
+    QUICK_PACKAGES=(check jq python3-fastjsonschema tshark libxml2-utils)
+    TEST_PACKAGES=("${QUICK_PACKAGES[@]}" libiscsi-bin qemu-system-x86 cpio xz-utils zstd
+        parallel clang libclang-rt-dev debhelper procps)
 }
 
 # apt_get ARGUMENT...: runs apt-get as root, and shows its output only if it fails.

@@ -3,6 +3,9 @@ TEST_EXTENSIONS = .test
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
 TEST_LOG_DRIVER = $(LOG_DRIVER)
 AM_TESTS_ENVIRONMENT = TMFCHECK='$(abs_builddir)/tmfcheck$(EXEEXT)'; export TMFCHECK;
+# ./dev sets test_runner.
+LOG_COMPILER = $(test_runner)
+TEST_LOG_COMPILER = $(test_runner)
 
 # The longest come first.
 script_tests = \
@@ -18,6 +21,7 @@ script_tests = \
 	tests/drives.test \
 	tests/package.test \
 	tests/sg-safety.test \
+	tests/defects-by-rule.test \
 	tests/fuzz.test \
 	tests/adapter-layout.test \
 	tests/broken.test \
@@ -41,7 +45,15 @@ script_tests = \
 	tests/simulator.test \
 	tests/tgt.test
 
-TESTS = $(script_tests)
+all_tests = $(script_tests) $(unit_tests)
+TESTS = $(all_tests)
+
+# What ./dev test and ./dev quick run.
+ci_tests = tests/lint.test $(all_tests)
+quick_tests = tests/defects-by-rule.test tests/formats.test $(unit_tests) tests/html.test \
+	tests/cli.test tests/catalogue.test
+
+EXTRA_DIST += tests/defects.sh tests/findings tests/lint.test tests/timed
 EXTRA_DIST += $(script_tests) tests/guest.sh tests/lib.sh tests/proxy.sh tests/state.sh \
 	tests/verdicts.sh tests/firmware.py tests/mortal.py tests/outline.py tests/proxy.py tests/validate.py tests/driver-headers \
 	tests/scan-relay tests/fuzz tests/journals tests/samples tests/targets tests/unit/missing.test
@@ -52,10 +64,10 @@ check_PROGRAMS += tests/unit/scan-tree
 tests_unit_scan_tree_SOURCES = tests/unit/scan-tree.c
 
 if HAVE_CHECK
-TESTS += tests/unit/unit
+unit_tests = tests/unit/unit$(EXEEXT)
 check_PROGRAMS += tests/unit/unit
 else
-TESTS += tests/unit/missing.test
+unit_tests = tests/unit/missing.test
 endif
 
 tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) -DRULES_FOLDER='"$(abs_srcdir)/suites/rules"'
