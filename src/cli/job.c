@@ -57,10 +57,8 @@ char *options_library(const struct options *options, struct job *job)
 
     if (!error)
         error = library_load(library, options_value(options, OPTION_SUITES));
-
-    const char *missing = error ? NULL : judge_missing_rule(&library->catalogue);
-    if (missing)
-        return xasprintf("the installed rules lack %s; install tmfcheck again", missing);
+    if (!error)
+        error = judge_check_catalogue(&library->catalogue);
     return error ? error : selection_of_library(&selection, library, &job->library);
 }
 

@@ -18,6 +18,7 @@ libtmfcheck_a_SOURCES += \
 	src/judge/monitors/queries.c \
 	src/judge/monitors/reservations.c \
 	src/judge/monitors/tally.c src/judge/monitors/tally.h \
+	src/judge/monitors/watches.def \
 	src/judge/next_try.c src/judge/next_try.h \
 	src/judge/pending.c src/judge/pending.h \
 	src/judge/proof.c src/judge/proof.h \

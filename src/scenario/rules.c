@@ -14,6 +14,8 @@ enum keyword {
     KEYWORD_BINDS,
     KEYWORD_REQUIRES,
     KEYWORD_TRAITS,
+    KEYWORD_MONITOR,
+    KEYWORD_EXPECTS,
     KEYWORD_COUNT,
 };
 
@@ -25,15 +27,16 @@ struct parser {
 
 static const char *keyword_word(int keyword)
 {
-    static const char *const words[KEYWORD_COUNT] = {"rule",  "level",    "source", "says",
-                                                     "binds", "requires", "traits"};
+    static const char *const words[KEYWORD_COUNT] = {
+        "rule", "level", "source", "says", "binds", "requires", "traits", "monitor", "expects"};
 
     return words[keyword];
 }
 
 static const char *trait_word(int trait)
 {
-    static const char *const words[RULE_TRAIT_COUNT] = {"despite-strays", "explains-losses",
+    static const char *const words[RULE_TRAIT_COUNT] = {"stands-alone",    "yields-to-outcome",
+                                                        "despite-strays",  "explains-losses",
                                                         "of-each-command", "of-each-function"};
 
     return words[trait];
@@ -63,6 +66,8 @@ static void rule_free(struct rule *rule)
     free(rule->id);
     free(rule->statement);
     free(rule->source);
+    free(rule->monitor);
+    free(rule->expected);
     free(rule);
 }
 
@@ -98,6 +103,8 @@ static char *finish_rule(struct parser *parser)
         return NULL;
     if (rule->level == LEVEL_COUNT || !rule->source || !rule->statement)
         return xasprintf("rule %s needs a level, a source and a says line", rule->id);
+    if (!rule->monitor != !rule->expected)
+        return xasprintf("rule %s needs both a monitor and an expects line, or neither", rule->id);
 
     const struct rule *known = catalogue_find(catalogue, rule->id);
     if (known && !is_copy(rule, known))
@@ -179,6 +186,28 @@ static char *add_prose(char **text, const struct line *line)
     return NULL;
 }
 
+static char *parse_attribute(struct rule *rule, enum keyword keyword, struct line *line)
+{
+    switch (keyword) {
+    case KEYWORD_LEVEL:
+        return parse_level(rule, line);
+    case KEYWORD_BINDS:
+        return conditions_parse(line, &rule->binds);
+    case KEYWORD_REQUIRES:
+        return parse_requirement(rule, line);
+    case KEYWORD_TRAITS:
+        return parse_traits(rule, line);
+    case KEYWORD_MONITOR:
+        return add_prose(&rule->monitor, line);
+    case KEYWORD_EXPECTS:
+        return add_prose(&rule->expected, line);
+    case KEYWORD_SOURCE:
+        return add_prose(&rule->source, line);
+    default:
+        return add_prose(&rule->statement, line);
+    }
+}
+
 static char *take_line(struct line *line, void *context)
 {
     struct parser *parser = context;
@@ -191,16 +220,7 @@ static char *take_line(struct line *line, void *context)
         return start_rule(parser, line);
     if (!parser->rule)
         return xstrdup("a \"rule\" line must come first");
-    if (keyword == KEYWORD_LEVEL)
-        return parse_level(parser->rule, line);
-    if (keyword == KEYWORD_BINDS)
-        return conditions_parse(line, &parser->rule->binds);
-    if (keyword == KEYWORD_REQUIRES)
-        return parse_requirement(parser->rule, line);
-    if (keyword == KEYWORD_TRAITS)
-        return parse_traits(parser->rule, line);
-    return add_prose(keyword == KEYWORD_SOURCE ? &parser->rule->source : &parser->rule->statement,
-                     line);
+    return parse_attribute(parser->rule, keyword, line);
 }
 
 char *catalogue_parse(struct catalogue *catalogue, const char *file, const char *text)

@@ -13,6 +13,8 @@ enum level {
 
 /* What the judge must know of a rule, beyond its level. tmfcheck-scenario(5) describes them. */
 enum rule_trait {
+    RULE_STANDS_ALONE,
+    RULE_YIELDS_TO_OUTCOME,
     RULE_DESPITE_STRAYS,
     RULE_EXPLAINS_LOSSES,
     RULE_OF_EACH_COMMAND,
@@ -29,6 +31,8 @@ struct rule {
     struct conditions binds;         /* where these do not hold, the rule does not apply */
     enum function required_function; /* the function that it makes mandatory, if any */
     unsigned traits;                 /* a bit for each enum rule_trait */
+    char *monitor;                   /* the name of what checks it in every trace, or NULL */
+    char *expected;                  /* what a report says that this monitor expects */
     bool built_in;
 };
 

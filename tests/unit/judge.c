@@ -6,6 +6,8 @@
 
 #include "judge/monitors/monitors.h"
 
+#include <stdlib.h>
+
 #define OWN_ABORT "A hold w1\nA tmf abort-task-set\nA outcome w1 -> silent [abort.own.silent]"
 #define OTHER_CLEAR(fate) "B hold w1\nA tmf clear-task-set\nB outcome w1 -> " fate " [my.shall]"
 #define QUERY(holder, answer) holder " hold w1\nA tmf query-task-set -> " answer " [my.shall]"
@@ -467,8 +469,19 @@ END_TEST
 
 START_TEST(the_monitors_have_their_rules)
 {
-    ck_assert_pstr_eq(judge_missing_rule(play_catalogue()), NULL);
-    ck_assert_ptr_nonnull(judge_missing_rule(&(struct catalogue){0}));
+    struct catalogue catalogue = {0};
+
+    assert_error(judge_check_catalogue(&catalogue), "the installed rules lack",
+                 "install tmfcheck again");
+    load_rules(&catalogue);
+    assert_no_error(judge_check_catalogue(&catalogue));
+
+    char *text = xasprintf("rule my.own\nlevel shall\nsource S\nsays So.\nexpects it\nmonitor %s\n",
+                           _i ? "late-status" : "none-such");
+    assert_no_error(catalogue_parse(&catalogue, "my.rules", text));
+    assert_error(judge_check_catalogue(&catalogue), "rule my.own names", "only built-in rules");
+    free(text);
+    catalogue_free(&catalogue);
 }
 END_TEST
 
@@ -660,7 +673,7 @@ TCase *judge_tests(void)
     tcase_add_test(tests, monitor_aborted_write);
     tcase_add_test(tests, data_sent_before_the_abort_may_land);
     tcase_add_test(tests, monitor_closed_connection);
-    tcase_add_test(tests, the_monitors_have_their_rules);
+    ADD_TEST_BOTH_WAYS(tests, the_monitors_have_their_rules);
     ADD_TABLE_TEST(tests, only_a_shall_that_binds_can_fail, levels);
     tcase_add_test(tests, steps_after_a_fault_are_not_judged);
     tcase_add_test(tests, a_warning_hides_no_failure);

@@ -250,6 +250,7 @@ static const struct mistake rule_mistakes[] = {
     {"rule r\nsorce x", "own.rules:2: ", "did you mean \"source\"?"},
     {"rule r\nlevel shal", "own.rules:2: ", "did you mean \"shall\"?"},
     {"rule r\nbinds sma>=3", "own.rules:2: ", "did you mean \"sam\"?"},
+    {"rule r\nmonitor sense\n" RULE_BODY, "own.rules:1: ", "both a monitor and an expects"},
     {"rule r\ntraits", "own.rules:2: ", "trait"},
     {"rule r\ntraits despite-stray", "own.rules:2: ", "did you mean \"despite-strays\"?"},
     {"rule r\nrequires lu-reset", "own.rules:2: ", "as in \"requires tmf lu-reset\""},

@@ -2,120 +2,12 @@
 
 #include "judge/monitors/tally.h"
 
-/* When a breach is left out, so that one fault reads as one. */
-enum deference {
-    TO_ANY_BREACH, /* it rests on reasoning that an earlier breach has undermined */
-    TO_A_FATE,     /* a step has named the fault more exactly, even if for another command */
-    TO_NOTHING,
-};
+#include <string.h>
 
-static const struct monitor {
-    const char *rule;
-    const char *expected;
-    enum deference defers;
-} monitors[WATCH_COUNT] = {
-    /* clang-format off */
-[WATCH_LATE_STATUS]    = {"abort.no-late-status", "no status after the response to the function that covers it", TO_NOTHING},
-[WATCH_ONE_STATUS]     = {"status.once", "one status for each command", TO_NOTHING},
-[WATCH_DEFINED_STATUS] = {"status.defined", "only defined status codes", TO_NOTHING},
-[WATCH_SENSE]          = {"status.sense", "sense data with each CHECK CONDITION", TO_NOTHING},
-[WATCH_TASK_ABORTED_CAUSE] = {"task-aborted.has-cause", "TASK ABORTED only for a command that was aborted", TO_A_FATE},
-[WATCH_OWN_SILENCE]    = {"abort.own.silent", "no status for a command that its own nexus aborted", TO_NOTHING},
-[WATCH_PREEMPT_OWN_SILENCE] = {"preempt-abort.own-silent", "no status for a command that its own nexus aborted", TO_NOTHING},
-[WATCH_TAS0]           = {"abort.other.tas0", "no TASK ABORTED with TAS=0", TO_NOTHING},
-[WATCH_COMMAND_ENDS]   = {"command.ends", "a status for each command that nothing aborts", TO_A_FATE},
-[WATCH_ANSWERED]       = {"tmf.answered", "a response to each function", TO_NOTHING},
-[WATCH_SUCCEEDED]      = {"tmf.succeeded-only-queries", "\"function succeeded\" only for a query", TO_NOTHING},
-[WATCH_WRITE_STAYS_OUT] = {"abort.write-stays-out", "no data on the medium from an aborted write", TO_NOTHING},
-[WATCH_CONNECTION]     = {"unit.keeps-connection", "every connection stays up", TO_NOTHING},
-
-[WATCH_CLEAR_ABORTS]        = {"clear-task-set.aborts-all", "aborted", TO_ANY_BREACH},
-[WATCH_LU_RESET_ABORTS]     = {"lu-reset.aborts-all", "aborted", TO_ANY_BREACH},
-[WATCH_TARGET_RESET_ABORTS] = {"target-reset.aborts-all", "aborted", TO_ANY_BREACH},
-[WATCH_PREEMPT_ABORTS]      = {"preempt-abort.aborts", "aborted", TO_ANY_BREACH},
-[WATCH_QERR_ABORTS_OWN]     = {"qerr.aborts-own", "aborted", TO_ANY_BREACH},
-[WATCH_QERR_ABORTS_ALL]     = {"qerr.aborts-all", "aborted", TO_ANY_BREACH},
-[WATCH_REINSTATEMENT]       = {"nexus-loss.reinstatement", "aborted", TO_ANY_BREACH},
-[WATCH_TAS1]                = {"abort.other.tas1", "a status with TAS=1, whoever else aborts the command", TO_ANY_BREACH},
-[WATCH_BEFORE_NEW]          = {"abort.other.before-new", "TASK ABORTED before the status of any newer command", TO_ANY_BREACH},
-[WATCH_FINISHED]            = {"abort-task.finished", "function complete, or task does not exist", TO_ANY_BREACH},
-
-[WATCH_TASK_PRESENT]  = {"query-task.present", "function succeeded", TO_ANY_BREACH},
-[WATCH_TASK_ABSENT]   = {"query-task.absent", "function complete", TO_ANY_BREACH},
-[WATCH_SET_PRESENT]   = {"query-task-set.present", "function succeeded", TO_ANY_BREACH},
-[WATCH_SET_ABSENT]    = {"query-task-set.absent", "function complete", TO_ANY_BREACH},
-[WATCH_EVENT_PRESENT] = {"query-async-event.present", "function succeeded", TO_ANY_BREACH},
-[WATCH_EVENT_ABSENT]  = {"query-async-event.absent", "function complete", TO_ANY_BREACH},
-[WATCH_EVENT_CODE]    = {"query-async-event.names-code", "the additional sense code of the unit attention", TO_ANY_BREACH},
-
-[WATCH_KEYS_REMOVED]       = {"preempt-abort.removes-keys", "no registration left under a preempted key", TO_ANY_BREACH},
-[WATCH_RESERVATION_TAKEN]  = {"preempt-abort.takes-reservation", "no reservation under a preempted key", TO_ANY_BREACH},
-[WATCH_ABORT_TASK_KEEPS]   = {"abort-task.keeps-state", "the same as before the function", TO_ANY_BREACH},
-[WATCH_ABORT_SET_KEEPS]    = {"abort-task-set.keeps-state", "the same as before the function", TO_ANY_BREACH},
-[WATCH_CLEAR_KEEPS]        = {"clear-task-set.keeps-state", "the same as before the function", TO_ANY_BREACH},
-[WATCH_LU_RESET_KEEPS]     = {"lu-reset.keeps-persistent", "the same as before the reset", TO_ANY_BREACH},
-[WATCH_TARGET_RESET_KEEPS] = {"target-reset.keeps-persistent", "the same as before the reset", TO_ANY_BREACH},
-[WATCH_NEXUS_LOSS_KEEPS]   = {"nexus-loss.keeps-persistent", "the same as before the loss", TO_ANY_BREACH},
-[WATCH_FENCE]              = {"preempt-abort.fences", "no write by a fenced initiator", TO_ANY_BREACH},
-[WATCH_UNKNOWN_KEY]        = {"preempt.unknown-key", "RESERVATION CONFLICT", TO_ANY_BREACH},
-[WATCH_IGNORES_TYPE]       = {"preempt.ignores-type", "GOOD", TO_ANY_BREACH},
-[WATCH_HOLDER_ITSELF]      = {"preempt.holder-itself", "the holder's key", TO_ANY_BREACH},
-
-[WATCH_NOT_EXECUTED] = {"unit-attention.not-executed", "no data on the medium from a write that reported a unit attention", TO_ANY_BREACH},
-[WATCH_MEDIUM]       = {"medium.legal-order", "data that some order of the writes could leave", TO_ANY_BREACH},
-
-[WATCH_INQUIRY]         = {"unit-attention.inquiry", "INQUIRY leaves a unit attention alone", TO_ANY_BREACH},
-[WATCH_REPORT_LUNS]     = {"unit-attention.report-luns", "REPORT LUNS leaves a unit attention alone", TO_ANY_BREACH},
-[WATCH_REQUEST_SENSE]   = {"unit-attention.request-sense", "REQUEST SENSE clears just what it reports", TO_ANY_BREACH},
-[WATCH_QUERY_KEEPS]     = {"query-async-event.keeps", "the unit attention that the query found", TO_ANY_BREACH},
-[WATCH_PER_NEXUS]       = {"unit-attention.per-nexus", "the unit attention, whoever else has fetched theirs", TO_ANY_BREACH},
-[WATCH_REPORTED]        = {"unit-attention.reported", "the pending unit attention", TO_ANY_BREACH},
-[WATCH_INTERLOCK]       = {"unit-attention.interlock", "the unit attention again, until REQUEST SENSE", TO_ANY_BREACH},
-[WATCH_LU_RESET_ATTENTION]     = {"lu-reset.attention", "a unit attention", TO_ANY_BREACH},
-[WATCH_TARGET_RESET_ATTENTION] = {"target-reset.attention", "a unit attention", TO_ANY_BREACH},
-[WATCH_CLEAR_NOTICE]    = {"clear-task-set.notice", "the unit attention 2F/00", TO_ANY_BREACH},
-[WATCH_PREEMPT_NOTICE]  = {"preempt-abort.notice", "the unit attention 2F/00", TO_ANY_BREACH},
-[WATCH_QERR_NOTICE]     = {"qerr.notice", "the unit attention 2F/00", TO_ANY_BREACH},
-[WATCH_NOT_BOTH]        = {"abort.other.no-2f", "no 2F/00 after TASK ABORTED", TO_ANY_BREACH},
-[WATCH_OWN_NO_NOTICE]   = {"abort.own.no-notice", "no 2F/00 for an initiator's own abort", TO_ANY_BREACH},
-[WATCH_IDLE_NO_NOTICE]  = {"abort.idle.no-notice", "2F/00 only after a loss of commands", TO_ANY_BREACH},
-[WATCH_PREEMPT_ATTENTION]    = {"preempt-abort.attention", "the unit attention 2A/05", TO_ANY_BREACH},
-[WATCH_ONLY_VICTIMS]    = {"preempt-abort.attention-only-victims", "2A/05 only after a preempt of its key", TO_ANY_BREACH},
-[WATCH_NEXUS_LOSS_ATTENTION] = {"nexus-loss.attention", "a unit attention", TO_ANY_BREACH},
-[WATCH_CLEARED]         = {"unit-attention.cleared", "one report for each reset", TO_ANY_BREACH},
-[WATCH_PRECEDENCE]      = {"unit-attention.precedence", "the reset's unit attention first", TO_ANY_BREACH},
-[WATCH_PREEMPT_LIFTS_PREVENT] = {"preempt-abort.lifts-prevent", "the medium is ejected", TO_ANY_BREACH},
-[WATCH_MODE_CHANGE]           = {"unit-attention.mode-change", "a unit attention", TO_ANY_BREACH},
-[WATCH_MODE_CODE]             = {"unit-attention.mode-code", "the unit attention 2A/01", TO_ANY_BREACH},
-[WATCH_MEDIUM_CHANGE]         = {"unit-attention.medium-change", "a unit attention", TO_ANY_BREACH},
-[WATCH_PREVIOUS_STATUS]       = {"unit-attention.previous-status", "2C/09 with UA_INTLCK_CTRL=11b, and only then", TO_ANY_BREACH},
-[WATCH_PREVIOUS_ONCE]         = {"unit-attention.previous-once", "one 2C/09 for all the conflicts", TO_ANY_BREACH},
-[WATCH_TYPE_CHANGE]           = {"preempt.type-change", "the unit attention 2A/04", TO_ANY_BREACH},
-[WATCH_FIXED_FORMAT]          = {"unit-attention.fixed-format", "fixed format", TO_ANY_BREACH},
-
-[WATCH_NACA_REFUSED]          = {"aca.naca-refused", "5/24/00", TO_ANY_BREACH},
-[WATCH_ATTRIBUTE_NEEDS_ACA]   = {"aca.attribute-needs-aca", "5/49/00", TO_ANY_BREACH},
-[WATCH_ACA_ESTABLISHED]       = {"aca.established", "ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_PERSISTS]          = {"aca.persists", "ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_FAULTED_NEXUS]     = {"aca.faulted-nexus", "ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_TMF_ONLY]          = {"aca.tmf-only", "ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_ONE_TASK]          = {"aca.one-task", "ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_TASK_RUNS]         = {"aca.task-runs", "it runs", TO_ANY_BREACH},
-[WATCH_ACA_OTHER_NEXUS]       = {"aca.other-nexus", "BUSY or ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_OTHER_STATUS]      = {"aca.other-nexus-status", "BUSY with NACA=0, and else ACA ACTIVE", TO_ANY_BREACH},
-[WATCH_ACA_PREEMPT_ELSEWHERE] = {"aca.preempt-elsewhere", "it is kept out", TO_ANY_BREACH},
-[WATCH_ACA_SEPARATE_SETS]     = {"aca.separate-sets", "no ACA ACTIVE for the ACA of another task set", TO_ANY_BREACH},
-[WATCH_ACA_BLOCKS]            = {"aca.blocks", "no status until the ACA is cleared", TO_ANY_BREACH},
-[WATCH_ACA_RESUMES]           = {"aca.resumes", "a status once the ACA is cleared", TO_ANY_BREACH},
-[WATCH_ACA_ONLY_ON_FAULT]     = {"aca.only-on-fault", "no ACA", TO_ANY_BREACH},
-[WATCH_AUTOSENSE_CLEARS]      = {"aca.autosense-clears", "no ACA", TO_ANY_BREACH},
-[WATCH_CLEAR_ACA_CLEARS]      = {"clear-aca.clears", "no ACA", TO_ANY_BREACH},
-[WATCH_FAILING_TASK_CLEARS]   = {"aca.failing-task-clears", "no ACA", TO_ANY_BREACH},
-[WATCH_LU_RESET_CLEARS_ACA]   = {"lu-reset.clears-aca", "no ACA", TO_ANY_BREACH},
-[WATCH_PREEMPT_CLEARS_ACA]    = {"preempt-abort.clears-aca", "it gets through the ACA, and clears it", TO_ANY_BREACH},
-[WATCH_NEXUS_LOSS_CLEARS_ACA] = {"nexus-loss.clears-aca", "no ACA", TO_ANY_BREACH},
-[WATCH_CLEAR_ACA_OTHER]       = {"clear-aca.other-nexus", "function rejected", TO_ANY_BREACH},
-    /* clang-format on */
+static const char *const watch_names[WATCH_COUNT] = {
+#define WATCH(constant, name) [constant] = (name),
+#include "judge/monitors/watches.def"
+#undef WATCH
 };
 
 static watcher *const watchers[] = {
@@ -125,7 +17,7 @@ static watcher *const watchers[] = {
 
 /* A warning hides no failure, unless it explains it: a unit that keeps no queue of unit attentions
  * may have dropped what it owes. */
-static bool outranks_warning(const struct judgement *judgement, const struct monitor *monitor)
+static bool outranks_warning(const struct judgement *judgement, const struct rule *rule)
 {
     const struct ruling *ruling = &judgement->ruling;
 
@@ -133,8 +25,7 @@ static bool outranks_warning(const struct judgement *judgement, const struct mon
         if (ruling->checks[i].verdict == VERDICT_WARN &&
             rule_has(ruling->checks[i].rule, RULE_EXPLAINS_LOSSES))
             return false;
-    return rule_level(catalogue_find(judgement->catalogue, monitor->rule),
-                      &judgement->attempt->facts) == LEVEL_SHALL;
+    return rule_level(rule, &judgement->attempt->facts) == LEVEL_SHALL;
 }
 
 static bool has_broken_fate(const struct judgement *judgement)
@@ -145,31 +36,42 @@ static bool has_broken_fate(const struct judgement *judgement)
     return false;
 }
 
-static bool defers(const struct judgement *judgement, const struct monitor *monitor)
+/* Whether a breach is left out, so that one fault reads as one. Most monitors reason from legal
+ * behaviour, which an earlier breach has undermined. */
+static bool defers(const struct judgement *judgement, const struct rule *rule)
 {
-    if (judgement->ruling.verdict == VERDICT_WARN && outranks_warning(judgement, monitor))
+    if (rule_has(rule, RULE_STANDS_ALONE) ||
+        (judgement->ruling.verdict == VERDICT_WARN && outranks_warning(judgement, rule)))
         return false;
-    if (monitor->defers == TO_ANY_BREACH)
-        return judgement->ruling.verdict >= VERDICT_WARN;
-    return monitor->defers == TO_A_FATE && has_broken_fate(judgement);
+    return rule_has(rule, RULE_YIELDS_TO_OUTCOME) ? has_broken_fate(judgement)
+                                                  : judgement->ruling.verdict >= VERDICT_WARN;
 }
 
-static void report_tally(struct judgement *judgement, const struct monitor *monitor,
-                         struct tally *tally)
+/* The first rule that names the watch, or NULL. */
+static const struct rule *find_rule(const struct catalogue *catalogue, enum watch watch)
+{
+    for (size_t i = 0; i < catalogue->count; i++)
+        if (catalogue->rules[i]->monitor &&
+            strcmp(catalogue->rules[i]->monitor, watch_names[watch]) == 0)
+            return catalogue->rules[i];
+    return NULL;
+}
+
+static void report_tally(struct judgement *judgement, enum watch watch, struct tally *tally)
 {
     bool broken = tally->observation.outcome == OUTCOME_BROKEN;
 
-    if (broken ? defers(judgement, monitor)
-               : !tally->kept || tally->observation.outcome == OUTCOME_REFERRED)
+    if (!broken && (!tally->kept || tally->observation.outcome == OUTCOME_REFERRED))
         return;
 
-    const struct rule *rule = catalogue_find(judgement->catalogue, monitor->rule);
-    if (conditions_unmet(&rule->binds, &judgement->attempt->facts))
+    const struct rule *rule = find_rule(judgement->catalogue, watch);
+    if ((broken && defers(judgement, rule)) ||
+        conditions_unmet(&rule->binds, &judgement->attempt->facts))
         return;
     if (!broken)
         buffer_printf(&tally->observation.observed, "so it was, for %zu request%s", tally->kept,
                       tally->kept > 1 ? "s" : "");
-    judgement_add_check(judgement, rule, 0, monitor->expected, &tally->observation);
+    judgement_add_check(judgement, rule, 0, rule->expected, &tally->observation);
 }
 
 void judge_monitors(struct judgement *judgement)
@@ -184,15 +86,33 @@ void judge_monitors(struct judgement *judgement)
     watch_connections(&tallies);
     for (enum watch watch = 0; watch < WATCH_COUNT; watch++) {
         if (watch != WATCH_NONE)
-            report_tally(judgement, &monitors[watch], &tallies.of[watch]);
+            report_tally(judgement, watch, &tallies.of[watch]);
         buffer_free(&tallies.of[watch].observation.observed);
     }
 }
 
-const char *judge_missing_rule(const struct catalogue *catalogue)
+static bool has_own_watch(const struct catalogue *catalogue, const struct rule *rule)
 {
     for (enum watch watch = WATCH_NONE + 1; watch < WATCH_COUNT; watch++)
-        if (!catalogue_find(catalogue, monitors[watch].rule))
-            return monitors[watch].rule;
+        if (strcmp(rule->monitor, watch_names[watch]) == 0)
+            return find_rule(catalogue, watch) == rule;
+    return false;
+}
+
+char *judge_check_catalogue(const struct catalogue *catalogue)
+{
+    for (enum watch watch = WATCH_NONE + 1; watch < WATCH_COUNT; watch++)
+        if (!find_rule(catalogue, watch))
+            return xasprintf(
+                "the installed rules lack that of the monitor %s; install tmfcheck again",
+                watch_names[watch]);
+    for (size_t i = 0; i < catalogue->count; i++) {
+        const struct rule *rule = catalogue->rules[i];
+
+        if (rule->monitor && !has_own_watch(catalogue, rule))
+            return xasprintf("rule %s names the monitor %s, but the monitors check only built-in "
+                             "rules; cite it in a step instead",
+                             rule->id, rule->monitor);
+    }
     return NULL;
 }

@@ -5,7 +5,7 @@
 #include "judge/judgement.h"
 
 void judge_monitors(struct judgement *judgement);
-/* The id of a rule that the monitors need and the catalogue lacks, or NULL. */
-const char *judge_missing_rule(const struct catalogue *catalogue);
+/* NULL if each monitor has just one rule, else a message that the caller frees. */
+char *judge_check_catalogue(const struct catalogue *catalogue);
 
 #endif
