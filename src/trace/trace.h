@@ -70,7 +70,7 @@ struct request {
     bool auxiliary; /* it only clears the way for another command, whose answer is what counts */
     bool settled;   /* the runner has waited as long as it would take to end */
 
-    const void *link;  /* tells the links of one nexus apart */
+    unsigned link;     /* the number of the one that carried it, or 0 */
     bool keeps_order;  /* that link does, between its answers (RFC 7143 11.5.1) */
     bool host_aborted; /* a host dropped it, for a function on its own nexus */
     uint32_t tag;

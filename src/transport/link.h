@@ -27,6 +27,7 @@ struct refusal {
 
 struct link {
     const struct link_ops *ops;
+    unsigned number;       /* from 1; no other link of the unit has it, not even one that is gone */
     const char *caveat;    /* what each report must say about this path, or NULL */
     size_t max_transfer;   /* the most bytes that a command can move, or 0 for no limit */
     unsigned max_commands; /* the most that the unit can be given at once, or 0 likewise */

@@ -59,6 +59,7 @@ static char *try_login(struct unit *unit, int index, int64_t deadline)
 
     drop_link(nexus);
     nexus->link = device_open_link(unit->device, &request);
+    nexus->link->number = ++unit->links_opened;
     nexus->link->trace = unit->trace;
     free(name);
     if (!wait_until(unit, has_opened, nexus->link, MIN(deadline, clock_now() + wait_stall(unit))))

@@ -107,7 +107,7 @@ static void notice_loss(struct unit *unit, const struct link *link)
     for (size_t i = 0; i < trace->request_count; i++) {
         struct request *request = trace->requests[i];
 
-        if (request->link == link && request_is_pending(request))
+        if (request->link == link->number && request_is_pending(request))
             request_note(request, EVENT_DROPPED, xstrdup(link->failure));
     }
 }
@@ -165,7 +165,7 @@ void unit_send(struct unit *unit, struct request *request)
                      xstrdup(failure ? failure : "its nexus has stopped answering"));
         return;
     }
-    request->link = nexus->link;
+    request->link = nexus->link->number;
     request->keeps_order = unit_can(unit, CAN_KEEP_ORDER);
     nexus->link->ops->submit(nexus->link, request);
     notice_loss(unit, nexus->link);
@@ -173,13 +173,15 @@ void unit_send(struct unit *unit, struct request *request)
 
 bool unit_has_retired(const struct unit *unit, const struct request *request)
 {
-    return request->link && request->link == unit->nexuses[request->nexus].retired;
+    const struct link *retired = unit->nexuses[request->nexus].retired;
+
+    return retired && request->link == retired->number;
 }
 
 void unit_release(struct unit *unit, struct request *request)
 {
     const struct nexus *nexus = &unit->nexuses[request->nexus];
-    struct link *link = request->link == nexus->retired ? nexus->retired : nexus->link;
+    struct link *link = unit_has_retired(unit, request) ? nexus->retired : nexus->link;
 
     if (request->parked && link && link->state == LINK_UP) {
         link->ops->release(link, request);

@@ -66,6 +66,7 @@ struct unit {
     bool untagged;      /* DQUE may be set, so commands go without a tag */
     bool stays_unready; /* --ready-timeout has run out, so no exchange waits for that again */
     uint16_t mentioned_state; /* the last NOT READY state that the user was told of */
+    unsigned links_opened;
     struct notes notes;
     uint64_t readable_lba; /* for the commands that may access any block, far from the last */
     struct buffer caveat;  /* those of its links, which a report outlasts */

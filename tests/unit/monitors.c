@@ -286,7 +286,7 @@ static void note_word(struct attempt *attempt, struct request *request, const ch
     } else if (strcmp(event, "end") == 0) {
         attempt->end = attempt->trace.event_count;
     } else if (strcmp(event, "old") == 0) {
-        request->link = request;
+        request->link = (unsigned)request->index + 1;
     } else if (strcmp(event, "silent") == 0) {
         request->settled = true;
         play_event(request, EVENT_QUIET);
