@@ -17,7 +17,7 @@ static void check_units(const struct device_list *list)
         if (!unit->paths.count || (i && unit->line <= unit[-1].line))
             abort();
         for (size_t j = 0; j < unit->paths.count; j++)
-            if (transport_of(unit->paths.items[j]) == PATH_NONE)
+            if (!transport_of(unit->paths.items[j]))
                 abort();
     }
 }
