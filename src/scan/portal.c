@@ -6,6 +6,7 @@
 #include "util/clock.h"
 #include "util/url.h"
 #include "util/words.h"
+#include "wire/pdu.h"
 
 #include <errno.h>
 #include <iscsi/iscsi.h>
@@ -34,7 +35,9 @@ struct discovery {
     int64_t timeout;
     int64_t deadline;
     bool done;
-    char *cause; /* of its failure */
+    char *cause;          /* of its failure */
+    bool awaits_response; /* the next byte that comes starts a PDU */
+    int login_status;     /* class and detail of the last login response */
 };
 
 static char *group_text(const char *url, regmatch_t group)
@@ -120,6 +123,25 @@ static char *socket_error(int fd, short events)
     return NULL;
 }
 
+/* libiscsi gives a login's status only in words. Each request has one response, so this looks at
+ * the header of that before libiscsi takes it. poll() waits until the header is whole. */
+static void follow_login(struct discovery *discovery, int fd, short events)
+{
+    struct pdu pdu = {0};
+
+    if (discovery->awaits_response && events & POLLIN) {
+        if (recv(fd, pdu.header, PDU_HEADER_SIZE, MSG_PEEK | MSG_DONTWAIT) == PDU_HEADER_SIZE &&
+            pdu_opcode(&pdu) == PDU_LOGIN_RESPONSE)
+            discovery->login_status = pdu_login_status(&pdu);
+        discovery->awaits_response = false;
+    } else if (events & POLLOUT) {
+        discovery->awaits_response = true;
+    }
+
+    int least = discovery->awaits_response ? PDU_HEADER_SIZE : 1;
+    setsockopt(fd, SOL_SOCKET, SO_RCVLOWAT, &least, sizeof least);
+}
+
 static void serve(struct discovery *discovery)
 {
     struct iscsi_context *context = discovery->context;
@@ -133,6 +155,7 @@ static void serve(struct discovery *discovery)
         discovery->cause = buffer_take(&text);
     } else if (clock_poll(&fd, 1, discovery->deadline) > 0) {
         discovery->cause = socket_error(fd.fd, fd.revents);
+        follow_login(discovery, fd.fd, fd.revents);
         if (!discovery->cause && iscsi_service(context, fd.revents) < 0)
             on_done(context, SCSI_STATUS_ERROR, NULL, discovery);
     }
@@ -151,7 +174,7 @@ static char *finish(struct discovery *discovery, int started, const char *failur
         return NULL;
     }
     return xasprintf("%s: %s: %s%s", discovery->portal->name, failure, discovery->cause,
-                     strstr(discovery->cause, "Authentication")
+                     discovery->login_status == PDU_LOGIN_AUTHENTICATION_FAILED
                          ? "; check LIBISCSI_CHAP_USERNAME and LIBISCSI_CHAP_PASSWORD"
                          : "");
 }

@@ -84,6 +84,11 @@ enum pdu_login_stage pdu_current_stage(const struct pdu *pdu)
     return (pdu->header[PDU_AT_FLAGS] >> CURRENT_STAGE_SHIFT) & STAGE_MASK;
 }
 
+int pdu_login_status(const struct pdu *pdu)
+{
+    return sg_get_unaligned_be16(pdu->header + PDU_AT_LOGIN_STATUS);
+}
+
 bool pdu_ends_login(const struct pdu *pdu)
 {
     uint8_t flags = pdu->header[PDU_AT_FLAGS];

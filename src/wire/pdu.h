@@ -83,6 +83,10 @@ enum pdu_login_stage {
     PDU_STAGE_FULL_FEATURE = 3,
 };
 
+enum {
+    PDU_LOGIN_AUTHENTICATION_FAILED = 0x0201,
+};
+
 /* One PDU. `data` is borrowed: from the stream after pdu_peek(), else from whoever set it. */
 struct pdu {
     uint8_t header[PDU_HEADER_SIZE];
@@ -107,6 +111,8 @@ enum pdu_opcode pdu_opcode(const struct pdu *pdu);
 uint32_t pdu_get(const struct pdu *pdu, enum pdu_field field);
 void pdu_set(struct pdu *pdu, enum pdu_field field, uint32_t value);
 enum pdu_login_stage pdu_current_stage(const struct pdu *pdu);
+/* Of a login response: its class, and then its detail. */
+int pdu_login_status(const struct pdu *pdu);
 /* Whether a login PDU moves to the full feature phase. */
 bool pdu_ends_login(const struct pdu *pdu);
 

@@ -20,7 +20,6 @@ enum {
     REDIRECT_LIMIT = 4,
     LUN_LIMIT = 0xffff,
     AMPLE_WINDOW = 16,
-    LOGIN_AUTHENTICATION_FAILED = 0x0201,
     LOGIN_NOT_AUTHORIZED = 0x0202,
     LOGIN_NOT_FOUND = 0x0203,
     LOGIN_INITIATOR_ERROR = 0x0200,
@@ -71,7 +70,7 @@ static void explain_refused_login(struct session *session)
     const struct iscsi_url *url = session->url;
 
     switch (session->tap.login_status) {
-    case LOGIN_AUTHENTICATION_FAILED:
+    case PDU_LOGIN_AUTHENTICATION_FAILED:
         go_down(session, xstrdup(url->user[0] ? "authentication failed; check the CHAP user name "
                                                 "and secret"
                                               : "the target wants authentication; set "

@@ -202,7 +202,7 @@ static void take_login(struct tap *tap, const struct pdu *pdu)
         tap->level = strcmp(level, "2") == 0 ? 2 : 1;
     if (digest)
         tap->digest_agreed = strcmp(digest, "CRC32C") == 0;
-    tap->login_status = sg_get_unaligned_be16(pdu->header + PDU_AT_LOGIN_STATUS);
+    tap->login_status = pdu_login_status(pdu);
     tap->logged_in = !tap->login_status && pdu_ends_login(pdu);
     pass_login(tap, *pdu, tap->logged_in && !digest && !tap->digest_agreed);
 }
