@@ -1,7 +1,6 @@
 #include "format/diff.h"
 
 #include "format/text.h"
-#include "report/compare.h"
 #include "util/words.h"
 
 enum {
@@ -23,7 +22,8 @@ static void add_change(struct buffer *text, json_object *change)
         buffer_printf(text, "  in %s: %s -> %s\n", js_text(result, "name"), js_text(result, "old"),
                       js_text(result, "new"));
         if (!i && js_get(result, "observed"))
-            text_check(text, result, result);
+            text_evidence(text, js_text(result, "expected"), js_text(result, "observed"),
+                          js_text(result, "reproduce"));
     }
 }
 
@@ -51,24 +51,22 @@ static void name_unit(struct buffer *text, const char *label, json_object *side)
                       js_get(side, "error") ? ": " : "", js_text(side, "error"));
 }
 
-void diff_text(struct buffer *text, json_object *pair)
+void diff_text(struct buffer *text, const struct unit_diff *pair)
 {
-    json_object *old = js_get(pair, "old");
-    json_object *new = js_get(pair, "new");
-    size_t compared = (size_t)js_number(pair, "compared");
+    json_object *old = js_get(pair->json, "old");
+    json_object *new = js_get(pair->json, "new");
     json_object *change;
 
     name_unit(text, new ? "old" : "only in the old report", old);
     name_unit(text, old ? "new" : "only in the new report", new);
     if (!old || !new)
         return;
-    for (size_t i = 0; (change = js_at(pair, "changes", i)); i++)
+    for (size_t i = 0; (change = js_at(pair->json, "changes", i)); i++)
         add_change(text, change);
-    add_losses(text, pair);
+    add_losses(text, pair->json);
     buffer_printf(text,
                   "\n%zu result%s compared; rules: %zu regressed, %zu fixed, %zu still broken, %zu "
                   "no longer judged\n",
-                  compared, word_plural(compared), compare_count(pair, CHANGE_REGRESSION),
-                  compare_count(pair, CHANGE_FIX), compare_count(pair, CHANGE_SAME),
-                  js_count(pair, "lost_coverage"));
+                  pair->compared, word_plural(pair->compared), pair->changes[CHANGE_REGRESSION],
+                  pair->changes[CHANGE_FIX], pair->changes[CHANGE_SAME], pair->lost_rules);
 }

@@ -2,9 +2,8 @@
 #ifndef FORMAT_DIFF_H
 #define FORMAT_DIFF_H
 
-#include "report/json.h"
+#include "report/compare.h"
 
-/* `pair` comes from compare_units(). */
-void diff_text(struct buffer *text, json_object *pair);
+void diff_text(struct buffer *text, const struct unit_diff *pair);
 
 #endif

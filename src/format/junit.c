@@ -4,7 +4,6 @@
 #include "format/text.h"
 #include "util/clock.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -81,15 +80,15 @@ static void add_case(struct children *cases, const struct test_case *test)
     buffer_printf(xml, "</%s>\n    </testcase>\n", elements[test->outcome]);
 }
 
-static void describe_findings(struct buffer *text, json_object *result)
+static void describe_findings(struct buffer *text, const struct result_view *result)
 {
-    json_object *check;
+    for (size_t i = 0; i < result->check_count; i++) {
+        const struct check_view *check = &result->checks[i];
 
-    for (size_t i = 0; (check = js_at(result, "checks", i)); i++) {
-        if (!report_is_broken(check))
+        if (!verdict_is_broken(check->verdict))
             continue;
-        buffer_printf(text, "%s %s (%s)\n", js_text(check, "verdict"), js_text(check, "rule"),
-                      js_text(check, "source"));
+        buffer_printf(text, "%s %s (%s)\n", verdict_word(check->verdict), check->rule,
+                      check->source);
         text_check(text, result, check);
     }
     if (text->length)
@@ -97,55 +96,52 @@ static void describe_findings(struct buffer *text, json_object *result)
 }
 
 /* The first rule that is broken, is not waived, and counts for the exit status; or NULL. */
-static const char *failed_rule(json_object *unit, json_object *result)
+static const char *failed_rule(const struct unit_view *unit, const struct result_view *result)
 {
-    json_object *check;
-
-    for (size_t i = 0; (check = js_at(result, "checks", i)); i++) {
-        const char *rule = js_text(check, "rule");
+    for (size_t i = 0; i < result->check_count; i++) {
+        const struct check_view *check = &result->checks[i];
 
         if (compliance_of(check) > COMPLIANCE_WAIVED &&
-            (report_acceptance(unit)
-                 ? js_has_text(js_get(unit, "acceptance"), "broken", rule)
-                 : js_flag(unit, "strict") || report_verdict(check) == VERDICT_FAIL))
-            return rule;
+            (unit->acceptance.outcome ? texts_have(&unit->acceptance.broken, check->rule)
+                                      : unit->strict || check->verdict == VERDICT_FAIL))
+            return check->rule;
     }
     return NULL;
 }
 
-static enum case_outcome judge_result(json_object *unit, json_object *result,
-                                      struct buffer *message)
+static enum case_outcome judge_result(const struct unit_view *unit,
+                                      const struct result_view *result, struct buffer *message)
 {
-    enum verdict verdict = report_verdict(result);
+    enum verdict verdict = result->verdict;
     const char *waiver = verdict == VERDICT_FAIL ? report_waiver(result) : NULL;
     bool counts = failed_rule(unit, result) ||
-                  (verdict == VERDICT_FAIL && !waiver && !report_acceptance(unit));
+                  (verdict == VERDICT_FAIL && !waiver && !unit->acceptance.outcome);
 
-    if (!counts && *js_text(result, "error")) {
-        buffer_printf(message, "%s", js_text(result, "error"));
+    if (!counts && *result->error) {
+        buffer_printf(message, "%s", result->error);
         return CASE_ERROR;
     }
     if (!counts && verdict == VERDICT_FAIL) {
         buffer_printf(message, "%s: %s", waiver ? "waived" : "not required",
-                      waiver ? waiver : js_text(result, "reason"));
+                      waiver ? waiver : result->reason);
         return CASE_SKIPPED;
     }
 
     const char *class =
-        verdict == VERDICT_INCONCLUSIVE ? "inconclusive" : js_text(result, "skip_class");
-    buffer_printf(message, "%s%s%s", class, *class ? ": " : "", js_text(result, "reason"));
+        verdict == VERDICT_INCONCLUSIVE ? "inconclusive" : report_skip_class(result);
+    buffer_printf(message, "%s%s%s", class, *class ? ": " : "", result->reason);
     if (counts || verdict == VERDICT_ERROR)
         return counts ? CASE_FAILURE : CASE_ERROR;
-    return report_is_judged(result) ? CASE_PASSED : CASE_SKIPPED;
+    return verdict_is_judged(result->verdict) ? CASE_PASSED : CASE_SKIPPED;
 }
 
-static void add_result(struct children *cases, const char *package, json_object *unit,
-                       json_object *result)
+static void add_result(struct children *cases, const char *package, const struct unit_view *unit,
+                       const struct result_view *result)
 {
-    const char *id = js_text(result, "id");
+    const char *id = result->id;
     char *group = xasprintf("%s.%.*s", package, (int)strcspn(id, "/"), id);
     char *name = report_result_name(result);
-    json_object *last = js_at(result, "trace", js_count(result, "trace") - 1);
+    int64_t time = result->event_count ? view_event(result, result->event_count - 1).time_us : 0;
     struct buffer message = {0};
     struct buffer details = {0};
     enum case_outcome outcome = judge_result(unit, result, &message);
@@ -154,7 +150,7 @@ static void add_result(struct children *cases, const char *package, json_object 
     describe_findings(&details, result);
     add_case(cases,
              &(struct test_case){
-                 group, name, js_number(last, "time_us"), outcome,
+                 group, name, time, outcome,
                  rule ? rule : verdict_word(outcome == CASE_FAILURE ? VERDICT_FAIL : VERDICT_ERROR),
                  buffer_text(&message), buffer_text(&details)});
     buffer_free(&details);
@@ -183,21 +179,24 @@ static void append_property(struct buffer *xml, const char *name, const char *va
 
 static void append_properties(struct buffer *xml, const struct overview_unit *unit)
 {
-    static const char *const keys[] = {"vendor", "product", "revision", "serial", "caveat"};
-    json_object *coverage = js_get(unit->entry, "coverage");
+    const struct device_view *device = &unit->view->device;
+    const struct coverage_view *coverage = &unit->view->coverage;
 
     buffer_printf(xml, "    <properties>\n");
     append_property(xml, "outcome", unit->summary.outcome);
-    append_property(xml, "acceptance", acceptance_word(report_acceptance(unit->entry)));
-    if (coverage)
+    append_property(xml, "acceptance", acceptance_word(unit->view->acceptance.outcome));
+    if (coverage->json)
         buffer_printf(xml,
-                      "      <property name=\"rules\" value=\"%" PRId64 "\"/>\n"
-                      "      <property name=\"rules_judged\" value=\"%" PRId64 "\"/>\n",
-                      js_number(coverage, "rules"), js_number(coverage, "judged"));
-    append_property(xml, "remedy", summary_best_remedy(coverage));
-    append_property(xml, "path", report_first_path(unit->entry));
-    for (size_t i = 0; i < COUNT_OF(keys); i++)
-        append_property(xml, keys[i], js_text(unit->device, keys[i]));
+                      "      <property name=\"rules\" value=\"%zu\"/>\n"
+                      "      <property name=\"rules_judged\" value=\"%zu\"/>\n",
+                      coverage->rules, coverage->judged);
+    append_property(xml, "remedy", summary_best_remedy(&coverage->gaps));
+    append_property(xml, "path", report_first_path(unit->view));
+    append_property(xml, "vendor", device->vendor);
+    append_property(xml, "product", device->product);
+    append_property(xml, "revision", device->revision);
+    append_property(xml, "serial", device->serial);
+    append_property(xml, "caveat", device->caveat);
     buffer_printf(xml, "    </properties>\n");
 }
 
@@ -209,7 +208,7 @@ static void add_acceptance(struct children *cases, const char *package,
                                                  [ACCEPTANCE_INCOMPLETE] = CASE_ERROR,
                                                  [ACCEPTANCE_ERROR] = CASE_ERROR,
                                                  [ACCEPTANCE_REJECTED] = CASE_FAILURE};
-    enum acceptance acceptance = report_acceptance(unit->entry);
+    enum acceptance acceptance = unit->view->acceptance.outcome;
     char *group = xasprintf("%s.run", package);
     struct text text = {0};
 
@@ -225,7 +224,7 @@ static void add_acceptance(struct children *cases, const char *package,
 static void add_suite(struct junit *junit, const struct overview_unit *unit, const char *started,
                       struct children *cases)
 {
-    char *name = unit ? report_unit_name(unit->entry) : xstrdup("tmfcheck");
+    char *name = unit ? report_unit_name(unit->view) : xstrdup("tmfcheck");
     struct buffer xml = {0};
 
     buffer_printf(&xml, "  <testsuite");
@@ -252,15 +251,14 @@ void junit_add_unit(struct junit *junit, json_object *document, const struct ove
 {
     char *package = several ? xasprintf("tmfcheck.unit%zu", unit->number) : xstrdup("tmfcheck");
     struct children cases = {0};
-    json_object *result;
 
-    if (report_acceptance(unit->entry))
+    if (unit->view->acceptance.outcome)
         add_acceptance(&cases, package, unit);
-    for (size_t i = 0; (result = js_at(unit->entry, "results", i)); i++)
-        add_result(&cases, package, unit->entry, result);
-    if (report_unit_error(unit->entry))
-        add_run_error(&cases, package, report_unit_error(unit->entry));
-    add_suite(junit, unit, report_started(document, unit->entry), &cases);
+    for (size_t i = 0; i < unit->view->result_count; i++)
+        add_result(&cases, package, unit->view, &unit->view->results[i]);
+    if (report_unit_error(unit->view))
+        add_run_error(&cases, package, report_unit_error(unit->view));
+    add_suite(junit, unit, report_started(document, unit->view), &cases);
     free(package);
 }
 

@@ -1,5 +1,6 @@
 #include "format/ladder.h"
 
+#include "report/migrate.h"
 #include "util/words.h"
 
 #include <stdlib.h>
@@ -31,35 +32,27 @@ struct candidate {
     size_t index;
 };
 
-static bool is_kind(const struct rung *rung, const char *kind)
-{
-    return strcmp(rung->kind, kind) == 0;
-}
-
 static enum rung_line line_of(const struct rung *rung)
 {
-    if (rung->topic == TOPIC_SCSI_EVENT || is_kind(rung, "link_lost"))
+    if (rung->topic == TOPIC_SCSI_EVENT || rung->kind == EVENT_LINK_LOST)
         return RUNG_SCSI_EVENT;
     if (rung->nexus == NO_RAIL)
         return RUNG_REMARK;
-    if (is_kind(rung, "sent") || is_kind(rung, "data_sent"))
+    if (rung->kind == EVENT_SENT || rung->kind == EVENT_DATA_SENT)
         return RUNG_TO_DISK;
-    if (is_kind(rung, "answer") || is_kind(rung, "data_asked"))
+    if (rung->kind == EVENT_ANSWER || rung->kind == EVENT_DATA_ASKED)
         return RUNG_FROM_DISK;
     return RUNG_REMARK;
 }
 
 static void add_rung(struct ladder *ladder, struct rung rung, const char *text)
 {
-    static const char sent[] = ": sent";
-
     rung.line = line_of(&rung);
     rung.text = word_from_device(text, strlen(text));
 
     /* The arrow says that. */
-    char *needless = rung.line == RUNG_TO_DISK ? strstr(rung.text, sent) : NULL;
-    if (needless)
-        memmove(needless, needless + strlen(sent), strlen(needless) - strlen(sent) + 1);
+    if (rung.line == RUNG_TO_DISK && rung.kind == EVENT_SENT)
+        migrate_sent_request(rung.text);
     if (strlen(rung.text) > TEXT_LIMIT)
         memcpy(rung.text + TEXT_LIMIT - strlen("..."), "...", sizeof "...");
     ladder->rungs = array_grow(ladder->rungs, ladder->count, sizeof rung);
@@ -74,7 +67,7 @@ static bool same_request(const struct rung *one, const struct rung *other)
 
 static void find_rails(struct ladder *ladder)
 {
-    for (int nexus = 0; nexus < REPORT_NEXUS_COUNT; nexus++) {
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
         size_t i = 0;
 
         while (i < ladder->count && ladder->rungs[i].nexus != nexus)
@@ -99,7 +92,7 @@ static void follow_held(struct ladder *ladder, const struct rung *placed)
         rung->of_held = true;
         first = i < first ? i : first;
         last = over ? last : i;
-        over = over || is_kind(rung, "answer") || is_kind(rung, "dropped");
+        over = over || rung->kind == EVENT_ANSWER || rung->kind == EVENT_DROPPED;
     }
     for (size_t i = first; i < last; i++)
         ladder->rungs[i].held |= 1U << placed->nexus;
@@ -112,7 +105,7 @@ static void find_held(struct ladder *ladder)
     for (size_t i = 0; i < ladder->count && found < HELD_LIMIT; i++) {
         const struct rung *rung = &ladder->rungs[i];
 
-        if (is_kind(rung, "in_flight") && rung->nexus != NO_RAIL) {
+        if (rung->kind == EVENT_PLACED && rung->nexus != NO_RAIL) {
             follow_held(ladder, rung);
             found++;
         }
@@ -170,14 +163,14 @@ static void show_exchange(struct ladder *ladder, size_t index)
     struct rung *chosen = &ladder->rungs[index];
 
     chosen->hidden = false;
-    for (size_t i = index; !is_kind(chosen, "sent") && i--;) {
-        if (same_request(&ladder->rungs[i], chosen) && is_kind(&ladder->rungs[i], "sent")) {
+    for (size_t i = index; chosen->kind != EVENT_SENT && i--;) {
+        if (same_request(&ladder->rungs[i], chosen) && ladder->rungs[i].kind == EVENT_SENT) {
             ladder->rungs[i].hidden = false;
             break;
         }
     }
     for (size_t i = index; i < ladder->count; i++) {
-        if (same_request(&ladder->rungs[i], chosen) && is_kind(&ladder->rungs[i], "answer")) {
+        if (same_request(&ladder->rungs[i], chosen) && ladder->rungs[i].kind == EVENT_ANSWER) {
             ladder->rungs[i].hidden = false;
             break;
         }
@@ -198,7 +191,7 @@ static void fold_gaps(struct ladder *ladder)
         }
 
         struct rung gap = {.nexus = NO_RAIL,
-                           .kind = "",
+                           .kind = EVENT_NOTE,
                            .text = xasprintf("... %zu events left out ...", end - i),
                            .line = RUNG_GAP,
                            .held = ladder->rungs[end - 1].held};
@@ -229,22 +222,23 @@ static void focus(struct ladder *ladder, size_t most)
     fold_gaps(ladder);
 }
 
-static int nexus_of(json_object *event)
+static int nexus_of(const struct event_view *event)
 {
-    for (int nexus = 0; nexus < REPORT_NEXUS_COUNT; nexus++)
-        if (js_is(event, "nexus", report_nexus_name(nexus)))
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
+        if (strcmp(event->nexus, nexus_name(nexus)) == 0)
             return nexus;
     return NO_RAIL;
 }
 
 /* Only the events that begin and end a function say that it is one. */
-static enum topic topic_of(const struct ladder *ladder, const struct rung *rung, json_object *event)
+static enum topic topic_of(const struct ladder *ladder, const struct rung *rung,
+                           const struct event_view *event)
 {
-    bool begins_or_ends = is_kind(rung, "sent") || is_kind(rung, "answer");
+    bool begins_or_ends = rung->kind == EVENT_SENT || rung->kind == EVENT_ANSWER;
 
-    if (!js_get(event, "tag"))
+    if (event->tag == UNKNOWN)
         return begins_or_ends ? TOPIC_SCSI_EVENT : TOPIC_NONE;
-    if (js_get(event, "function") || js_get(event, "response"))
+    if (*event->function || event->response != UNKNOWN)
         return TOPIC_FUNCTION;
     for (size_t back = 1; !begins_or_ends && back <= ladder->count && back <= SEARCH_LIMIT;
          back++) {
@@ -256,38 +250,36 @@ static enum topic topic_of(const struct ladder *ladder, const struct rung *rung,
     return TOPIC_COMMAND;
 }
 
-bool ladder_decides(json_object *check, size_t index)
+bool ladder_decides(const struct check_view *check, size_t index)
 {
-    return json_object_is_type(js_get(check, "trace_index"), json_type_int) &&
-           js_number(check, "trace_index") == (int64_t)index;
+    return check->trace_index == (int64_t)index;
 }
 
-static bool decides_a_breach(json_object *result, size_t index)
+static bool decides_a_breach(const struct result_view *result, size_t index)
 {
-    for (size_t i = 0; i < js_count(result, "checks"); i++) {
-        json_object *check = js_at(result, "checks", i);
-
-        if (ladder_decides(check, index) && report_is_broken(check))
+    for (size_t i = 0; i < result->check_count; i++)
+        if (ladder_decides(&result->checks[i], index) &&
+            verdict_is_broken(result->checks[i].verdict))
             return true;
-    }
     return false;
 }
 
-struct ladder ladder_make(json_object *result, json_object *check, size_t most)
+struct ladder ladder_make(const struct result_view *result, const struct check_view *check,
+                          size_t most)
 {
     struct ladder ladder = {0};
-    json_object *event;
 
-    for (size_t i = 0; (event = js_at(result, "trace", i)); i++) {
-        struct rung rung = {.time = js_number(event, "time_us"),
-                            .nexus = nexus_of(event),
-                            .kind = js_text(event, "kind"),
-                            .tag = (uint32_t)js_number(event, "tag"),
+    for (size_t i = 0; i < result->event_count; i++) {
+        struct event_view event = view_event(result, i);
+        struct rung rung = {.time = event.time_us,
+                            .nexus = nexus_of(&event),
+                            .kind = event.kind,
+                            .tag = (uint32_t)event.tag,
                             .marked =
                                 check ? ladder_decides(check, i) : decides_a_breach(result, i)};
 
-        rung.topic = topic_of(&ladder, &rung, event);
-        add_rung(&ladder, rung, js_text(event, "event"));
+        rung.topic = topic_of(&ladder, &rung, &event);
+        add_rung(&ladder, rung, event.event);
     }
     find_rails(&ladder);
     find_held(&ladder);
@@ -315,7 +307,7 @@ int ladder_rail(const struct ladder *ladder, const struct rung *rung)
 
 bool rung_is_data(const struct rung *rung)
 {
-    return is_kind(rung, "data_asked") || is_kind(rung, "data_sent");
+    return rung->kind == EVENT_DATA_ASKED || rung->kind == EVENT_DATA_SENT;
 }
 
 int ladder_wrap(const char **text, int width)

@@ -26,9 +26,9 @@ enum topic {
 };
 
 struct rung {
-    int64_t time;     /* since the first event */
-    int nexus;        /* or NO_RAIL */
-    const char *kind; /* of the event, borrowed from the report */
+    int64_t time; /* since the first event */
+    int nexus;    /* or NO_RAIL */
+    enum event_kind kind;
     enum topic topic;
     uint32_t tag;
     bool marked; /* it decides a broken rule */
@@ -42,18 +42,19 @@ struct rung {
 struct ladder {
     struct rung *rungs;
     size_t count;
-    int rails[REPORT_NEXUS_COUNT]; /* the nexuses that take part, from left to right */
+    int rails[NEXUS_COUNT]; /* the nexuses that take part, from left to right */
     int rail_count;
     bool lacks_data; /* the transfers of commands that were not held are left out */
 };
 
 /* Marks each event that decides a broken rule or, if a check is given, the one that decides that.
  * Leaves out what matters least, so that about `most` rungs are left, or with LADDER_WHOLE all. */
-struct ladder ladder_make(json_object *result, json_object *check, size_t most);
+struct ladder ladder_make(const struct result_view *result, const struct check_view *check,
+                          size_t most);
 void ladder_free(struct ladder *ladder);
 
 /* Whether the event at this index of the result's trace decides the check. */
-bool ladder_decides(json_object *check, size_t index);
+bool ladder_decides(const struct check_view *check, size_t index);
 /* The position of a rung's initiator among the rails, or NO_RAIL. */
 int ladder_rail(const struct ladder *ladder, const struct rung *rung);
 bool rung_is_data(const struct rung *rung);

@@ -93,11 +93,11 @@ static void print_names(struct buffer *out, const struct ladder *ladder)
 {
     buffer_printf(out, "%*s", MARGIN, "ms  ");
     for (int rail = 0; rail < ladder->rail_count; rail++)
-        buffer_printf(out, "%-*s", RAIL_PITCH, report_nexus_name(ladder->rails[rail]));
+        buffer_printf(out, "%-*s", RAIL_PITCH, nexus_name(ladder->rails[rail]));
     buffer_printf(out, "%*s\n", DISK_RAIL + 2 - rail_column(ladder->rail_count), "disk");
 }
 
-void ladder_text(struct buffer *out, json_object *result, size_t most, bool colour)
+void ladder_text(struct buffer *out, const struct result_view *result, size_t most, bool colour)
 {
     struct ladder ladder = ladder_make(result, NULL, most);
 

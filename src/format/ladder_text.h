@@ -10,6 +10,6 @@ enum {
 };
 
 /* `most` is as for ladder_make(). */
-void ladder_text(struct buffer *out, json_object *result, size_t most, bool colour);
+void ladder_text(struct buffer *out, const struct result_view *result, size_t most, bool colour);
 
 #endif

@@ -25,9 +25,9 @@ static bool is_clearer(const struct breach *one, const struct breach *other)
 {
     if (one->compliance != other->compliance)
         return one->compliance > other->compliance;
-    if (js_flag(one->check, "monitor") != js_flag(other->check, "monitor"))
-        return js_flag(other->check, "monitor");
-    return 2 * js_count(one->result, "trace") < js_count(other->result, "trace");
+    if (one->check.monitor != other->check.monitor)
+        return other->check.monitor;
+    return 2 * one->result.event_count < other->result.event_count;
 }
 
 /* Returns whether the breach becomes an exhibit, perhaps in the place of another. */
@@ -54,44 +54,52 @@ static void add_breach(struct overview_rule *rule, struct breach breach)
         rule->untold_count++;
         return;
     }
-    json_object_get(breach.check);
-    breach.result = breach.is_exhibit ? json_object_get(breach.result)
-                                      : js_share(json_object_new_object(), breach.result,
-                                                 JS_KEYS("id", "variant", "reproduce"));
+    json_object_get(breach.check.json);
+    if (breach.is_exhibit)
+        json_object_get(breach.result.json);
+    else
+        breach.result = view_of_result(js_share(json_object_new_object(), breach.result.json,
+                                                JS_KEYS("id", "variant", "reproduce")));
+    breach.result.checks = NULL;
+    breach.result.check_count = 0;
     rule->breaches = array_grow(rule->breaches, rule->breach_count, sizeof breach);
     rule->breaches[rule->breach_count++] = breach;
 }
 
 /* Of each rule's checks, the first of the worst stands for the result. */
-static void add_result(struct overview *overview, struct overview_unit *unit, json_object *result)
+static void add_result(struct overview *overview, struct overview_unit *unit,
+                       const struct result_view *result)
 {
     json_object *worst = json_object_new_object();
-    json_object *check;
     json_object_iter entry;
 
-    unit->results[report_verdict(result)]++;
-    for (size_t i = 0; (check = js_at(result, "checks", i)); i++)
-        if (report_is_broken(check) &&
-            compliance_of(check) > compliance_of(js_get(worst, js_text(check, "rule"))))
-            js_put(worst, js_text(check, "rule"), json_object_get(check));
+    unit->results[result->verdict]++;
+    for (size_t i = 0; i < result->check_count; i++) {
+        const struct check_view *check = &result->checks[i];
+        const struct check_view *earlier = js_pointer(worst, check->rule);
+
+        if (compliance_of(check) > (earlier ? compliance_of(earlier) : COMPLIANCE_PASS))
+            js_put_pointer(worst, check->rule, check);
+    }
     json_object_object_foreachC(worst, entry)
     {
-        struct overview_rule *rule = find_rule(overview, entry.key);
+        const struct check_view *check = js_pointer(worst, entry.key);
+        struct overview_rule *rule = find_rule(overview, check->rule);
 
-        js_share(rule->about, entry.val, JS_KEYS("source"));
-        add_breach(rule, (struct breach){unit, result, entry.val, compliance_of(entry.val), false});
+        js_share(rule->about, check->json, JS_KEYS("source"));
+        add_breach(rule, (struct breach){unit, *result, *check, compliance_of(check), false});
     }
     json_object_put(worst);
 }
 
 static void add_rules(struct overview *overview, struct overview_unit *unit)
 {
-    json_object *by_rule = compliance_by_rule(unit->entry, NULL);
-    json_object *broken;
+    const struct broken_rule_view *broken = unit->view->broken_rules;
+    json_object *by_rule = compliance_by_rule(unit->view, NULL);
     json_object_iter entry;
 
-    for (size_t i = 0; (broken = js_at(unit->entry, "broken_rules", i)); i++)
-        js_share(find_rule(overview, js_text(broken, "rule"))->about, broken,
+    for (size_t i = 0; i < unit->view->broken_rule_count; i++)
+        js_share(find_rule(overview, broken[i].rule)->about, broken[i].json,
                  JS_KEYS("statement", "source", "source_titles"));
     json_object_object_foreachC(by_rule, entry) find_rule(overview, entry.key);
     unit->rule_count = overview->rule_count;
@@ -109,8 +117,8 @@ static void add_rules(struct overview *overview, struct overview_unit *unit)
 
 static void find_model(struct overview *overview, struct overview_unit *unit)
 {
-    char *name = xasprintf("%s\n%s\n%s", js_text(unit->device, "vendor"),
-                           js_text(unit->device, "product"), js_text(unit->device, "revision"));
+    char *name = xasprintf("%s\n%s\n%s", unit->view->device.vendor, unit->view->device.product,
+                           unit->view->device.revision);
 
     unit->first_of_model = !js_get(overview->models, name);
     if (unit->first_of_model)
@@ -119,34 +127,31 @@ static void find_model(struct overview *overview, struct overview_unit *unit)
     free(name);
 }
 
-static void count_remedy(struct overview *overview, json_object *entry)
+static void count_remedy(struct overview *overview, const struct unit_view *view)
 {
-    const char *remedy = summary_best_remedy(js_get(entry, "acceptance"));
+    const char *remedy = summary_best_remedy(&view->acceptance.gaps);
 
     if (!*remedy)
-        remedy = summary_best_remedy(js_get(entry, "coverage"));
+        remedy = summary_best_remedy(&view->coverage.gaps);
     if (*remedy)
         js_put_number(overview->remedies, remedy, js_number(overview->remedies, remedy) + 1);
 }
 
 static void keep_little(struct overview_unit *unit)
 {
-    json_object *whole = unit->entry;
+    json_object *little = js_share(json_object_new_object(), unit->view->json,
+                                   JS_KEYS("error", "interrupted", "left_behind"));
 
-    unit->entry =
-        js_share(json_object_new_object(), whole, JS_KEYS("error", "interrupted", "left_behind"));
-    unit->device = js_share(
-        js_ensure(unit->entry, "device"), unit->device,
-        JS_KEYS("vendor", "product", "revision", "serial", "paths", "simulated", "caveat"));
-    js_put_flag(unit->entry, "stale_waivers", js_count(whole, "stale_waivers"));
+    js_share(js_ensure(little, "device"), unit->view->device.json,
+             JS_KEYS("vendor", "product", "revision", "serial", "paths", "simulated", "caveat"));
+    view_free(unit->view);
+    unit->view = view_of_draft(little);
     strings_free(&unit->summary.notes);
-    json_object_put(whole);
 }
 
-const struct overview_unit *overview_add(struct overview *overview, json_object *entry)
+const struct overview_unit *overview_add(struct overview *overview, struct unit_view *view)
 {
     struct overview_unit *unit = xcalloc(1, sizeof *unit);
-    json_object *result;
 
     if (overview->unit_count) {
         keep_little(overview->units[overview->unit_count - 1]);
@@ -159,22 +164,19 @@ const struct overview_unit *overview_add(struct overview *overview, json_object 
         array_grow(overview->units, overview->unit_count, sizeof(struct overview_unit *));
     overview->units[overview->unit_count++] = unit;
     *unit = (struct overview_unit){.number = overview->unit_count,
-                                   .entry = json_object_get(entry),
-                                   .device = js_get(entry, "device"),
-                                   .error = js_text(entry, "error"),
-                                   .summary = summary_make(entry)};
+                                   .view = view,
+                                   .has_stale_waivers = view->stale_waiver_count,
+                                   .summary = summary_make(view)};
     overview->grades[unit->summary.grade]++;
     find_model(overview, unit);
-    count_remedy(overview, entry);
-    for (size_t i = 0; (result = js_at(entry, "results", i)); i++)
-        add_result(overview, unit, result);
+    count_remedy(overview, view);
+    for (size_t i = 0; i < view->result_count; i++)
+        add_result(overview, unit, &view->results[i]);
     add_rules(overview, unit);
 
     /* Results that were cut out of a file still count. */
     for (enum verdict verdict = 0; verdict < VERDICT_COUNT; verdict++)
-        unit->results[verdict] =
-            (size_t)MAX((int64_t)unit->results[verdict],
-                        js_number(js_get(entry, "summary"), verdict_word(verdict)));
+        unit->results[verdict] = MAX(unit->results[verdict], view->summary.results[verdict]);
     return unit;
 }
 
@@ -208,15 +210,15 @@ void overview_free(struct overview *overview)
         struct overview_rule *rule = &overview->rules[i];
 
         for (size_t j = 0; j < rule->breach_count; j++) {
-            json_object_put(rule->breaches[j].result);
-            json_object_put(rule->breaches[j].check);
+            json_object_put(rule->breaches[j].result.json);
+            json_object_put(rule->breaches[j].check.json);
         }
         free(rule->breaches);
         free(rule->id);
         json_object_put(rule->about);
     }
     for (size_t i = 0; i < overview->unit_count; i++) {
-        json_object_put(overview->units[i]->entry);
+        view_free(overview->units[i]->view);
         summary_free(&overview->units[i]->summary);
         free(overview->units[i]->compliance);
         free(overview->units[i]);

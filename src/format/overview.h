@@ -16,9 +16,8 @@ struct overview_unit {
     size_t number; /* from 1 */
     size_t model;  /* the same for units of one vendor, product and revision; from 0 */
     bool first_of_model;
-    json_object *entry; /* whole only while it is the last */
-    json_object *device;
-    const char *error; /* why it was not tested, or "" */
+    struct unit_view *view; /* but for the last unit, only its name and its errors */
+    bool has_stale_waivers;
     struct summary summary;
     size_t results[VERDICT_COUNT];
     uint8_t *compliance; /* by the `index` of the rules that were known when it came */
@@ -28,8 +27,10 @@ struct overview_unit {
 /* A check that shows a rule broken. */
 struct breach {
     const struct overview_unit *unit;
-    json_object *result; /* unless it has been an exhibit, no more than its name and its command */
-    json_object *check;
+    /* Each keeps its JSON. The result has no checks and, unless it has been an exhibit, no more
+     * than its name and its command. */
+    struct result_view result;
+    struct check_view check;
     enum compliance compliance;
     bool is_exhibit; /* it is the clearest for its model */
 };
@@ -57,8 +58,8 @@ struct overview {
     json_object *remedies; /* for how many units each would judge the most */
 };
 
-/* It shares the unit with the caller. */
-const struct overview_unit *overview_add(struct overview *overview, json_object *entry);
+/* Takes over the unit, which stays whole until the next comes. */
+const struct overview_unit *overview_add(struct overview *overview, struct unit_view *view);
 /* After the last unit: puts the broken rules first, the worst first and then by id. */
 void overview_sort(struct overview *overview);
 enum compliance overview_compliance(const struct overview_unit *unit,

@@ -23,24 +23,25 @@ enum grade {
 struct summary {
     enum grade grade;
     char *outcome;        /* "Rejected for fencing" */
+    const char *joint;    /* between that and the counts */
     char *counts;         /* "1 required rule broken; 49 of 136 rules judged" */
+    bool names_path;      /* the counts are an error that starts with the unit's path */
     struct strings notes; /* what would judge more, and which rules decide; each a sentence */
 };
 
-struct summary summary_make(json_object *unit);
-/* What goes between its outcome and its counts. */
-const char *summary_joint(const struct summary *summary);
+struct summary summary_make(const struct unit_view *unit);
 void summary_free(struct summary *summary);
 
 /* As it reads after "3 units". */
 const char *grade_word(enum grade grade);
 /* The word of a verdict whose colour it has, or "waived". */
 const char *grade_tone(enum grade grade);
-/* Appends " for fencing and core" if the unit or the document has an "acceptance". */
-void summary_add_required(struct buffer *text, json_object *entry);
+/* Appends " for fencing and core" if there is an outcome. */
+void summary_add_required(struct buffer *text, const struct acceptance_view *acceptance);
 /* Adds the sentences on the rules that are not judged, and on what would judge the most of them. */
-void summary_add_gaps(struct strings *notes, json_object *coverage, json_object *acceptance);
-/* The flag or path that would judge the most of the rules in "not_judged", or "". */
-const char *summary_best_remedy(json_object *coverage);
+void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
+                      const struct gaps_view *required);
+/* The flag or path that would judge the most of these rules, or "". */
+const char *summary_best_remedy(const struct gaps_view *gaps);
 
 #endif

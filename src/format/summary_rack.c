@@ -69,20 +69,20 @@ static void add_odd_units(struct strings *notes, const struct overview *overview
         xcalloc((size_t)json_object_object_length(overview->models) * rules, sizeof *tallies);
 
     for (size_t i = 0; i < overview->unit_count; i++)
-        for (size_t j = 0; !*overview->units[i]->error && j < rules; j++)
+        for (size_t j = 0; !*overview->units[i]->view->error && j < rules; j++)
             tallies[overview->units[i]->model * rules + j]
                 .units[state_of(overview->units[i], &overview->rules[j])]++;
     for (size_t i = 0; i < overview->unit_count; i++) {
         const struct overview_unit *unit = overview->units[i];
         struct buffer text = {0};
 
-        for (enum state state = 0; !*unit->error && state < STATE_COUNT; state++)
+        for (enum state state = 0; !*unit->view->error && state < STATE_COUNT; state++)
             add_oddities(&text, overview, unit, &tallies[unit->model * rules], state);
         if (text.length)
             strings_add(notes, xasprintf("Unit %zu differs from others of %s %s, revision %s: %s.",
-                                         unit->number, js_text(unit->device, "vendor"),
-                                         js_text(unit->device, "product"),
-                                         js_text(unit->device, "revision"), buffer_text(&text)));
+                                         unit->number, unit->view->device.vendor,
+                                         unit->view->device.product, unit->view->device.revision,
+                                         buffer_text(&text)));
         buffer_free(&text);
     }
     free(tallies);
@@ -126,7 +126,8 @@ static void add_judged(struct buffer *text, const struct overview *overview)
 
 struct summary summary_of_rack(const struct overview *overview, json_object *document)
 {
-    struct summary summary = {0};
+    struct document_view whole = view_of_document(document);
+    struct summary summary = {.joint = ""};
     struct buffer text = {0};
 
     while (!overview->grades[summary.grade])
@@ -134,7 +135,7 @@ struct summary summary_of_rack(const struct overview *overview, json_object *doc
     buffer_printf(&text, "%zu of %zu unit%s %s", overview->grades[summary.grade],
                   overview->unit_count, word_plural(overview->unit_count),
                   grade_word(summary.grade));
-    summary_add_required(&text, document);
+    summary_add_required(&text, &whole.acceptance);
     summary.outcome = buffer_take(&text);
     for (enum grade grade = summary.grade + 1; grade < GRADE_COUNT; grade++)
         if (overview->grades[grade])

@@ -34,27 +34,26 @@ static void add_verdict(struct text *text, enum verdict verdict, int width)
         buffer_printf(&text->out, "%-*s", width, verdict_word(verdict));
 }
 
-static void add_checks(struct text *text, json_object *result)
+static void add_checks(struct text *text, const struct result_view *result)
 {
-    json_object *check;
+    for (size_t i = 0; i < result->check_count; i++) {
+        const struct check_view *check = &result->checks[i];
 
-    for (size_t i = 0; (check = js_at(result, "checks", i)); i++) {
-        if (js_flag(check, "monitor") && report_verdict(check) == VERDICT_PASS &&
-            text->verbosity < VERBOSITY_TRACES)
+        if (check->monitor && check->verdict == VERDICT_PASS && text->verbosity < VERBOSITY_TRACES)
             continue;
         buffer_printf(&text->out, "%*s  ", VERDICT_WIDTH, "");
-        add_verdict(text, report_verdict(check), 0);
-        buffer_printf(&text->out, " %s: %s\n", js_text(check, "rule"), js_text(check, "observed"));
+        add_verdict(text, check->verdict, 0);
+        buffer_printf(&text->out, " %s: %s\n", check->rule, check->observed);
     }
 }
 
-static void add_scenario_file(struct buffer *out, json_object *result)
+static void add_scenario_file(struct buffer *out, const struct result_view *result)
 {
-    json_object *finding = js_get(result, "finding");
+    json_object *finding = js_get(result->json, "finding");
     size_t steps = (size_t)js_number(finding, "steps");
 
     buffer_printf(out, "%*s %s: ", VERDICT_WIDTH, "", js_text(finding, "file"));
-    if (report_verdict(result) == VERDICT_ERROR && !js_number(finding, "tries"))
+    if (result->verdict == VERDICT_ERROR && !js_number(finding, "tries"))
         buffer_printf(out, "the last history before it\n");
     else if (js_get(finding, "harm"))
         buffer_printf(out, "%zu step%s, and the unit failed in %" PRId64 " of %" PRId64 " tries\n",
@@ -80,15 +79,16 @@ void text_end_results(struct text *text)
 }
 
 /* Once a target is dead, all that is left ends in one way. */
-static bool follows_fault(json_object *result)
+static bool follows_fault(const struct result_view *result)
 {
-    return report_verdict(result) == VERDICT_ERROR || js_is(result, "skip_class", "depends");
+    return result->verdict == VERDICT_ERROR ||
+           (result->skip_class == GAP_DEPENDS && !result->class_is_inferred);
 }
 
 /* Returns whether it is only counted. */
-static bool repeats(struct text *text, json_object *result)
+static bool repeats(struct text *text, const struct result_view *result)
 {
-    const char *reason = js_text(result, "reason");
+    const char *reason = result->reason;
 
     if (!text->reason || strcmp(text->reason, reason) != 0 || !follows_fault(result)) {
         text_end_results(text);
@@ -97,10 +97,10 @@ static bool repeats(struct text *text, json_object *result)
     return text->verbosity < VERBOSITY_CHECKS && ++text->alike > MOST_ALIKE;
 }
 
-void text_result(struct text *text, json_object *result, const char *remark)
+void text_result(struct text *text, const struct result_view *result, const char *remark)
 {
-    enum verdict verdict = report_verdict(result);
-    const char *reason = js_text(result, "reason");
+    enum verdict verdict = result->verdict;
+    const char *reason = result->reason;
 
     if ((text->verbosity == VERBOSITY_QUIET && verdict != VERDICT_ERROR) || repeats(text, result))
         return;
@@ -121,7 +121,7 @@ void text_result(struct text *text, json_object *result, const char *remark)
         ladder_text(&text->out, result, LADDER_WHOLE, text->colour);
     else if (text->verbosity == VERBOSITY_CHECKS && verdict > VERDICT_SKIP)
         ladder_text(&text->out, result, LADDER_TEXT_RUNGS, text->colour);
-    if (text->verbosity > VERBOSITY_QUIET && js_get(result, "finding"))
+    if (text->verbosity > VERBOSITY_QUIET && js_get(result->json, "finding"))
         add_scenario_file(&text->out, result);
 }
 
@@ -148,127 +148,129 @@ void text_omissions(struct text *text, json_object *exploration)
     }
 }
 
-void text_check(struct buffer *out, json_object *result, json_object *check)
+void text_evidence(struct buffer *out, const char *expected, const char *observed,
+                   const char *reproduce)
 {
-    buffer_printf(out, "    expected:  %s\n    observed:  %s\n    repeat:    %s\n",
-                  js_text(check, "expected"), js_text(check, "observed"),
-                  js_text(result, "reproduce"));
-    if (js_get(result, "tries"))
-        buffer_printf(out, "    tries:     it broke the rule in %" PRId64 " of %" PRId64 "\n",
-                      js_number(js_get(result, "tries"), "broken"),
-                      js_number(js_get(result, "tries"), "total"));
-    if (*js_text(check, "waived"))
-        buffer_printf(out, "    waived:    %s\n", js_text(check, "waived"));
+    buffer_printf(out, "    expected:  %s\n    observed:  %s\n    repeat:    %s\n", expected,
+                  observed, reproduce);
 }
 
-static void add_broken_rule(struct text *text, json_object *unit, json_object *rule)
+void text_check(struct buffer *out, const struct result_view *result,
+                const struct check_view *check)
+{
+    json_object *tries = js_get(result->json, "tries");
+
+    text_evidence(out, check->expected, check->observed, result->reproduce);
+    if (tries)
+        buffer_printf(out, "    tries:     it broke the rule in %" PRId64 " of %" PRId64 "\n",
+                      js_number(tries, "broken"), js_number(tries, "total"));
+    if (*check->waived)
+        buffer_printf(out, "    waived:    %s\n", check->waived);
+}
+
+static void add_broken_rule(struct text *text, const struct unit_view *unit,
+                            const struct broken_rule_view *rule)
 {
     struct buffer results = {0};
-    const char *level = "";
-    json_object *result;
+    enum level level = LEVEL_COUNT;
 
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++) {
-        json_object *check = report_find_check(result, js_text(rule, "rule"), report_verdict(rule));
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
+        const struct check_view *check = report_find_check(result, rule->rule, rule->verdict);
 
         if (!check)
             continue;
 
         char *name = report_result_name(result);
-        level = *level ? level : js_text(check, "level");
+        level = level != LEVEL_COUNT ? level : check->level;
         buffer_printf(&results, "  in %s\n", name);
         text_check(&results, result, check);
         free(name);
     }
     buffer_printf(&text->out, "\n");
-    add_verdict(text, report_verdict(rule), 0);
-    buffer_printf(&text->out, " %s%s\n  rule:      %s\n  source:    %s", js_text(rule, "rule"),
-                  *js_text(rule, "waived") ? " (waived)" : "", js_text(rule, "statement"),
-                  js_text(rule, "source"));
-    if (*level)
-        buffer_printf(&text->out, " (%s)", level);
-    for (size_t i = 0; text->verbosity >= VERBOSITY_CHECKS && i < js_count(rule, "source_titles");
-         i++)
-        buffer_printf(&text->out, "\n             %s", js_text_at(rule, "source_titles", i));
+    add_verdict(text, rule->verdict, 0);
+    buffer_printf(&text->out, " %s%s\n  rule:      %s\n  source:    %s", rule->rule,
+                  *rule->waived ? " (waived)" : "", rule->statement, rule->source);
+    if (level != LEVEL_COUNT)
+        buffer_printf(&text->out, " (%s)", level_word(level));
+    for (size_t i = 0;
+         text->verbosity >= VERBOSITY_CHECKS && i < js_count(rule->json, "source_titles"); i++)
+        buffer_printf(&text->out, "\n             %s", js_text_at(rule->json, "source_titles", i));
     buffer_printf(&text->out, "\n%s", buffer_text(&results));
     buffer_free(&results);
 }
 
-static void add_findings(struct text *text, json_object *unit)
-{
-    json_object *rule;
-
-    for (size_t i = 0; (rule = js_at(unit, "broken_rules", i)); i++)
-        add_broken_rule(text, unit, rule);
-}
-
-static void add_counts(struct text *text, json_object *unit)
+static void add_counts(struct text *text, const struct unit_view *unit)
 {
     static const enum verdict order[] = {VERDICT_PASS, VERDICT_FAIL,         VERDICT_WARN,
                                          VERDICT_SKIP, VERDICT_INCONCLUSIVE, VERDICT_ERROR};
     size_t failed = 0;
     size_t waived = 0;
-    json_object *rule;
 
-    for (size_t i = 0; (rule = js_at(unit, "broken_rules", i)); i++) {
-        failed += report_verdict(rule) == VERDICT_FAIL;
-        waived += report_verdict(rule) == VERDICT_FAIL && *js_text(rule, "waived");
+    for (size_t i = 0; i < unit->broken_rule_count; i++) {
+        const struct broken_rule_view *rule = &unit->broken_rules[i];
+
+        failed += rule->verdict == VERDICT_FAIL;
+        waived += rule->verdict == VERDICT_FAIL && *rule->waived;
     }
     for (size_t i = 0; i < COUNT_OF(order); i++) {
-        int64_t count = js_number(js_get(unit, "summary"), verdict_word(order[i]));
+        size_t count = unit->summary.results[order[i]];
 
-        buffer_printf(&text->out, "%s%" PRId64 " ", i ? ", " : "", count);
+        buffer_printf(&text->out, "%s%zu ", i ? ", " : "", count);
         if (count)
             add_verdict(text, order[i], 0);
         else
             buffer_printf(&text->out, "%s", verdict_word(order[i]));
     }
-    if (js_get(unit, "broken_rules"))
+    if (unit->broken_rules)
         buffer_printf(&text->out, "; %zu rule%s broken", failed, word_plural(failed));
     if (waived)
         buffer_printf(&text->out, ", %zu waived", waived);
-    if (js_flag(js_get(unit, "device"), "simulated"))
+    if (unit->device.simulated)
         buffer_printf(&text->out, " (simulated disk)");
 }
 
 void text_outcome(struct text *text, const struct summary *summary)
 {
     buffer_printf(&text->out, text->colour ? "\033[1m%s\033[0m" : "%s", summary->outcome);
-    buffer_printf(&text->out, "%s%s\n", summary_joint(summary), summary->counts);
+    buffer_printf(&text->out, "%s%s\n", summary->joint, summary->counts);
     for (size_t i = 0; i < summary->notes.count; i++) {
         buffer_printf(&text->out, "  ");
         text_wrap(&text->out, summary->notes.items[i], 2, 4);
     }
 }
 
-static void add_gaps(struct text *text, json_object *coverage)
+static void add_gaps(struct text *text, const struct gaps_view *gaps)
 {
-    json_object *gap;
+    for (size_t i = 0; i < gaps->count; i++) {
+        const struct gap_view *gap = &gaps->not_judged[i];
 
-    for (size_t i = 0; (gap = js_at(coverage, "not_judged", i)); i++)
-        buffer_printf(&text->out, "%snot judged %s (%s): %s\n", i ? "" : "\n", js_text(gap, "rule"),
-                      js_text(gap, "class"), js_text(gap, "reason"));
+        buffer_printf(&text->out, "%snot judged %s (%s): %s\n", i ? "" : "\n", gap->rule,
+                      gap->class, gap->reason);
+    }
 }
 
-void text_ending(struct text *text, json_object *unit)
+void text_ending(struct text *text, const struct unit_view *unit)
 {
     struct summary summary = summary_make(unit);
     json_object *entry;
 
     text_end_results(text);
-    add_findings(text, unit);
+    for (size_t i = 0; i < unit->broken_rule_count; i++)
+        add_broken_rule(text, unit, &unit->broken_rules[i]);
     if (text->verbosity >= VERBOSITY_CHECKS)
         text_times(&text->out, unit);
-    if (text->verbosity >= VERBOSITY_TRACES && !js_get(unit, "exploration"))
-        add_gaps(text, js_get(unit, "coverage"));
-    if (text->verbosity > VERBOSITY_QUIET || js_count(unit, "broken_rules"))
+    if (text->verbosity >= VERBOSITY_TRACES && !unit->exploration.json)
+        add_gaps(text, &unit->coverage.gaps);
+    if (text->verbosity > VERBOSITY_QUIET || unit->broken_rule_count)
         buffer_printf(&text->out, "\n");
     text_outcome(text, &summary);
     summary_free(&summary);
-    for (size_t i = 0; (entry = js_at(unit, "broken_rules", i)); i++)
-        if (*js_text(entry, "waived"))
-            buffer_printf(&text->out, "waived %s: %s\n", js_text(entry, "rule"),
-                          js_text(entry, "waived"));
-    for (size_t i = 0; (entry = js_at(unit, "notes", i)); i++)
+    for (size_t i = 0; i < unit->broken_rule_count; i++)
+        if (*unit->broken_rules[i].waived)
+            buffer_printf(&text->out, "waived %s: %s\n", unit->broken_rules[i].rule,
+                          unit->broken_rules[i].waived);
+    for (size_t i = 0; (entry = js_at(unit->json, "notes", i)); i++)
         buffer_printf(&text->out, "note: %" PRId64 " x %s%s (%s)\n", js_number(entry, "count"),
                       js_flag(entry, "deferred") ? "deferred " : "", js_text(entry, "text"),
                       js_text(entry, "meaning"));
@@ -276,44 +278,40 @@ void text_ending(struct text *text, json_object *unit)
     buffer_printf(&text->out, "\n");
 }
 
-static void add_results(struct text *text, json_object *unit)
+static void add_results(struct text *text, const struct unit_view *unit)
 {
     struct text results = {.verbosity = text->verbosity, .colour = text->colour};
-    json_object *result;
 
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++)
-        if (report_verdict(result) > VERDICT_SKIP || text->verbosity >= VERBOSITY_CHECKS)
-            text_result(&results, result, "");
+    for (size_t i = 0; i < unit->result_count; i++)
+        if (unit->results[i].verdict > VERDICT_SKIP || text->verbosity >= VERBOSITY_CHECKS)
+            text_result(&results, &unit->results[i], "");
     text_end_results(&results);
-    text_omissions(&results, js_get(unit, "exploration"));
+    text_omissions(&results, unit->exploration.json);
     if (results.out.length)
         buffer_printf(&text->out, "\n%s", buffer_text(&results.out));
     buffer_free(&results.out);
 }
 
-void text_report(struct text *text, json_object *document, json_object *unit)
+void text_report(struct text *text, json_object *document, const struct unit_view *unit)
 {
-    json_object *waiver;
-
     text_unit(&text->out, unit);
     text_field(&text->out, "started:", report_started(document, unit));
-    text_field(&text->out, "error:", js_text(unit, "error"));
-    text_field(&text->out, "left behind:", js_text(unit, "left_behind"));
-    text_field(&text->out, "note:", js_flag(unit, "interrupted") ? "the run was interrupted" : "");
-    for (size_t i = 0; (waiver = js_at(unit, "stale_waivers", i)); i++)
-        buffer_printf(&text->out, "stale waiver %s: %s\n", js_text(waiver, "rule"),
-                      js_text(waiver, "reason"));
+    text_field(&text->out, "error:", unit->error);
+    text_field(&text->out, "left behind:", unit->left_behind);
+    text_field(&text->out, "note:", unit->interrupted ? "the run was interrupted" : "");
+    for (size_t i = 0; i < unit->stale_waiver_count; i++)
+        buffer_printf(&text->out, "stale waiver %s: %s\n", unit->stale_waivers[i].rule,
+                      unit->stale_waivers[i].reason);
     add_results(text, unit);
-    if (!*js_text(unit, "error") && (!js_get(unit, "probe") || report_acceptance(unit)))
+    if (!*unit->error && (!unit->probe.json || unit->acceptance.outcome))
         text_ending(text, unit);
 }
 
 char *text_unit_line(const struct summary *summary, const char *path)
 {
-    bool names_path = strncmp(summary->counts, path, strlen(path)) == 0;
-
-    return xasprintf("%-*s %s%s%s", GRADE_WIDTH, grade_word(summary->grade), names_path ? "" : path,
-                     names_path || !*summary->counts ? "" : ": ", summary->counts);
+    return xasprintf("%-*s %s%s%s", GRADE_WIDTH, grade_word(summary->grade),
+                     summary->names_path ? "" : path,
+                     summary->names_path || !*summary->counts ? "" : ": ", summary->counts);
 }
 
 void text_rack(struct text *text, const struct overview *overview, json_object *document)
@@ -325,7 +323,7 @@ void text_rack(struct text *text, const struct overview *overview, json_object *
     summary_free(&summary);
     for (size_t i = 0; i < overview->unit_count; i++) {
         const struct overview_unit *unit = overview->units[i];
-        char *line = text_unit_line(&unit->summary, report_first_path(unit->entry));
+        char *line = text_unit_line(&unit->summary, report_first_path(unit->view));
 
         buffer_printf(&text->out, "%4zu  %s\n", unit->number, line);
         free(line);

@@ -22,23 +22,27 @@ struct text {
 };
 
 /* All of a unit. Below VERBOSITY_CHECKS, results that pass or skip are only counted. */
-void text_report(struct text *text, json_object *document, json_object *unit);
+void text_report(struct text *text, json_object *document, const struct unit_view *unit);
 /* What several units come to, with a line for each. The overview must be sorted. */
 void text_rack(struct text *text, const struct overview *overview, json_object *document);
 /* Such a line, without its end. The caller frees. */
 char *text_unit_line(const struct summary *summary, const char *path);
 
 /* Needs the checks and the trace only from VERBOSITY_CHECKS on. `remark` follows the name. */
-void text_result(struct text *text, json_object *result, const char *remark);
+void text_result(struct text *text, const struct result_view *result, const char *remark);
 /* The kinds of step that a unit's "exploration" went without. */
 void text_omissions(struct text *text, json_object *exploration);
 /* Counts the results that have repeated a reason. */
 void text_end_results(struct text *text);
 /* That, each broken rule with the results that show it, and the summary. */
-void text_ending(struct text *text, json_object *unit);
+void text_ending(struct text *text, const struct unit_view *unit);
 void text_outcome(struct text *text, const struct summary *summary);
 
 /* What a broken check expected and observed, and the command that repeats it. */
-void text_check(struct buffer *out, json_object *result, json_object *check);
+void text_evidence(struct buffer *out, const char *expected, const char *observed,
+                   const char *reproduce);
+/* The same, with its tries and its waiver. */
+void text_check(struct buffer *out, const struct result_view *result,
+                const struct check_view *check);
 
 #endif

@@ -135,11 +135,11 @@ static void add_times(struct buffer *out, json_object *times)
         buffer_printf(out, " %10s %10s %5d", "-", "-", 0);
 }
 
-void text_times(struct buffer *out, json_object *unit)
+void text_times(struct buffer *out, const struct unit_view *unit)
 {
     json_object *entry;
 
-    for (size_t i = 0; (entry = js_at(unit, "response_times", i)); i++) {
+    for (size_t i = 0; (entry = js_at(unit->json, "response_times", i)); i++) {
         if (!i)
             buffer_printf(out, "\n%-17s%12s%11s%6s%11s%11s%6s  declared\n", "response, in ms",
                           "idle median", "most", "count", "under load", "most", "count");
@@ -156,20 +156,19 @@ void text_times(struct buffer *out, json_object *unit)
     }
 }
 
-static void add_forecast(struct buffer *out, json_object *probe)
+static void add_forecast(struct buffer *out, const struct probe_view *probe)
 {
-    json_object *coverage = js_get(probe, "coverage");
-    json_object *acceptance = js_get(probe, "acceptance");
-    size_t required = js_count(acceptance, "rules") - js_count(acceptance, "unsupported");
+    const struct coverage_view *coverage = &probe->coverage;
+    const struct acceptance_view *acceptance = &probe->acceptance;
+    size_t required = acceptance->rules.count - acceptance->unsupported.count;
     struct strings notes = {0};
 
-    buffer_printf(
-        out, LABEL "up to %" PRId64 " of %" PRId64 " rules, by these paths and with these flags\n",
-        "can judge:", js_number(coverage, "judged"), js_number(coverage, "rules"));
-    if (acceptance)
+    buffer_printf(out, LABEL "up to %zu of %zu rules, by these paths and with these flags\n",
+                  "can judge:", coverage->judged, coverage->rules);
+    if (acceptance->json)
         buffer_printf(out, LABEL "up to %zu of the %zu that are required\n", "",
-                      required - js_count(acceptance, "missing"), required);
-    summary_add_gaps(&notes, coverage, acceptance);
+                      required - acceptance->missing.count, required);
+    summary_add_gaps(&notes, &coverage->gaps, &acceptance->gaps);
     for (size_t i = 0; i < notes.count; i++) {
         buffer_printf(out, LABEL, "");
         text_wrap(out, notes.items[i], LABEL_WIDTH, LABEL_WIDTH + 2);
@@ -209,25 +208,24 @@ static void add_probe(struct buffer *out, json_object *device, json_object *prob
         add_path(out, path);
     buffer_printf(out, LABEL "%.1f ms\n",
                   "round trip:", (double)js_number(probe, "round_trip_us") / MILLISECOND);
-    if (js_get(probe, "coverage"))
-        add_forecast(out, probe);
 }
 
-void text_unit(struct buffer *out, json_object *unit)
+void text_unit(struct buffer *out, const struct unit_view *unit)
 {
-    json_object *device = js_get(unit, "device");
-    const char *serial = js_text(device, "serial");
+    const struct device_view *device = &unit->device;
 
-    if (*js_text(unit, "error"))
+    if (*unit->error)
         text_field(out, "unit:", "not tested");
     else
-        buffer_printf(out, LABEL "%s %s, revision %s, serial %s\n",
-                      "unit:", js_text(device, "vendor"), js_text(device, "product"),
-                      js_text(device, "revision"), *serial ? serial : "not given");
-    add_paths(out, device);
-    text_field(out, "note:", js_text(device, "caveat"));
-    if (!js_get(unit, "probe"))
+        buffer_printf(out, LABEL "%s %s, revision %s, serial %s\n", "unit:", device->vendor,
+                      device->product, device->revision,
+                      *device->serial ? device->serial : "not given");
+    add_paths(out, device->json);
+    text_field(out, "note:", device->caveat);
+    if (!unit->probe.json)
         return;
-    add_probe(out, device, js_get(unit, "probe"));
+    add_probe(out, device->json, unit->probe.json);
+    if (unit->probe.coverage.json)
+        add_forecast(out, &unit->probe);
     text_times(out, unit);
 }

@@ -5,9 +5,9 @@
 #include "report/report.h"
 
 /* Which unit it is and, if it comes from "tmfcheck probe", all that it claims. */
-void text_unit(struct buffer *out, json_object *unit);
+void text_unit(struct buffer *out, const struct unit_view *unit);
 /* A table of each function's response times, and of the timeout that the unit declares for it. */
-void text_times(struct buffer *out, json_object *unit);
+void text_times(struct buffer *out, const struct unit_view *unit);
 /* Ends a line that has come as far as `column`. If it is too long, it goes on at `indent`. */
 void text_wrap(struct buffer *out, const char *words, int column, int indent);
 /* One more line of the heading, unless the value is empty. */

@@ -30,38 +30,38 @@ static char *read_identities(const struct saved *saved, json_object *identities)
     char *error = NULL;
 
     for (size_t i = 0; !error && i < saved->split.unit_count; i++) {
-        json_object *unit = NULL;
+        struct unit_view *unit = NULL;
 
         error = saved_read_unit(saved, i, false, &unit);
-        json_object_array_add(identities, compare_identity(unit));
-        json_object_put(unit);
+        if (!error)
+            json_object_array_add(identities, compare_identity(unit));
+        view_free(unit);
     }
     return error;
 }
 
-static void add_pair(struct diff *diff, json_object *pair)
+static void add_pair(struct diff *diff, struct unit_diff pair)
 {
     struct buffer text = {0};
 
     if (diff->as_json) {
         buffer_printf(&text, "%s\n    ", diff->out.size ? "," : "");
-        js_format(&text, pair, "    ");
+        js_format(&text, pair.json, "    ");
     } else {
         buffer_printf(&text, "%s", diff->out.size ? "\n" : "");
-        diff_text(&text, pair);
+        diff_text(&text, &pair);
     }
     spool_take(&diff->out, &text);
-    diff->regressed |= compare_count(pair, CHANGE_REGRESSION) > 0;
-    diff->compared |= js_number(pair, "compared") > 0;
-    diff->partial |=
-        !js_get(pair, "new") || (js_get(pair, "old") && js_flag(js_get(pair, "new"), "has_errors"));
-    json_object_put(pair);
+    diff->regressed |= pair.changes[CHANGE_REGRESSION] > 0;
+    diff->compared |= pair.compared > 0;
+    diff->partial |= pair.is_partial;
+    json_object_put(pair.json);
 }
 
 /* Either index may be NO_PARTNER. */
 static char *compare(struct diff *diff, const size_t indexes[SIDE_COUNT])
 {
-    json_object *units[SIDE_COUNT] = {0};
+    struct unit_view *units[SIDE_COUNT] = {0};
     char *error = NULL;
 
     for (enum side side = 0; !error && side < SIDE_COUNT; side++) {
@@ -74,8 +74,8 @@ static char *compare(struct diff *diff, const size_t indexes[SIDE_COUNT])
     }
     if (!error)
         add_pair(diff, compare_units(units[OLD], units[NEW]));
-    json_object_put(units[OLD]);
-    json_object_put(units[NEW]);
+    view_free(units[OLD]);
+    view_free(units[NEW]);
     return error;
 }
 
@@ -112,9 +112,9 @@ static enum exit_status conclude(struct diff *diff)
         const struct saved *saved = &diff->reports[side];
 
         for (size_t i = 0; i < saved->split.head_count; i++) {
-            if (*js_text(saved->documents[i], "error")) {
+            if (*saved->documents[i].error) {
                 message_print("%s has a run with no unit: %s", saved->path,
-                              js_text(saved->documents[i], "error"));
+                              saved->documents[i].error);
                 diff->partial |= side == NEW && saved->split.head_count > 1;
             }
         }

@@ -45,11 +45,13 @@ static void show_result(void *context, const struct result *result)
         summary = write_exploration_summary(explorer);
     else if (!explorer->findings[index].failure)
         write_finding(item, &explorer->findings[index]);
-    text_result(&view->live.text, item, "");
+
+    struct result_view shown = view_of_result(item);
+    text_result(&view->live.text, &shown, "");
     text_omissions(&view->live.text, summary);
     live_flush(&view->live);
     json_object_put(summary);
-    json_object_put(item);
+    view_free_result(&shown);
 }
 
 static void show_revision(void *context, const struct result *result)
@@ -72,8 +74,8 @@ static int run_explorer(struct job *job, struct explorer *explorer)
     json_object *evidence = evidence_gather(&explorer->batch.campaign->unit);
     explorer_run(explorer, &(struct observer){show_progress, show_result, show_revision, &view});
 
-    json_object *unit = write_exploration(explorer);
-    js_put(unit, "evidence", evidence);
+    struct unit_view *unit = view_of_unit(write_exploration(explorer));
+    js_put(unit->json, "evidence", evidence);
 
     enum exit_status status = live_end(&view.live, unit);
 

@@ -63,8 +63,8 @@ static int run_campaign(struct job *job, struct campaign *campaign)
     json_object *evidence = evidence_gather(&campaign->unit);
     campaign_run(campaign, &observer);
 
-    json_object *unit = write_campaign(campaign, true);
-    js_put(unit, "evidence", evidence);
+    struct unit_view *unit = view_of_unit(write_campaign(campaign, true));
+    js_put(unit->json, "evidence", evidence);
 
     enum exit_status status = live_end(&live, unit);
 
@@ -90,15 +90,16 @@ int job_run(struct job *job)
 static void put_forecast(json_object *probe, const struct job *job, struct unit *unit)
 {
     const struct output *output = &job->output;
-    json_object *foreseen = write_foreseen(unit, &job->library);
+    struct unit_view *foreseen = view_of_draft(write_foreseen(unit, &job->library));
 
-    js_put(probe, "coverage", coverage_make(foreseen, &output->library, NULL));
+    foreseen->is_forecast = true;
+    js_put(probe, "coverage", coverage_write(foreseen, &output->library));
     if (output->required) {
         acceptance_put(foreseen, &output->requirement, &output->library);
-        js_share(js_ensure(probe, "acceptance"), js_get(foreseen, "acceptance"),
+        js_share(js_ensure(probe, "acceptance"), foreseen->acceptance.json,
                  JS_KEYS("required", "rules", "missing", "unsupported", "not_judged"));
     }
-    json_object_put(foreseen);
+    view_free(foreseen);
 }
 
 static int report_probe(struct job *job, struct unit *unit)
@@ -109,9 +110,11 @@ static int report_probe(struct job *job, struct unit *unit)
 
     js_put(item, "evidence", evidence);
     put_forecast(js_get(item, "probe"), job, unit);
-    text_unit(&text.out, item);
+
+    struct unit_view *view = view_of_unit(item);
+    text_unit(&text.out, view);
     output_print(&job->output, &text);
-    output_add(&job->output, item, NULL);
+    output_add(&job->output, view, NULL);
     if (claims_unread(&unit->claims))
         message_print("%s: %s", unit->device->paths[0].name, claims_unread(&unit->claims));
     return output_finish(&job->output, claims_unread(&unit->claims) ? EXIT_ERROR : EXIT_OK);

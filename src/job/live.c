@@ -41,7 +41,7 @@ void live_mention_remains(const struct campaign *campaign)
 
 void live_begin(struct live *live)
 {
-    json_object *unit = write_unit(&live->campaign->unit);
+    struct unit_view *unit = view_of_draft(write_unit(&live->campaign->unit));
     bool quiet = live->text.verbosity == VERBOSITY_QUIET;
 
     live_mention_remains(live->campaign);
@@ -49,7 +49,7 @@ void live_begin(struct live *live)
         text_unit(&live->text.out, unit);
         buffer_printf(&live->text.out, "\n");
     }
-    json_object_put(unit);
+    view_free(unit);
     live_flush(live);
 }
 
@@ -67,23 +67,23 @@ static void show_progress(void *context, const struct result *result)
     if (!live->shows_progress)
         return;
 
-    json_object *item = write_result_verdict(result);
-    char *name = report_result_name(item);
+    struct result_view item = view_of_result(write_result_verdict(result));
+    char *name = report_result_name(&item);
     char *line = xasprintf("[%zu/%zu] %s", live->campaign->result_count,
                            live->campaign->planned_count, name);
 
     terminal_redraw(stdout, line);
     free(line);
     free(name);
-    json_object_put(item);
+    view_free_result(&item);
 }
 
 static void show(struct live *live, const struct result *result, const char *remark)
 {
-    json_object *item = live_write_result(live, result);
+    struct result_view item = view_of_result(live_write_result(live, result));
 
-    text_result(&live->text, item, remark);
-    json_object_put(item);
+    text_result(&live->text, &item, remark);
+    view_free_result(&item);
     live_flush(live);
 }
 
@@ -112,7 +112,7 @@ void live_mention_left_behind(const struct campaign *campaign)
                       campaign->safety.journal.path ? "; \"tmfcheck restore\" tries again" : "");
 }
 
-enum exit_status live_end(struct live *live, json_object *unit)
+enum exit_status live_end(struct live *live, struct unit_view *unit)
 {
     const struct campaign *campaign = live->campaign;
 

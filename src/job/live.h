@@ -24,7 +24,7 @@ json_object *live_write_result(const struct live *live, const struct result *res
 void live_flush(struct live *live);
 /* Assesses the campaign's item of the report, shows its findings and its summary,
  * and says what this run has left on the unit. */
-enum exit_status live_end(struct live *live, json_object *unit);
+enum exit_status live_end(struct live *live, struct unit_view *unit);
 
 /* The messages of those two, for a campaign that prints nothing else. */
 void live_mention_remains(const struct campaign *campaign);

@@ -85,17 +85,18 @@ void output_print(const struct output *output, struct text *text)
     buffer_free(&text->out);
 }
 
-void output_assess(const struct output *output, json_object *unit)
+void output_assess(const struct output *output, struct unit_view *unit)
 {
     if (output->waivers_file)
         waivers_apply(&output->waivers, unit);
-    if (!js_get(unit, "coverage") && !js_get(unit, "probe"))
-        js_put(unit, "coverage", coverage_make(unit, &output->library, NULL));
+    if (!unit->coverage.json && !unit->probe.json)
+        js_put(unit->json, "coverage", coverage_write(unit, &output->library));
     if (output->strict)
-        js_put_flag(unit, "strict", true);
+        js_put_flag(unit->json, "strict", true);
+    view_update(unit);
     if (output->required)
         acceptance_put(unit, &output->requirement, &output->library);
-    if (report_acceptance(unit))
+    if (unit->acceptance.outcome)
         acceptance_decide(unit);
     if (output->drops_traces)
         document_drop_traces(unit);
@@ -105,34 +106,33 @@ void output_assess(const struct output *output, json_object *unit)
 static void spool_text(struct output *output, const struct overview_unit *unit, const char *label)
 {
     struct text text = output_text(output);
-    json_object *entry = unit->entry;
+    const struct unit_view *view = unit->view;
 
     if (output->several && output->verbosity <= VERBOSITY_NORMAL &&
-        unit->summary.grade >= GRADE_CLEAN && !js_count(entry, "broken_rules") &&
-        !js_get(entry, "probe"))
+        unit->summary.grade >= GRADE_CLEAN && !view->broken_rule_count && !view->probe.json)
         return;
     if (output->several)
         buffer_printf(&text.out, "== unit %zu%s%s\n", unit->number, label ? ", " : "",
                       label ? label : "");
-    text_report(&text, output->document, entry);
+    text_report(&text, output->document, view);
     buffer_printf(&text.out, "%s", output->several ? "\n" : "");
     spool_take(&output->text, &text.out);
 }
 
-static void add_acceptance(struct output *output, json_object *unit)
+static void add_acceptance(struct output *output, const struct unit_view *unit)
 {
-    json_object *acceptance = report_acceptance(unit) ? js_get(unit, "acceptance") : NULL;
+    json_object *acceptance = unit->acceptance.json;
 
     if (!output->overview.unit_count && acceptance)
         output->shared = js_share(json_object_new_object(), acceptance, JS_KEYS("required"));
-    if (!json_object_equal(js_get(output->shared, "required"), js_get(acceptance, "required"))) {
+    if (!json_object_equal(js_get(output->shared, "required"), unit->acceptance.required.json)) {
         json_object_put(output->shared);
         output->shared = NULL;
     }
-    output->acceptance = MAX(output->acceptance, report_acceptance(unit));
+    output->acceptance = MAX(output->acceptance, unit->acceptance.outcome);
 }
 
-void output_add(struct output *output, json_object *unit, const char *label)
+void output_add(struct output *output, struct unit_view *unit, const char *label)
 {
     add_acceptance(output, unit);
     output->status = status_combine(output->status, status_of_unit(unit));
@@ -146,8 +146,7 @@ void output_add(struct output *output, json_object *unit, const char *label)
     if (output->files[OUTPUT_JUNIT])
         junit_add_unit(&output->junit, output->document, added, output->several);
     if (output->files[OUTPUT_JSON] || output->prints_json)
-        document_spool_unit(&output->json, unit);
-    json_object_put(unit);
+        document_spool_unit(&output->json, unit->json);
 }
 
 /* The worst unit decides. One of which nothing was required counts as it would alone. */
@@ -158,7 +157,7 @@ static enum exit_status conclude(struct output *output, enum exit_status status)
     if (!output->overview.unit_count) {
         if (output->required)
             js_put(document, "acceptance", acceptance_new(&output->requirement));
-        return report_acceptance(document) ? EXIT_ERROR : status;
+        return view_of_document(document).acceptance.outcome ? EXIT_ERROR : status;
     }
     if (output->shared)
         js_put_text(js_put(document, "acceptance", json_object_get(output->shared)), "outcome",

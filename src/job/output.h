@@ -68,10 +68,10 @@ void output_print(const struct output *output, struct text *text);
 
 /* Gives a unit its waivers, its coverage and its acceptance. A saved one keeps what it has, unless
  * an option says otherwise. */
-void output_assess(const struct output *output, json_object *unit);
+void output_assess(const struct output *output, struct unit_view *unit);
 /* Takes over a unit that has been through that. Among several, `label` may say where it is listed.
  */
-void output_add(struct output *output, json_object *unit, const char *label);
+void output_add(struct output *output, struct unit_view *unit, const char *label);
 /* Writes each format. Returns the exit status: `status`, unless an acceptance or a failure here
  * decides otherwise. */
 int output_finish(struct output *output, enum exit_status status);

@@ -2,6 +2,7 @@
 
 #include "format/terminal.h"
 #include "report/document.h"
+#include "report/migrate.h"
 #include "report/read.h"
 
 #include <stdlib.h>
@@ -15,37 +16,37 @@ struct merge {
     size_t count;
 };
 
-static void add_unit(const struct merge *merge, json_object *document, json_object *unit)
+static void add_unit(const struct merge *merge, const struct document_view *document,
+                     struct unit_view *unit)
 {
-    if (merge->several && !js_get(unit, "utility_invoked"))
-        js_share(unit, document, JS_KEYS("started", "utility_invoked"));
+    if (merge->several && !js_get(unit->json, "utility_invoked"))
+        js_share(unit->json, document->json, JS_KEYS("started", "utility_invoked"));
     output_assess(merge->output, unit);
     output_add(merge->output, unit, NULL);
 }
 
-/* A run that reached no unit says so at its top, as "PATH: cause". It must not vanish. */
-static void add_unreached(const struct merge *merge, json_object *document)
+/* A run that reached no unit says so at its top. It must not vanish. */
+static void add_unreached(const struct merge *merge, const struct document_view *document)
 {
-    const char *error = js_text(document, "error");
-    const char *cause = strstr(error, ": ");
-    char *path = cause ? xasprintf("%.*s", (int)(cause - error), error) : xstrdup("unknown");
-    json_object *unit = document_unreached(&path, 1, cause ? cause + 2 : error);
+    const char *cause = NULL;
+    char *path = migrate_unreached_path(document->error, &cause);
+    json_object *unit = document_unreached(&path, 1, cause);
 
-    add_unit(merge, document, js_share(unit, document, JS_KEYS("acceptance")));
+    add_unit(merge, document, view_of_unit(js_share(unit, document->json, JS_KEYS("acceptance"))));
     free(path);
 }
 
-static void add_document(struct merge *merge, json_object *document)
+static void add_document(struct merge *merge, const struct document_view *document)
 {
     json_object *merged = merge->output->document;
-    enum exit_status status = (enum exit_status)js_number(document, "exit_status");
-    json_object *version = js_get(document, "json_format_version");
-    const char *started = js_text(document, "started");
+    enum exit_status status = (enum exit_status)document->exit_status;
+    json_object *version = js_get(document->json, "json_format_version");
+    const char *started = document->started;
 
     merge->saved = merge->several ? status_combine(merge->saved, status) : status;
     if (!merge->several) {
         json_object_put(merged);
-        merge->output->document = json_object_get(document);
+        merge->output->document = json_object_get(document->json);
         /* Its units gain the keys of this format. */
         js_put_number(version, "minor", MAX(js_number(version, "minor"), FORMAT_MINOR));
         return;
@@ -54,7 +55,7 @@ static void add_document(struct merge *merge, json_object *document)
         json_object_object_del(merged, "started");
     if (*started && (!js_get(merged, "started") || strcmp(started, js_text(merged, "started")) < 0))
         js_put_text(merged, "started", started);
-    if (*js_text(document, "error"))
+    if (*document->error)
         add_unreached(merge, document);
 }
 
@@ -67,14 +68,14 @@ static char *add_file(struct merge *merge, const char *path)
     merge->several |= saved.split.head_count > 1;
     merge->output->several |= merge->several || saved.split.unit_count > 1;
     for (size_t report = 0; !error && report < saved.split.head_count; report++) {
-        add_document(merge, saved.documents[report]);
+        add_document(merge, &saved.documents[report]);
         for (size_t i = 0; !error && i < saved.split.heads[report].unit_count; i++) {
-            json_object *unit = NULL;
+            struct unit_view *unit = NULL;
 
             if ((error = saved_read_unit(&saved, index++, true, &unit)))
-                json_object_put(unit);
+                view_free(unit);
             else
-                add_unit(merge, saved.documents[report], unit);
+                add_unit(merge, &saved.documents[report], unit);
         }
     }
     saved_close(&saved);

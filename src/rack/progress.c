@@ -38,8 +38,10 @@ void progress_show(struct rack_progress *progress, const struct rack_unit *unit)
     if (progress->terminal)
         terminal_redraw(progress->out, "");
     if (unit) {
-        char *untested = text_unit_line(
-            &(struct summary){.grade = GRADE_UNTESTED, .counts = unit->parts[PART_ERROR]}, "");
+        char *untested = text_unit_line(&(struct summary){.grade = GRADE_UNTESTED,
+                                                          .counts = unit->parts[PART_ERROR],
+                                                          .names_path = true},
+                                        "");
 
         fprintf(progress->out, "[%zu/%zu] %s\n", rack_count(rack, STATE_DONE), rack->list->count,
                 *unit->parts[PART_ERROR] ? untested : unit->parts[PART_SUMMARY]);

@@ -68,13 +68,13 @@ static void run_campaign(const struct output *output, struct campaign *campaign,
     live_mention_left_behind(campaign);
 
     /* The summary needs no traces, and they would take much memory. */
-    json_object *unit = write_campaign(campaign, false);
+    struct unit_view *unit = view_of_unit(write_campaign(campaign, false));
     output_assess(output, unit);
 
     struct summary summary = summary_make(unit);
     parts[PART_SUMMARY] = text_unit_line(&summary, report_first_path(unit));
     summary_free(&summary);
-    json_object_put(unit);
+    view_free(unit);
     malloc_trim(0);
     parts[PART_ITEM] = write_campaign_as_text(campaign, evidence, least_traced(output));
 }
@@ -145,8 +145,10 @@ static char *add_item(struct context *context, const struct rack *rack,
                                   text.length ? "its results cannot be read"
                                               : unit->parts[PART_ERROR]);
     buffer_free(&text);
-    output_assess(output, item);
-    output_add(output, item, label);
+
+    struct unit_view *view = view_of_unit(item);
+    output_assess(output, view);
+    output_add(output, view, label);
     free(label);
     return cause;
 }

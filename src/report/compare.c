@@ -1,12 +1,11 @@
 #include "report/compare.h"
 
 #include "report/compliance.h"
-#include "report/coverage.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The report of one unit, indexed. All that it holds is shared with the report. */
+/* The report of one unit, indexed. It points into the view. */
 struct unit_index {
     json_object *results; /* by name */
     json_object *checks;  /* by rule, then by the result's name: the worst one */
@@ -21,26 +20,25 @@ const char *change_word(enum change change)
     return words[change];
 }
 
-static void keep_worst(json_object *index, const char *name, json_object *entry)
-{
-    json_object *earlier = js_get(index, name);
-
-    if (!earlier || report_verdict(entry) > report_verdict(earlier))
-        js_put(index, name, json_object_get(entry));
-}
-
-static struct unit_index compare_index(json_object *unit)
+static struct unit_index compare_index(const struct unit_view *unit)
 {
     struct unit_index index = {json_object_new_object(), json_object_new_object()};
-    json_object *result;
-    json_object *check;
 
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++) {
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
         char *name = report_result_name(result);
+        const struct result_view *namesake = js_pointer(index.results, name);
 
-        keep_worst(index.results, name, result);
-        for (size_t j = 0; (check = js_at(result, "checks", j)); j++)
-            keep_worst(js_ensure(index.checks, js_text(check, "rule")), name, check);
+        if (!namesake || result->verdict > namesake->verdict)
+            js_put_pointer(index.results, name, result);
+        for (size_t j = 0; j < result->check_count; j++) {
+            const struct check_view *check = &result->checks[j];
+            json_object *of_rule = js_ensure(index.checks, check->rule);
+            const struct check_view *earlier = js_pointer(of_rule, name);
+
+            if (!earlier || check->verdict > earlier->verdict)
+                js_put_pointer(of_rule, name, check);
+        }
         free(name);
     }
     return index;
@@ -56,19 +54,21 @@ static void compare_index_free(struct unit_index *index)
 static enum verdict compare_verdict(const struct unit_index *index, const char *rule,
                                     const char *name)
 {
-    json_object *result = js_get(index->results, name);
-    json_object *check = js_get(js_get(index->checks, rule), name);
+    const struct result_view *result = js_pointer(index->results, name);
+    const struct check_view *check = js_pointer(js_get(index->checks, rule), name);
 
+    if (!result)
+        return VERDICT_COUNT;
     /* A monitor passes in a scenario that never got to the point, and that shows nothing. */
-    if (report_is_broken(check) || (check && report_is_judged(result)))
-        return report_verdict(check);
-    return report_is_broken(result) ? VERDICT_SKIP : report_verdict(result);
+    if (check && (verdict_is_broken(check->verdict) || verdict_is_judged(result->verdict)))
+        return check->verdict;
+    return verdict_is_broken(result->verdict) ? VERDICT_SKIP : result->verdict;
 }
 
 /* CHANGE_COUNT if the rule is broken in neither. */
 static enum change compare_classify(enum verdict old, enum verdict new)
 {
-    bool was_broken = old == VERDICT_FAIL || old == VERDICT_WARN;
+    bool was_broken = verdict_is_broken(old);
 
     if (new == VERDICT_FAIL)
         return old == VERDICT_FAIL ? CHANGE_SAME : CHANGE_REGRESSION;
@@ -84,135 +84,146 @@ static const char *word_of(enum verdict verdict)
     return verdict == VERDICT_COUNT ? "not run" : verdict_word(verdict);
 }
 
-/* `checks` are those of one rule, by the names of their results. */
-static void add_change(json_object *changes, const struct unit_index *old,
+/* `checks` are those of one rule, by the names of their results. Returns whether it has changed
+ * in this way. */
+static bool add_change(json_object *changes, const struct unit_index *old,
                        const struct unit_index *new, enum change change, const char *rule,
                        json_object *checks)
 {
     json_object *entry = NULL;
-    json_object_iter check;
+    json_object_iter name;
 
-    json_object_object_foreachC(checks, check)
+    json_object_object_foreachC(checks, name)
     {
-        enum verdict before = compare_verdict(old, rule, check.key);
-        enum verdict after = compare_verdict(new, rule, check.key);
+        const struct check_view *check = js_pointer(checks, name.key);
+        const struct result_view *result = js_pointer(new->results, name.key);
+        enum verdict before = compare_verdict(old, rule, name.key);
+        enum verdict after = compare_verdict(new, rule, name.key);
 
         if (compare_classify(before, after) != change)
             continue;
         if (!entry) {
             entry = js_append(changes);
             js_put_text(entry, "change", change_word(change));
-            js_share(entry, check.val, JS_KEYS("rule", "source"));
+            js_share(entry, check->json, JS_KEYS("rule", "source"));
         }
 
         json_object *item = js_append(js_ensure_array(entry, "results"));
-        js_put_text(item, "name", check.key);
+        js_put_text(item, "name", name.key);
         js_put_text(item, "old", word_of(before));
         js_put_text(item, "new", word_of(after));
         if (change <= CHANGE_WARNING)
-            js_share(js_share(item, check.val, JS_KEYS("expected", "observed")),
-                     js_get(new->results, check.key), JS_KEYS("reproduce"));
+            js_share(js_share(item, check->json, JS_KEYS("expected", "observed")), result->json,
+                     JS_KEYS("reproduce"));
     }
+    return entry;
 }
 
 /* A firmware that drops an optional function breaks no rule, but the lab wants to know. */
-static void put_lost_results(json_object *pair, const struct unit_index *old,
+static void put_lost_results(struct unit_diff *pair, const struct unit_index *old,
                              const struct unit_index *new)
 {
-    json_object *lost = js_ensure_array(pair, "lost_results");
-    int64_t compared = 0;
-    json_object_iter before;
+    json_object *lost = js_ensure_array(pair->json, "lost_results");
+    json_object_iter name;
 
-    json_object_object_foreachC(old->results, before)
+    json_object_object_foreachC(old->results, name)
     {
-        json_object *after = js_get(new->results, before.key);
+        const struct result_view *before = js_pointer(old->results, name.key);
+        const struct result_view *after = js_pointer(new->results, name.key);
+        enum verdict verdict = after ? after->verdict : VERDICT_COUNT;
 
-        compared += report_is_judged(before.val) && report_is_judged(after);
-        if (report_verdict(before.val) != VERDICT_PASS || report_is_judged(after))
+        pair->compared += verdict_is_judged(before->verdict) && verdict_is_judged(verdict);
+        if (before->verdict != VERDICT_PASS || verdict_is_judged(verdict))
             continue;
 
         json_object *item = js_append(lost);
-        js_put_text(item, "name", before.key);
-        js_put_text(item, "new", word_of(report_verdict(after)));
-        js_share(item, after, JS_KEYS("reason", "skip_class"));
+        js_put_text(item, "name", name.key);
+        js_put_text(item, "new", word_of(verdict));
+        if (after)
+            js_share(item, after->json, JS_KEYS("reason", "skip_class"));
     }
-    js_put_number(pair, "compared", compared);
+    js_put_number(pair->json, "compared", (int64_t)pair->compared);
 }
 
-static void put_lost_rules(json_object *pair, json_object *old, json_object *new)
+static void put_cause(json_object *item, const struct gaps_view *gaps, const char *rule)
 {
-    json_object *lost = js_ensure_array(pair, "lost_coverage");
+    for (size_t i = 0; i < gaps->count; i++) {
+        if (strcmp(gaps->not_judged[i].rule, rule) == 0) {
+            js_put_text(item, "class", gaps->not_judged[i].class);
+            js_put_text(item, "reason", gaps->not_judged[i].reason);
+            return;
+        }
+    }
+}
+
+static void put_lost_rules(struct unit_diff *pair, const struct unit_view *old,
+                           const struct unit_view *new)
+{
+    json_object *lost = js_ensure_array(pair->json, "lost_coverage");
     json_object *before = compliance_by_rule(old, NULL);
     json_object *after = compliance_by_rule(new, NULL);
     json_object_iter rule;
 
     json_object_object_foreachC(before, rule)
     {
-        if (js_get(after, rule.key))
+        if (compliance_get(after, rule.key))
             continue;
 
         json_object *item = js_append(lost);
         js_put_text(item, "rule", rule.key);
-        js_share(item, coverage_find(js_get(new, "coverage"), rule.key),
-                 JS_KEYS("class", "reason"));
+        put_cause(item, &new->coverage.gaps, rule.key);
+        pair->lost_rules++;
     }
-    js_put_number(js_get(pair, "old"), "judged", json_object_object_length(before));
-    js_put_number(js_get(pair, "new"), "judged", json_object_object_length(after));
+    js_put_number(js_get(pair->json, "old"), "judged", json_object_object_length(before));
+    js_put_number(js_get(pair->json, "new"), "judged", json_object_object_length(after));
     json_object_put(before);
     json_object_put(after);
 }
 
-static void put_side(json_object *pair, const char *key, json_object *unit)
+static void put_side(json_object *pair, const char *key, const struct unit_view *unit)
 {
     json_object *side = js_ensure(pair, key);
     char *name = report_unit_name(unit);
 
     js_put_text(side, "name", name);
-    js_share(side, js_get(unit, "device"),
-             JS_KEYS("vendor", "product", "revision", "serial", "paths"));
+    js_share(side, unit->device.json, JS_KEYS("vendor", "product", "revision", "serial", "paths"));
     js_put_flag(side, "has_errors", report_has_errors(unit));
     if (report_unit_error(unit))
         js_put_text(side, "error", report_unit_error(unit));
     free(name);
 }
 
-json_object *compare_units(json_object *old, json_object *new)
+struct unit_diff compare_units(const struct unit_view *old, const struct unit_view *new)
 {
-    json_object *pair = json_object_new_object();
+    struct unit_diff pair = {.json = json_object_new_object(),
+                             .is_partial = !new || (old && report_has_errors(new))};
     json_object_iter rule;
 
     if (old)
-        put_side(pair, "old", old);
+        put_side(pair.json, "old", old);
     if (new)
-        put_side(pair, "new", new);
+        put_side(pair.json, "new", new);
     if (!old || !new)
         return pair;
 
     struct unit_index before = compare_index(old);
     struct unit_index after = compare_index(new);
-    json_object *changes = js_ensure_array(pair, "changes");
+    json_object *changes = js_ensure_array(pair.json, "changes");
 
     for (enum change change = 0; change < CHANGE_COUNT; change++) {
         bool is_gone = change == CHANGE_FIX || change == CHANGE_UNSEEN;
 
         json_object_object_foreachC(is_gone ? before.checks : after.checks, rule)
-            add_change(changes, &before, &after, change, rule.key, rule.val);
+        {
+            pair.changes[change] +=
+                add_change(changes, &before, &after, change, rule.key, rule.val);
+        }
     }
-    put_lost_rules(pair, old, new);
-    put_lost_results(pair, &before, &after);
+    put_lost_rules(&pair, old, new);
+    put_lost_results(&pair, &before, &after);
     compare_index_free(&before);
     compare_index_free(&after);
     return pair;
-}
-
-size_t compare_count(json_object *pair, enum change change)
-{
-    size_t count = 0;
-    json_object *entry;
-
-    for (size_t i = 0; (entry = js_at(pair, "changes", i)); i++)
-        count += js_is(entry, "change", change_word(change));
-    return count;
 }
 
 /* Serial numbers repeat across software targets, and paths change when disks are moved. */
@@ -233,10 +244,9 @@ static char *key_of(json_object *identities, size_t index, unsigned likeness)
                      likeness & SAME_PATH ? identity + serial : "");
 }
 
-json_object *compare_identity(json_object *unit)
+json_object *compare_identity(const struct unit_view *unit)
 {
-    char *text =
-        xasprintf("%s\n%s", js_text(js_get(unit, "device"), "serial"), report_first_path(unit));
+    char *text = xasprintf("%s\n%s", unit->device.serial, report_first_path(unit));
     json_object *identity = json_object_new_string(text);
 
     free(text);

@@ -15,16 +15,23 @@ enum change {
 
 /* As the JSON of a comparison has it. */
 const char *change_word(enum change change);
-/* An item of the comparison's "units", which the caller frees with json_object_put(). Either unit
- * may be NULL. */
-json_object *compare_units(json_object *old, json_object *new);
-/* How many rules have changed in this way. */
-size_t compare_count(json_object *pair, enum change change);
+
+struct unit_diff {
+    json_object *json; /* an item of "units"; the caller frees it with json_object_put() */
+    size_t changes[CHANGE_COUNT]; /* how many rules have changed in each way */
+    size_t lost_rules;            /* that are no longer judged */
+    size_t compared;              /* results that both judge */
+    bool
+        is_partial; /* the new report lacks the unit or has errors, so a regression may be unseen */
+};
+
+/* Either unit may be NULL. */
+struct unit_diff compare_units(const struct unit_view *old, const struct unit_view *new);
 
 #define NO_PARTNER SIZE_MAX
 
 /* What a unit is known by in another report. The caller frees it with json_object_put(). */
-json_object *compare_identity(json_object *unit);
+json_object *compare_identity(const struct unit_view *unit);
 /* Takes two arrays of those. Returns the index of the old unit for each new one, or NO_PARTNER, and
  * marks those in `taken`. The caller frees. */
 size_t *compare_pair_units(json_object *old, json_object *new, bool *taken);

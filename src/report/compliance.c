@@ -11,15 +11,18 @@ const char *compliance_word(enum compliance compliance)
     return words[compliance];
 }
 
-enum compliance compliance_of(json_object *item)
+static enum compliance rate(enum verdict verdict, const char *waived)
 {
-    enum verdict verdict = report_verdict(item);
-
-    if (verdict != VERDICT_FAIL && verdict != VERDICT_WARN)
+    if (!verdict_is_broken(verdict))
         return verdict == VERDICT_PASS ? COMPLIANCE_PASS : COMPLIANCE_UNJUDGED;
-    if (*js_text(item, "waived"))
+    if (*waived)
         return COMPLIANCE_WAIVED;
     return verdict == VERDICT_FAIL ? COMPLIANCE_FAIL : COMPLIANCE_WARN;
+}
+
+enum compliance compliance_of(const struct check_view *check)
+{
+    return rate(check->verdict, check->waived);
 }
 
 enum compliance compliance_get(json_object *by_rule, const char *rule)
@@ -34,34 +37,34 @@ static void raise_to(json_object *by_rule, const char *rule, enum compliance com
 }
 
 /* A monitor passes in a scenario that never got to the point, and that shows nothing. */
-static void add_result(json_object *by_rule, json_object *result)
+static void add_result(json_object *by_rule, const struct result_view *result)
 {
-    bool is_judged = report_is_judged(result);
-    json_object *check;
+    bool is_judged = verdict_is_judged(result->verdict);
 
     /* This monitor watches every trace, but leaves a check only where a scenario asks for one. */
-    if (is_judged && !js_get(result, "error"))
+    if (is_judged && !*result->error)
         raise_to(by_rule, "unit.keeps-connection", COMPLIANCE_PASS);
-    for (size_t i = 0; (check = js_at(result, "checks", i)); i++)
-        if (is_judged || report_is_broken(check))
-            raise_to(by_rule, js_text(check, "rule"), compliance_of(check));
+    for (size_t i = 0; i < result->check_count; i++)
+        if (is_judged || verdict_is_broken(result->checks[i].verdict))
+            raise_to(by_rule, result->checks[i].rule, compliance_of(&result->checks[i]));
 }
 
-json_object *compliance_by_rule(json_object *unit, const char *within)
+json_object *compliance_by_rule(const struct unit_view *unit, const char *within)
 {
     json_object *by_rule = json_object_new_object();
-    json_object *kept = js_get(js_get(unit, "exploration"), "kept");
-    json_object *entry;
     json_object_iter rule;
 
-    for (size_t i = 0; (entry = js_at(unit, "results", i)); i++)
-        if (!within || word_matches(within, js_text(entry, "id")))
-            add_result(by_rule, entry);
+    for (size_t i = 0; i < unit->result_count; i++)
+        if (!within || word_matches(within, unit->results[i].id))
+            add_result(by_rule, &unit->results[i]);
     /* Results that were cut out of a file still count. */
-    for (size_t i = 0; !within && (entry = js_at(unit, "broken_rules", i)); i++)
-        raise_to(by_rule, js_text(entry, "rule"), compliance_of(entry));
-    if (!within && json_object_is_type(kept, json_type_object))
-        json_object_object_foreachC(kept, rule)
+    for (size_t i = 0; !within && i < unit->broken_rule_count; i++) {
+        const struct broken_rule_view *broken = &unit->broken_rules[i];
+
+        raise_to(by_rule, broken->rule, rate(broken->verdict, broken->waived));
+    }
+    if (!within && unit->exploration.kept)
+        json_object_object_foreachC(unit->exploration.kept, rule)
         {
             if (js_is_ascii(rule.key, strlen(rule.key)))
                 raise_to(by_rule, rule.key, COMPLIANCE_PASS);

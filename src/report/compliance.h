@@ -16,11 +16,10 @@ enum compliance {
 
 /* "none", "pass", "waived", "warn" or "fail". */
 const char *compliance_word(enum compliance compliance);
-/* Of a check, or of an entry of "broken_rules". */
-enum compliance compliance_of(json_object *item);
+enum compliance compliance_of(const struct check_view *check);
 /* An object with a number for each rule that was judged, in the scenarios that match `within` or
  * with NULL in any. The caller frees it with json_object_put(). */
-json_object *compliance_by_rule(json_object *unit, const char *within);
+json_object *compliance_by_rule(const struct unit_view *unit, const char *within);
 enum compliance compliance_get(json_object *by_rule, const char *rule);
 
 #endif

@@ -21,156 +21,120 @@ enum cause {
     CAUSE_COUNT,
 };
 
-static const char *const classes[CAUSE_COUNT] = {
-    [CAUSE_NONE] = "inconclusive",
-    [CAUSE_OTHER_VARIANT] = "unit",
-    [CAUSE_UNIT] = "unit",
-    [CAUSE_DEPENDS] = "depends",
-    [CAUSE_TRANSPORT] = "transport",
-    [CAUSE_NOT_SELECTED] = "option",
-    [CAUSE_INCONCLUSIVE] = "inconclusive",
-    [CAUSE_OPTION] = "option",
+static const enum gap_class classes[CAUSE_COUNT] = {
+    [CAUSE_NONE] = GAP_INCONCLUSIVE,
+    [CAUSE_OTHER_VARIANT] = GAP_UNIT,
+    [CAUSE_UNIT] = GAP_UNIT,
+    [CAUSE_DEPENDS] = GAP_DEPENDS,
+    [CAUSE_TRANSPORT] = GAP_TRANSPORT,
+    [CAUSE_NOT_SELECTED] = GAP_OPTION,
+    [CAUSE_INCONCLUSIVE] = GAP_INCONCLUSIVE,
+    [CAUSE_OPTION] = GAP_OPTION,
 };
 
-struct gap {
+struct omission {
     enum cause cause;
-    json_object *reason; /* a string */
-    const char *remedy;  /* or NULL; borrowed */
+    char *reason;
+    const char *remedy; /* or NULL; borrowed */
 };
 
 struct survey {
-    json_object *unit;
-    bool foresees;
-    struct facts claims;
+    const struct unit_view *unit;
+    const struct facts *claims;
     json_object *judged;  /* by rule */
-    json_object *results; /* by id, each an array */
+    json_object *results; /* by id, each an array of their indexes */
     const struct catalogue *catalogue;
-    struct gap *gaps; /* for each rule of the catalogue */
+    struct omission *gaps; /* for each rule of the catalogue */
 };
 
 /* Takes over `reason`. */
-static struct gap gap_with(enum cause cause, char *reason, const char *remedy)
+static struct omission gap_with(enum cause cause, char *reason, const char *remedy)
 {
-    struct gap made = {cause, js_new_text(reason), remedy};
-
-    free(reason);
-    return made;
+    return (struct omission){cause, reason, remedy};
 }
 
-static struct gap gap(enum cause cause, const char *reason, const char *remedy)
+static struct omission gap(enum cause cause, const char *reason, const char *remedy)
 {
-    return (struct gap){cause, js_new_text(reason), remedy};
+    return gap_with(cause, xstrdup(reason), remedy);
 }
 
-static struct gap gap_of_condition(enum cause cause, const struct condition *unmet,
-                                   const struct facts *facts)
+static struct omission gap_of_condition(enum cause cause, const struct condition *unmet,
+                                        const struct facts *facts)
 {
     char *explanation = condition_explain(unmet, facts);
-    struct gap made = gap_with(cause, xasprintf("needs %s", explanation), NULL);
+    struct omission made = gap_with(cause, xasprintf("needs %s", explanation), NULL);
 
     free(explanation);
     return made;
 }
 
-/* Before format 1.2 a skip had no class, but the reasons of that release are known. */
-static struct gap gap_of_old_skip(const char *reason)
+static struct omission gap_of_skip(const struct result_view *result)
 {
-    static const struct {
-        const char *words;
-        enum cause cause;
-        const char *remedy;
-    } known[] = {
-        {"--dataloss", CAUSE_OPTION, "--dataloss"},
-        {"--hazardous", CAUSE_OPTION, "--hazardous"},
-        {"--event", CAUSE_OPTION, "--event"},
-        {"--second-lun", CAUSE_OPTION, "--second-lun"},
-        {"--force", CAUSE_OPTION, "--force"},
-        {"needs a path", CAUSE_OPTION, REMEDY_PATH},
-        {"iSCSIProtocolLevel", CAUSE_UNIT, NULL},
-        {"cannot be sent", CAUSE_TRANSPORT, NULL},
-        {"the host ", CAUSE_TRANSPORT, NULL},
-        {"the unit has ", CAUSE_UNIT, NULL},
-        {"is fixed at", CAUSE_UNIT, NULL},
-        {"does not report", CAUSE_UNIT, NULL},
-        {"the unit answers TARGET", CAUSE_UNIT, NULL},
-        {"the unit answers QUERY", CAUSE_UNIT, NULL},
-        {"the unit answers I_T", CAUSE_UNIT, NULL},
-        {"the unit answers", CAUSE_DEPENDS, NULL},
-    };
+    static const enum cause causes[] = {[GAP_UNIT] = CAUSE_UNIT,
+                                        [GAP_TRANSPORT] = CAUSE_TRANSPORT,
+                                        [GAP_OPTION] = CAUSE_OPTION,
+                                        [GAP_DEPENDS] = CAUSE_DEPENDS,
+                                        [GAP_INCONCLUSIVE] = CAUSE_INCONCLUSIVE};
 
-    for (size_t i = 0; i < COUNT_OF(known); i++)
-        if (strstr(reason, known[i].words))
-            return gap(known[i].cause, reason, known[i].remedy);
-    return gap(CAUSE_INCONCLUSIVE, reason, NULL);
+    return gap(causes[result->skip_class], result->reason, result->remedy);
 }
 
-static struct gap gap_of_skip(json_object *result)
+static bool lacks_path(const struct device_view *device, int nexus)
 {
-    static const enum cause causes[] = {CAUSE_UNIT, CAUSE_DEPENDS, CAUSE_TRANSPORT, CAUSE_OPTION};
-
-    for (size_t i = 0; i < COUNT_OF(causes); i++)
-        if (js_is(result, "skip_class", classes[causes[i]]))
-            return gap(causes[i], js_text(result, "reason"), js_text(result, "remedy"));
-    return gap_of_old_skip(js_text(result, "reason"));
-}
-
-static bool lacks_path(const struct survey *survey, int nexus)
-{
-    json_object *device = js_get(survey->unit, "device");
-
-    return js_is(device, "transport", "sg") && (size_t)nexus >= js_count(device, "paths");
+    return !device->shares_paths && (size_t)nexus >= device->paths.count;
 }
 
 /* Why a result, or its absence, leaves a rule of its scenario unjudged. */
-static struct gap gap_of_result(const struct survey *survey, json_object *result,
-                                const struct rule *rule, int nexus)
+static struct omission gap_of_result(const struct unit_view *unit, const struct result_view *result,
+                                     const struct rule *rule, int nexus)
 {
-    const char *error = report_unit_error(survey->unit);
-    json_object *check = report_find_check(result, rule->id, VERDICT_SKIP);
+    const char *error = report_unit_error(unit);
 
     if (!result)
         return error ? gap(CAUSE_INCONCLUSIVE, error, NULL)
                      : gap(CAUSE_NOT_SELECTED, "its scenarios were not run", "all scenarios");
-    if (report_verdict(result) == VERDICT_SKIP)
+    if (result->verdict == VERDICT_SKIP)
         return gap_of_skip(result);
-    if (!report_is_judged(result))
-        return gap(CAUSE_INCONCLUSIVE, js_text(result, "reason"), NULL);
-    if (lacks_path(survey, nexus))
+    if (!verdict_is_judged(result->verdict))
+        return gap(CAUSE_INCONCLUSIVE, result->reason, NULL);
+    if (lacks_path(&unit->device, nexus))
         return gap_with(CAUSE_OPTION, xasprintf("needs a path for initiator %s", nexus_name(nexus)),
                         REMEDY_PATH);
+
+    const struct check_view *check = report_find_check(result, rule->id, VERDICT_SKIP);
     if (check)
-        return gap(CAUSE_UNIT, js_text(check, "observed"), NULL);
-    if (report_is_broken(result))
-        return gap(CAUSE_DEPENDS, js_text(result, "reason"), NULL);
-    return survey->foresees
-               ? (struct gap){0}
+        return gap(CAUSE_UNIT, check->observed, NULL);
+    if (verdict_is_broken(result->verdict))
+        return gap(CAUSE_DEPENDS, result->reason, NULL);
+    return unit->is_forecast
+               ? (struct omission){0}
                : gap(CAUSE_INCONCLUSIVE, "its scenario did not come to check it", NULL);
 }
 
 /* No flag helps with what the unit does not have, whatever else was given as the reason. */
-static struct gap gap_of_unit(const struct survey *survey, const struct scenario *scenario,
-                              const struct rule *rule, const struct facts *facts)
+static struct omission gap_of_unit(const struct survey *survey, const struct scenario *scenario,
+                                   const struct rule *rule, const struct facts *facts)
 {
-    json_object *device = js_get(survey->unit, "device");
-    const struct condition *unmet = conditions_unmet(&scenario->needs, &survey->claims);
+    const struct texts *changeable = &survey->unit->device.changeable;
+    const struct condition *unmet = conditions_unmet(&scenario->needs, survey->claims);
 
     if (!unmet)
         unmet = conditions_unmet(&rule->binds, facts);
     if (unmet && facts->value[unmet->fact] != UNKNOWN)
         return gap_of_condition(CAUSE_UNIT, unmet, facts);
     for (enum field field = 0; field < CONTROL_FIELD_COUNT; field++) {
-        int found = survey->claims.value[field];
+        int found = survey->claims->value[field];
 
-        if (found != UNKNOWN && facts->value[field] != found && js_get(device, "changeable") &&
-            !js_has_text(device, "changeable", field_word(field)))
+        if (found != UNKNOWN && facts->value[field] != found && changeable->json &&
+            !texts_have(changeable, field_word(field)))
             return gap_with(CAUSE_UNIT,
                             xasprintf("the unit's %s is fixed at %d", field_name(field), found),
                             NULL);
     }
-    return (struct gap){0};
+    return (struct omission){0};
 }
 
-static void note_gap(struct survey *survey, const struct rule *rule, struct gap found)
+static void note_gap(struct survey *survey, const struct rule *rule, struct omission found)
 {
     size_t i = 0;
 
@@ -179,36 +143,35 @@ static void note_gap(struct survey *survey, const struct rule *rule, struct gap 
     if (!found.cause)
         js_put_number(survey->judged, rule->id, COMPLIANCE_PASS);
     if (found.cause > survey->gaps[i].cause) {
-        json_object_put(survey->gaps[i].reason);
+        free(survey->gaps[i].reason);
         survey->gaps[i] = found;
     } else {
-        json_object_put(found.reason);
+        free(found.reason);
     }
 }
 
-static bool is_of_variant(json_object *result, const struct facts *variant)
+static const struct result_view *find_result(const struct survey *survey, const char *id,
+                                             const struct facts *variant)
 {
-    json_object *values = js_get(result, "variant");
+    for (size_t i = 0; i < js_count(survey->results, id); i++) {
+        const struct result_view *result =
+            &survey->unit->results[json_object_get_int64(js_at(survey->results, id, i))];
 
-    for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++)
-        if (js_get(values, fact_word(fact)) &&
-            js_number(values, fact_word(fact)) != variant->value[fact])
-            return false;
-    return true;
+        if (memcmp(result->variant.value, variant->value, VARIABLE_FACT_COUNT * sizeof(int)) == 0)
+            return result;
+    }
+    return NULL;
 }
 
 static void survey_variant(struct survey *survey, const struct scenario *scenario, size_t index)
 {
     const struct step watch = {.rule = scenario->watched};
     struct facts facts = scenario_variant(scenario, index);
-    json_object *result;
+    const struct result_view *result = find_result(survey, scenario->id, &facts);
 
-    for (size_t i = 0; (result = js_at(survey->results, scenario->id, i)); i++)
-        if (is_of_variant(result, &facts))
-            break;
     for (int fact = 0; fact < FACT_COUNT; fact++)
         if (facts.value[fact] == UNKNOWN)
-            facts.value[fact] = survey->claims.value[fact];
+            facts.value[fact] = survey->claims->value[fact];
     for (size_t i = 0; i <= scenario->step_count; i++) {
         const struct step *step = i < scenario->step_count ? &scenario->steps[i] : &watch;
 
@@ -216,76 +179,61 @@ static void survey_variant(struct survey *survey, const struct scenario *scenari
             continue;
 
         const struct condition *unmet = conditions_unmet(&step->conditions, &facts);
-        struct gap found = unmet && facts.value[unmet->fact] != UNKNOWN
-                               ? gap_of_condition(CAUSE_OTHER_VARIANT, unmet, &facts)
-                               : gap_of_unit(survey, scenario, step->rule, &facts);
+        struct omission found = unmet && facts.value[unmet->fact] != UNKNOWN
+                                    ? gap_of_condition(CAUSE_OTHER_VARIANT, unmet, &facts)
+                                    : gap_of_unit(survey, scenario, step->rule, &facts);
 
         note_gap(survey, step->rule,
-                 found.cause ? found : gap_of_result(survey, result, step->rule, step->nexus));
+                 found.cause ? found
+                             : gap_of_result(survey->unit, result, step->rule, step->nexus));
     }
 }
 
 /* For a rule that no step cites, and that only the monitors watch. */
-static struct gap gap_of_watched(const struct survey *survey, const struct rule *rule)
+static struct omission gap_of_watched(const struct survey *survey, const struct rule *rule)
 {
-    const struct condition *unmet = conditions_unmet(&rule->binds, &survey->claims);
+    const struct condition *unmet = conditions_unmet(&rule->binds, survey->claims);
     const char *error = report_unit_error(survey->unit);
 
-    if (unmet && survey->claims.value[unmet->fact] != UNKNOWN)
-        return gap_of_condition(CAUSE_UNIT, unmet, &survey->claims);
-    if (survey->foresees && json_object_object_length(survey->judged))
-        return (struct gap){0};
+    if (unmet && survey->claims->value[unmet->fact] != UNKNOWN)
+        return gap_of_condition(CAUSE_UNIT, unmet, survey->claims);
+    if (survey->unit->is_forecast && json_object_object_length(survey->judged))
+        return (struct omission){0};
     return gap(CAUSE_INCONCLUSIVE, error ? error : "no scenario that ran put it to the test", NULL);
 }
 
-static json_object *conclude(struct survey *survey)
+static struct coverage conclude(struct survey *survey)
 {
-    json_object *coverage = json_object_new_object();
-    json_object *gaps = json_object_new_array();
+    struct coverage coverage = {.rule_count = survey->catalogue->count};
 
-    for (size_t i = 0; i < survey->catalogue->count; i++) {
+    coverage.gaps = xcalloc(coverage.rule_count, sizeof *coverage.gaps);
+    for (size_t i = 0; i < coverage.rule_count; i++) {
         const struct rule *rule = survey->catalogue->rules[i];
-        const struct gap *found = &survey->gaps[i];
+        const struct omission *found = &survey->gaps[i];
 
         if (!found->cause && !js_get(survey->judged, rule->id))
             note_gap(survey, rule, gap_of_watched(survey, rule));
-        if (!js_get(survey->judged, rule->id)) {
-            json_object *entry = js_append(gaps);
-
-            js_put_text(entry, "rule", rule->id);
-            js_put_text(entry, "level", level_word(rule_level(rule, &survey->claims)));
-            js_put_text(entry, "class", classes[found->cause]);
-            js_put(entry, "reason", json_object_get(found->reason));
-            if (found->remedy && *found->remedy)
-                js_put_text(entry, "remedy", found->remedy);
-        }
-        json_object_put(found->reason);
+        if (!js_get(survey->judged, rule->id))
+            coverage.gaps[coverage.gap_count++] =
+                (struct gap){rule, rule_level(rule, survey->claims), classes[found->cause],
+                             xstrdup(found->reason), xstrdup(found->remedy ? found->remedy : "")};
     }
-    js_put_number(coverage, "rules", (int64_t)survey->catalogue->count);
-    js_put_number(coverage, "judged",
-                  (int64_t)(survey->catalogue->count - json_object_array_length(gaps)));
-    js_put(coverage, "not_judged", gaps);
     return coverage;
 }
 
-json_object *coverage_make(json_object *unit, const struct library *library, const char *within)
+struct coverage coverage_make(const struct unit_view *unit, const struct library *library,
+                              const char *within)
 {
-    json_object *claims = js_get(js_get(unit, "device"), "claims");
     struct survey survey = {.unit = unit,
-                            .foresees = js_flag(unit, "foreseen"),
-                            .claims = facts_unknown(),
+                            .claims = &unit->device.claims,
                             .judged = compliance_by_rule(unit, within),
                             .results = json_object_new_object(),
                             .catalogue = &library->catalogue,
-                            .gaps = xcalloc(library->catalogue.count, sizeof(struct gap))};
-    json_object *result;
+                            .gaps = xcalloc(library->catalogue.count, sizeof(struct omission))};
 
-    for (int fact = 0; fact < FACT_COUNT; fact++)
-        if (js_get(claims, fact_word(fact)))
-            survey.claims.value[fact] = (int)js_number(claims, fact_word(fact));
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++)
-        json_object_array_add(js_ensure_array(survey.results, js_text(result, "id")),
-                              json_object_get(result));
+    for (size_t i = 0; i < unit->result_count; i++)
+        json_object_array_add(js_ensure_array(survey.results, unit->results[i].id),
+                              json_object_new_int64((int64_t)i));
     for (size_t i = 0; i < library->count; i++) {
         const struct scenario *scenario = &library->scenarios[i];
         bool counts = !within || word_matches(within, scenario->id);
@@ -294,19 +242,56 @@ json_object *coverage_make(json_object *unit, const struct library *library, con
             survey_variant(&survey, scenario, j);
     }
 
-    json_object *coverage = conclude(&survey);
+    struct coverage coverage = conclude(&survey);
     json_object_put(survey.judged);
     json_object_put(survey.results);
+    for (size_t i = 0; i < library->catalogue.count; i++)
+        free(survey.gaps[i].reason);
     free(survey.gaps);
     return coverage;
 }
 
-json_object *coverage_find(json_object *coverage, const char *rule)
+void coverage_free(struct coverage *coverage)
 {
-    json_object *entry;
+    for (size_t i = 0; i < coverage->gap_count; i++) {
+        free(coverage->gaps[i].reason);
+        free(coverage->gaps[i].remedy);
+    }
+    free(coverage->gaps);
+}
 
-    for (size_t i = 0; (entry = js_at(coverage, "not_judged", i)); i++)
-        if (js_is(entry, "rule", rule))
-            break;
-    return entry;
+const struct gap *coverage_find(const struct coverage *coverage, const struct rule *rule)
+{
+    for (size_t i = 0; i < coverage->gap_count; i++)
+        if (coverage->gaps[i].rule == rule)
+            return &coverage->gaps[i];
+    return NULL;
+}
+
+json_object *coverage_append_gap(json_object *not_judged, const struct gap *gap)
+{
+    json_object *item = js_append(not_judged);
+
+    js_put_text(item, "rule", gap->rule->id);
+    js_put_text(item, "level", level_word(gap->level));
+    js_put_text(item, "class", gap_class_word(gap->class));
+    js_put_text(item, "reason", gap->reason);
+    if (*gap->remedy)
+        js_put_text(item, "remedy", gap->remedy);
+    return item;
+}
+
+json_object *coverage_write(const struct unit_view *unit, const struct library *library)
+{
+    struct coverage coverage = coverage_make(unit, library, NULL);
+    json_object *json = json_object_new_object();
+
+    js_put_number(json, "rules", (int64_t)coverage.rule_count);
+    js_put_number(json, "judged", (int64_t)(coverage.rule_count - coverage.gap_count));
+
+    json_object *not_judged = js_ensure_array(json, "not_judged");
+    for (size_t i = 0; i < coverage.gap_count; i++)
+        coverage_append_gap(not_judged, &coverage.gaps[i]);
+    coverage_free(&coverage);
+    return json;
 }

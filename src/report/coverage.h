@@ -2,14 +2,35 @@
 #ifndef REPORT_COVERAGE_H
 #define REPORT_COVERAGE_H
 
-#include "report/json.h"
+#include "report/view.h"
 #include "scenario/library.h"
 
-/* The unit's "coverage", which the caller frees with json_object_put(). `library` has every
- * scenario that could have run. With `within`, only the scenarios that match it count. In a
- * unit that is only "foreseen", each result that is no skip judges all that it can. */
-json_object *coverage_make(json_object *unit, const struct library *library, const char *within);
-/* The entry of "not_judged" for a rule, or NULL. */
-json_object *coverage_find(json_object *coverage, const char *rule);
+/* Why a rule is not judged. */
+struct gap {
+    const struct rule *rule;
+    enum level level;
+    enum gap_class class;
+    char *reason;
+    char *remedy; /* or "" */
+};
+
+struct coverage {
+    size_t rule_count;
+    struct gap *gaps; /* in the order of the catalogue */
+    size_t gap_count;
+};
+
+/* `library` has every scenario that could have run. With `within`, only the scenarios that match it
+ * count. In a forecast, each result that is no skip judges all that it can. */
+struct coverage coverage_make(const struct unit_view *unit, const struct library *library,
+                              const char *within);
+void coverage_free(struct coverage *coverage);
+/* NULL if the rule is judged. */
+const struct gap *coverage_find(const struct coverage *coverage, const struct rule *rule);
+
+/* Adds an item to an array "not_judged", and returns it. */
+json_object *coverage_append_gap(json_object *not_judged, const struct gap *gap);
+/* A "coverage" over all scenarios, which the caller frees with json_object_put(). */
+json_object *coverage_write(const struct unit_view *unit, const struct library *library);
 
 #endif

@@ -85,16 +85,16 @@ char *document_save(json_object *document, const char *key, const struct spool *
     return cause;
 }
 
-void document_drop_traces(json_object *unit)
+void document_drop_traces(struct unit_view *unit)
 {
-    json_object *result;
-    json_object *check;
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
 
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++) {
-        if (report_verdict(result) > VERDICT_SKIP)
+        if (result->verdict > VERDICT_SKIP)
             continue;
-        js_put(result, "trace", json_object_new_array());
-        for (size_t j = 0; (check = js_at(result, "checks", j)); j++)
-            json_object_object_del(check, "trace_index");
+        js_put(result->json, "trace", json_object_new_array());
+        for (size_t j = 0; j < result->check_count; j++)
+            json_object_object_del(result->checks[j].json, "trace_index");
     }
+    view_update_results(unit);
 }

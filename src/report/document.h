@@ -17,7 +17,7 @@ json_object *document_new(int argc, char **argv);
 json_object *document_unreached(char *const *paths, size_t path_count, const char *error);
 
 /* Leaves only the findings with their traces. */
-void document_drop_traces(json_object *unit);
+void document_drop_traces(struct unit_view *unit);
 void document_spool_unit(struct spool *units, json_object *unit);
 /* Writes the document with the spool as its array `key`, as spool_save() does. */
 char *document_save(json_object *document, const char *key, const struct spool *units,

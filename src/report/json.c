@@ -148,6 +148,18 @@ bool js_has_text(json_object *object, const char *key, const char *text)
     return false;
 }
 
+void js_put_pointer(json_object *index, const char *key, const void *pointer)
+{
+    json_object_set_userdata(js_put(index, key, json_object_new_int(0)), (void *)pointer, NULL);
+}
+
+const void *js_pointer(json_object *index, const char *key)
+{
+    json_object *entry = js_get(index, key);
+
+    return entry ? json_object_get_userdata(entry) : NULL;
+}
+
 json_object *js_share(json_object *to, json_object *from, const char *const *keys)
 {
     for (; *keys; keys++)

@@ -1,5 +1,5 @@
 /* Reading and writing the members of a JSON report. A member that is absent, or of another type,
- * reads as empty. */
+ * reads as empty. That suits what is only shown; what decides anything reads view.h. */
 #ifndef REPORT_JSON_H
 #define REPORT_JSON_H
 
@@ -39,6 +39,9 @@ json_object *js_append(json_object *array);
 json_object *js_ensure(json_object *object, const char *key);
 json_object *js_ensure_array(json_object *object, const char *key);
 void js_append_text(json_object *array, const char *text);
+/* An object may serve as an index of things that it borrows. A key that is absent gives NULL. */
+void js_put_pointer(json_object *index, const char *key, const void *pointer);
+const void *js_pointer(json_object *index, const char *key);
 /* Gives `to` those of the members that `from` has, and returns it. */
 json_object *js_share(json_object *to, json_object *from, const char *const *keys);
 

@@ -1,8 +1,8 @@
 #include "report/read.h"
 
+#include "report/damage.h"
 #include "report/document.h"
 #include "report/printable.h"
-#include "report/schema.h"
 #include "util/file.h"
 
 #include <errno.h>
@@ -15,6 +15,8 @@
 #include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#define DAMAGED "the report is damaged"
 
 enum {
     CHUNK = 64 * 1024,
@@ -90,18 +92,19 @@ static char *complain_of_syntax(const struct buffer *text, size_t place, size_t 
     return xasprintf("line %zu is not JSON: %s", line, cause);
 }
 
-static char *check_document(json_object *document, size_t unit_count)
+static char *check_document(struct document_view *document, size_t unit_count)
 {
-    json_object *version = js_get(document, "json_format_version");
+    json_object *version = js_get(document->json, "json_format_version");
     int64_t major = js_number(version, "major");
 
-    if (!version || !js_is(js_get(document, "utility_invoked"), "name", "tmfcheck"))
+    if (!version || !js_is(js_get(document->json, "utility_invoked"), "name", "tmfcheck"))
         return xstrdup("not a tmfcheck report");
     if (major > FORMAT_MAJOR)
         return xasprintf("the report has format %" PRId64 ", which needs a later tmfcheck", major);
-    return prefix("the report is damaged", major == FORMAT_MAJOR
-                                               ? schema_check_document(document, unit_count)
-                                               : xstrdup("it has no format version"));
+
+    char *damage = major == FORMAT_MAJOR ? view_read_document(document, document->json)
+                                         : xstrdup("it has no format version");
+    return prefix(DAMAGED, damage ? damage : damage_of_document(document, unit_count));
 }
 
 static char *read_document(struct saved *saved, size_t index)
@@ -110,10 +113,10 @@ static char *read_document(struct saved *saved, size_t index)
     struct head *head = &split->heads[index];
     size_t line = head->line;
     size_t place = 0;
-    const char *cause = parse(&head->text, &saved->documents[index], &place);
+    const char *cause = parse(&head->text, &saved->documents[index].json, &place);
 
     if (!cause)
-        return check_document(saved->documents[index], head->unit_count);
+        return check_document(&saved->documents[index], head->unit_count);
     for (size_t i = 0; i < split->unit_count; i++)
         if (split->units[i].report == index && split->units[i].in_head < place)
             line += split->units[i].last_line - split->units[i].line;
@@ -123,7 +126,7 @@ static char *read_document(struct saved *saved, size_t index)
 /* `error` is what the reading has come to so far. */
 static char *read_documents(struct saved *saved, char *error)
 {
-    saved->documents = xcalloc(saved->split.head_count, sizeof(json_object *));
+    saved->documents = xcalloc(saved->split.head_count, sizeof *saved->documents);
     if (!error)
         error = split_end(&saved->split);
     for (size_t i = 0; !error && i < saved->split.head_count; i++)
@@ -203,17 +206,18 @@ char *saved_open_text(struct saved *saved, const char *path, const char *text, s
     return read_documents(saved, take(saved, text, length, true));
 }
 
-static char *parse_unit(const struct unit_place *at, struct buffer *text, json_object **unit)
+static char *parse_unit(const struct unit_place *at, struct buffer *text, struct unit_view **unit)
 {
     size_t place = 0;
-    const char *cause = parse(text, unit, &place);
+    json_object *json = NULL;
+    const char *cause = parse(text, &json, &place);
 
     return cause ? complain_of_syntax(text, place, at->line, cause)
-                 : prefix("the report is damaged", schema_check_unit(*unit, at->index));
+                 : prefix(DAMAGED, view_read_unit(unit, json, at->index));
 }
 
 char *saved_read_unit(const struct saved *saved, size_t index, bool with_results,
-                      json_object **unit)
+                      struct unit_view **unit)
 {
     const struct unit_place *at = &saved->split.units[index];
     struct span cut = with_results || !at->results.end ? (struct span){at->whole.end, at->whole.end}
@@ -229,6 +233,8 @@ char *saved_read_unit(const struct saved *saved, size_t index, bool with_results
         error = spool_read(&saved->text, (struct span){cut.end, at->whole.end}, &text);
     if (!error)
         error = parse_unit(at, &text, unit);
+    if (!error && with_results)
+        error = prefix(DAMAGED, damage_of_unit(&saved->documents[at->report], *unit, at->index));
     buffer_free(&text);
     return prefix(saved->path, error);
 }
@@ -236,7 +242,7 @@ char *saved_read_unit(const struct saved *saved, size_t index, bool with_results
 void saved_close(struct saved *saved)
 {
     for (size_t i = 0; saved->documents && i < saved->split.head_count; i++)
-        json_object_put(saved->documents[i]);
+        json_object_put(saved->documents[i].json);
     free(saved->documents);
     split_free(&saved->split);
     spool_free(&saved->text);

@@ -1,134 +1,100 @@
 #include "report/report.h"
 
-#include "scenario/facts.h"
-#include "trace/trace.h"
-
-#include <inttypes.h>
 #include <string.h>
 
-_Static_assert((int)REPORT_NEXUS_COUNT == (int)NEXUS_COUNT, "a report names each nexus");
-
-const char *report_nexus_name(int index)
+bool verdict_is_broken(enum verdict verdict)
 {
-    return nexus_name(index);
-}
-
-enum verdict report_verdict(json_object *entry)
-{
-    const char *word = js_text(entry, "verdict");
-    enum verdict verdict = 0;
-
-    while (verdict < VERDICT_COUNT && strcmp(word, verdict_word(verdict)) != 0)
-        verdict++;
-    return verdict;
-}
-
-bool report_is_broken(json_object *entry)
-{
-    enum verdict verdict = report_verdict(entry);
-
     return verdict == VERDICT_FAIL || verdict == VERDICT_WARN;
 }
 
-bool report_is_judged(json_object *result)
+bool verdict_is_judged(enum verdict verdict)
 {
-    return report_verdict(result) == VERDICT_PASS || report_is_broken(result);
+    return verdict == VERDICT_PASS || verdict_is_broken(verdict);
 }
 
-const char *acceptance_word(enum acceptance acceptance)
+bool report_has_broken_check(const struct result_view *result)
 {
-    static const char *const words[] = {"", "accepted", "incomplete", "error", "rejected"};
-
-    return words[acceptance];
+    for (size_t i = 0; i < result->check_count; i++)
+        if (verdict_is_broken(result->checks[i].verdict))
+            return true;
+    return false;
 }
 
-enum acceptance report_acceptance(json_object *entry)
-{
-    enum acceptance acceptance = ACCEPTANCE_REJECTED;
-
-    while (acceptance &&
-           !js_is(js_get(entry, "acceptance"), "outcome", acceptance_word(acceptance)))
-        acceptance--;
-    return acceptance;
-}
-
-const char *report_waiver(json_object *result)
+const char *report_waiver(const struct result_view *result)
 {
     const char *reason = NULL;
-    json_object *check;
 
-    for (size_t i = 0; report_is_broken(result) && (check = js_at(result, "checks", i)); i++) {
-        if (report_verdict(check) != report_verdict(result))
+    for (size_t i = 0; verdict_is_broken(result->verdict) && i < result->check_count; i++) {
+        if (result->checks[i].verdict != result->verdict)
             continue;
-        reason = js_text(check, "waived");
+        reason = result->checks[i].waived;
         if (!*reason)
             return NULL;
     }
     return reason;
 }
 
-json_object *report_find_check(json_object *result, const char *rule, enum verdict verdict)
+const struct check_view *report_find_check(const struct result_view *result, const char *rule,
+                                           enum verdict verdict)
 {
-    json_object *check;
-
-    for (size_t i = 0; (check = js_at(result, "checks", i)); i++)
-        if (js_is(check, "rule", rule) && report_verdict(check) == verdict)
-            return check;
+    for (size_t i = 0; i < result->check_count; i++)
+        if (result->checks[i].verdict == verdict && strcmp(result->checks[i].rule, rule) == 0)
+            return &result->checks[i];
     return NULL;
 }
 
-const char *report_unit_error(json_object *unit)
+const char *report_skip_class(const struct result_view *result)
 {
-    if (*js_text(unit, "error"))
-        return js_text(unit, "error");
-    if (*js_text(unit, "left_behind"))
-        return js_text(unit, "left_behind");
-    return js_flag(unit, "interrupted") ? "the run was interrupted" : NULL;
+    return result->class_is_inferred || result->skip_class == GAP_INCONCLUSIVE
+               ? ""
+               : gap_class_word(result->skip_class);
 }
 
-bool report_has_errors(json_object *unit)
+const char *report_unit_error(const struct unit_view *unit)
 {
-    json_object *result;
+    if (*unit->error)
+        return unit->error;
+    if (*unit->left_behind)
+        return unit->left_behind;
+    return unit->interrupted ? "the run was interrupted" : NULL;
+}
 
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++)
-        if (report_verdict(result) == VERDICT_ERROR || *js_text(result, "error"))
+bool report_has_errors(const struct unit_view *unit)
+{
+    for (size_t i = 0; i < unit->result_count; i++)
+        if (unit->results[i].verdict == VERDICT_ERROR || *unit->results[i].error)
             return true;
-    return report_unit_error(unit) || js_number(js_get(unit, "summary"), "error") > 0;
+    return report_unit_error(unit) || unit->summary.results[VERDICT_ERROR];
 }
 
-const char *report_first_path(json_object *unit)
+const char *report_first_path(const struct unit_view *unit)
 {
-    return js_text_at(js_get(unit, "device"), "paths", 0);
+    return texts_at(&unit->device.paths, 0);
 }
 
-const char *report_started(json_object *document, json_object *unit)
+const char *report_started(json_object *document, const struct unit_view *unit)
 {
-    return js_text(js_get(unit, "started") ? unit : document, "started");
+    return js_text(js_get(unit->json, "started") ? unit->json : document, "started");
 }
 
-char *report_result_name(json_object *result)
+char *report_result_name(const struct result_view *result)
 {
-    json_object *variant = js_get(result, "variant");
     struct buffer name = {0};
 
-    buffer_printf(&name, "%s", js_text(result, "id"));
-    /* In the order of the facts, so that the order of the keys makes no difference. */
+    buffer_printf(&name, "%s", result->id);
     for (int fact = 0; fact < FACT_COUNT; fact++)
-        if (js_get(variant, fact_word(fact)))
-            buffer_printf(&name, " %s=%" PRId64, fact_word(fact),
-                          js_number(variant, fact_word(fact)));
+        if (result->variant.value[fact] != UNKNOWN)
+            buffer_printf(&name, " %s=%d", fact_word(fact), result->variant.value[fact]);
     return buffer_take(&name);
 }
 
-char *report_unit_name(json_object *unit)
+char *report_unit_name(const struct unit_view *unit)
 {
-    json_object *device = js_get(unit, "device");
-    const char *serial = js_text(device, "serial");
+    const struct device_view *device = &unit->device;
 
-    if (*js_text(unit, "error") && !*js_text(device, "product"))
+    if (*unit->error && !*device->product)
         return xstrdup(report_first_path(unit));
-    return xasprintf("%s %s, revision %s, serial %s%s", js_text(device, "vendor"),
-                     js_text(device, "product"), js_text(device, "revision"),
-                     *serial ? serial : "not given",
-                     js_flag(device, "simulated") ? " (simulated disk)" : "");
+    return xasprintf("%s %s, revision %s, serial %s%s", device->vendor, device->product,
+                     device->revision, *device->serial ? device->serial : "not given",
+                     device->simulated ? " (simulated disk)" : "");
 }

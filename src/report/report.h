@@ -1,50 +1,33 @@
-/* What each reader of a JSON report asks of its units, results and checks. */
+/* What each reader of a report asks of its units, results and checks. */
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
-#include "judge/verdict.h"
-#include "report/json.h"
+#include "report/view.h"
 #include "util/buffer.h"
 
-enum {
-    REPORT_NEXUS_COUNT = 9,
-};
-
-/* The outcomes under --require, the worst last. */
-enum acceptance {
-    ACCEPTANCE_NONE, /* nothing is required */
-    ACCEPTANCE_ACCEPTED,
-    ACCEPTANCE_INCOMPLETE,
-    ACCEPTANCE_ERROR,
-    ACCEPTANCE_REJECTED,
-};
-
-/* The names that a report gives the nexuses, in the order in which they are shown. */
-const char *report_nexus_name(int index);
-
-/* Of a result, a check or a broken rule. VERDICT_COUNT if it has none. */
-enum verdict report_verdict(json_object *entry);
-/* Whether that verdict is fail or warn. */
-bool report_is_broken(json_object *entry);
+/* Whether it is fail or warn. */
+bool verdict_is_broken(enum verdict verdict);
 /* The same, or pass. */
-bool report_is_judged(json_object *result);
-const char *acceptance_word(enum acceptance acceptance);
-/* Of a unit, or of the whole document. */
-enum acceptance report_acceptance(json_object *entry);
+bool verdict_is_judged(enum verdict verdict);
+
+bool report_has_broken_check(const struct result_view *result);
 /* The reason for waiving a result that failed or warned, if each check that did so has one. */
-const char *report_waiver(json_object *result);
+const char *report_waiver(const struct result_view *result);
 /* The first check of a result with this rule and verdict, or NULL. */
-json_object *report_find_check(json_object *result, const char *rule, enum verdict verdict);
+const struct check_view *report_find_check(const struct result_view *result, const char *rule,
+                                           enum verdict verdict);
+/* The word for the class that a result states, or "". */
+const char *report_skip_class(const struct result_view *result);
 /* Why a unit's results are missing or partial, or why it is not as it was. Else NULL. */
-const char *report_unit_error(json_object *unit);
+const char *report_unit_error(const struct unit_view *unit);
 /* Whether a unit has such an error, or any result that met an error. */
-bool report_has_errors(json_object *unit);
-const char *report_first_path(json_object *unit);
+bool report_has_errors(const struct unit_view *unit);
+const char *report_first_path(const struct unit_view *unit);
 /* A unit of a merged report has its own time. */
-const char *report_started(json_object *document, json_object *unit);
+const char *report_started(json_object *document, const struct unit_view *unit);
 
 /* The caller frees these: "suite/name tas=1", and "VENDOR PRODUCT, revision R, serial S". */
-char *report_result_name(json_object *result);
-char *report_unit_name(json_object *unit);
+char *report_result_name(const struct result_view *result);
+char *report_unit_name(const struct unit_view *unit);
 
 #endif

@@ -6,16 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool allows(const struct selection *selection, int fact, int64_t value)
+bool selection_allows(const struct selection *selection, int fact, int value)
 {
-    return value >= 0 && value < (int64_t)sizeof(unsigned) * CHAR_BIT &&
-           selection->values[fact] >> value & 1;
-}
-
-bool selection_allows(const struct selection *selection, int fact, json_object *facts)
-{
-    return !selection->values[fact] || (js_get(facts, fact_word(fact)) &&
-                                        allows(selection, fact, js_number(facts, fact_word(fact))));
+    return !selection->values[fact] || (value >= 0 && value < (int)sizeof(unsigned) * CHAR_BIT &&
+                                        selection->values[fact] >> value & 1);
 }
 
 /* A bare number is one more value for the fact before it, as in a scenario's "with". */
@@ -98,7 +92,7 @@ static bool narrow_axis(const struct selection *selection, struct scenario *scen
         if (axis->fact != fact)
             continue;
         for (size_t i = 0; i < axis->count; i++)
-            if (allows(selection, fact, axis->values[i]))
+            if (selection_allows(selection, fact, axis->values[i]))
                 axis->values[kept++] = axis->values[i];
         axis->count = kept;
         return kept;
@@ -131,22 +125,22 @@ char *selection_of_library(const struct selection *selection, const struct libra
                : xstrdup("no scenario has all that --test, --rule and --variant ask for");
 }
 
-static bool has_result(const struct selection *selection, json_object *result)
+static bool has_result(const struct selection *selection, const struct result_view *result)
 {
     for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++)
-        if (!selection_allows(selection, fact, js_get(result, "variant")))
+        if (!selection_allows(selection, fact, result->variant.value[fact]))
             return false;
-    return !selection->tests || word_matches(selection->tests, js_text(result, "id"));
+    return !selection->tests || word_matches(selection->tests, result->id);
 }
 
-void selection_gather(json_object *ids, json_object *unit)
+void selection_gather(json_object *ids, const struct unit_view *unit)
 {
-    for (size_t i = 0; i < js_count(unit, "results"); i++) {
-        json_object *result = js_at(unit, "results", i);
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
 
-        js_put_flag(ids, js_text(result, "id"), false);
-        for (size_t j = 0; j < js_count(result, "checks"); j++)
-            js_put_flag(ids, js_text(js_at(result, "checks", j), "rule"), true);
+        js_put_flag(ids, result->id, false);
+        for (size_t j = 0; j < result->check_count; j++)
+            js_put_flag(ids, result->checks[j].rule, true);
     }
 }
 
@@ -180,16 +174,18 @@ char *selection_check(const struct selection *selection, json_object *ids)
     return error ? error : check_gathered(selection->rules, ids, true);
 }
 
-void selection_narrow_unit(const struct selection *selection, json_object *unit)
+void selection_narrow_unit(const struct selection *selection, struct unit_view *unit)
 {
-    json_object_object_del(unit, "broken_rules");
-    for (size_t i = js_count(unit, "results"); i--;) {
-        json_object *result = js_at(unit, "results", i);
+    json_object_object_del(unit->json, "broken_rules");
+    view_update(unit);
+    for (size_t i = unit->result_count; i--;) {
+        const struct result_view *result = &unit->results[i];
 
-        for (size_t j = js_count(result, "checks"); selection->rules && j--;)
-            if (!word_matches(selection->rules, js_text(js_at(result, "checks", j), "rule")))
-                json_object_array_del_idx(js_get(result, "checks"), j, 1);
+        for (size_t j = result->check_count; selection->rules && j--;)
+            if (!word_matches(selection->rules, result->checks[j].rule))
+                json_object_array_del_idx(js_get(result->json, "checks"), j, 1);
         if (!has_result(selection, result))
-            json_object_array_del_idx(js_get(unit, "results"), i, 1);
+            json_object_array_del_idx(js_get(unit->json, "results"), i, 1);
     }
+    view_update_results(unit);
 }

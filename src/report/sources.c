@@ -1,7 +1,11 @@
 #include "report/sources.h"
 
+#include <ctype.h>
 #include <string.h>
 
+#define INFERRED "Inferred from "
+
+/* A name with a comma is that of a text which is cited without a clause. */
 static const struct {
     const char *cited_as;
     const char *title;
@@ -12,7 +16,7 @@ static const struct {
      "T10/01-318r1, \"SAM-2 SPC-3 Eliminate SCSI-2 references and describe CA\", 7 November 2001"},
     {"T10/07-066r0", "T10/07-066r0, \"SAM-4 SAS-2 FCP-4 QUERY TASK SET task management function\", "
                      "14 February 2007"},
-    {"power loss proposal",
+    {"T10 power loss proposal",
      "T10 proposal \"SAS-2, SAM-4, SPC-4, NOTIFY (POWER LOSS EXPECTED) Fixes\", 8 November 2005"},
     {"RFC 7143",
      "RFC 7143, \"Internet Small Computer System Interface (iSCSI) Protocol (Consolidated)\""},
@@ -28,9 +32,25 @@ static const struct {
     {"SAS,", "Serial Attached SCSI (SAS), whose text was not at hand"},
 };
 
-void sources_put_titles(json_object *entry)
+/* A source is citations with ";" between them. Each is the name of a text, perhaps after "Inferred
+ * from", and then its clauses or a remark. */
+static bool cites(const char *source, const char *name)
+{
+    size_t length = strlen(name);
+
+    for (const char *next = source; *next; next += strcspn(next, ";")) {
+        next += strspn(next, "; ");
+        if (strncmp(next, INFERRED, strlen(INFERRED)) == 0)
+            next += strlen(INFERRED);
+        if (strncmp(next, name, length) == 0 && !isalnum((unsigned char)next[length]))
+            return true;
+    }
+    return false;
+}
+
+void sources_put_titles(json_object *entry, const char *source)
 {
     for (size_t i = 0; i < COUNT_OF(texts); i++)
-        if (strstr(js_text(entry, "source"), texts[i].cited_as))
+        if (cites(source, texts[i].cited_as))
             js_append_text(js_ensure_array(entry, "source_titles"), texts[i].title);
 }

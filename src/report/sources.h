@@ -4,7 +4,7 @@
 
 #include "report/json.h"
 
-/* Adds "source_titles" to an entry that has a "source", if it cites a text that is known. */
-void sources_put_titles(json_object *entry);
+/* Adds "source_titles" to an entry, if `source` cites a text that is known. */
+void sources_put_titles(json_object *entry, const char *source);
 
 #endif

@@ -39,15 +39,14 @@ static char *explain_unknown(const struct library *library, const char *id)
     return suggestion_message(&suggestion, strchr(id, '/') ? "scenario" : "rule");
 }
 
-void stale_gather(json_object *stale, json_object *unit)
+void stale_gather(json_object *stale, const struct unit_view *unit)
 {
-    json_object *waiver;
-
-    for (size_t i = 0; (waiver = js_at(unit, "stale_waivers", i)); i++) {
-        char *line = xasprintf("%" PRId64, js_number(waiver, "line"));
+    for (size_t i = 0; i < unit->stale_waiver_count; i++) {
+        const struct stale_waiver_view *waiver = &unit->stale_waivers[i];
+        char *line = xasprintf("%" PRId64, waiver->line);
         json_object *entry = js_ensure(stale, line);
 
-        js_put(entry, "waiver", json_object_get(waiver));
+        js_put(entry, "waiver", json_object_get(waiver->json));
         js_put_number(entry, "units", js_number(entry, "units") + 1);
         free(line);
     }

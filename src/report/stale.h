@@ -8,7 +8,7 @@
 /* An unknown id is no error: the file may also serve other suites, or another release. */
 void stale_mark_unknown(struct waivers *waivers, const struct library *library);
 /* Adds a unit's stale waivers to the object `stale`. */
-void stale_gather(json_object *stale, json_object *unit);
+void stale_gather(json_object *stale, const struct unit_view *unit);
 /* Calls `tell` once for each waiver that is stale on any unit, with its line and why. */
 void stale_explain(json_object *stale, size_t units, const struct library *library,
                    void (*tell)(const void *context, int line, const char *why),

@@ -10,36 +10,35 @@ enum exit_status status_of_acceptance(enum acceptance acceptance)
     return statuses[acceptance];
 }
 
-static bool counts_against(json_object *unit, enum verdict verdict)
+static bool counts_against(const struct unit_view *unit, enum verdict verdict)
 {
     bool waived = false;
-    json_object *result;
-    json_object *check;
 
-    for (size_t i = 0; (result = js_at(unit, "results", i)); i++) {
-        if (report_verdict(result) == verdict && !report_waiver(result))
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
+
+        if (result->verdict == verdict && !report_waiver(result))
             return true;
-        waived |= report_verdict(result) == verdict;
-        for (size_t j = 0; (check = js_at(result, "checks", j)); j++)
-            if (report_verdict(check) == verdict && !*js_text(check, "waived"))
+        waived |= result->verdict == verdict;
+        for (size_t j = 0; j < result->check_count; j++)
+            if (result->checks[j].verdict == verdict && !*result->checks[j].waived)
                 return true;
     }
     /* Results that were cut out of a file still count. */
-    return !waived && js_number(js_get(unit, "summary"), verdict_word(verdict));
+    return !waived && unit->summary.results[verdict];
 }
 
-enum exit_status status_of_unit(json_object *unit)
+enum exit_status status_of_unit(const struct unit_view *unit)
 {
-    json_object *summary = js_get(unit, "summary");
+    const size_t *counts = unit->summary.results;
 
-    if (report_acceptance(unit))
-        return status_of_acceptance(report_acceptance(unit));
-    if (counts_against(unit, VERDICT_FAIL) ||
-        (js_flag(unit, "strict") && counts_against(unit, VERDICT_WARN)))
+    if (unit->acceptance.outcome)
+        return status_of_acceptance(unit->acceptance.outcome);
+    if (counts_against(unit, VERDICT_FAIL) || (unit->strict && counts_against(unit, VERDICT_WARN)))
         return EXIT_FAILED;
     if (report_has_errors(unit))
         return EXIT_ERROR;
-    if (js_number(summary, "fail") || js_number(summary, "pass") || js_number(summary, "warn"))
+    if (counts[VERDICT_FAIL] || counts[VERDICT_PASS] || counts[VERDICT_WARN])
         return EXIT_OK;
     return EXIT_NOTHING_JUDGED;
 }

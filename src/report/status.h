@@ -15,7 +15,7 @@ enum exit_status {
 
 enum exit_status status_of_acceptance(enum acceptance acceptance);
 /* From a unit's acceptance or, if nothing is required, from its results and its waivers. */
-enum exit_status status_of_unit(json_object *unit);
+enum exit_status status_of_unit(const struct unit_view *unit);
 /* Of two things together; start from EXIT_NOTHING_JUDGED. A unit that was not reached counts as an
  * error. */
 enum exit_status status_combine(enum exit_status one, enum exit_status other);

@@ -6,6 +6,6 @@
 
 /* Marks what is waived in a unit's results, in place of any earlier marks, and lists its stale
  * waivers. No verdict changes. */
-void waivers_apply(const struct waivers *waivers, json_object *unit);
+void waivers_apply(const struct waivers *waivers, struct unit_view *unit);
 
 #endif

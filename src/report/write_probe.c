@@ -70,7 +70,6 @@ json_object *write_foreseen(struct unit *unit, const struct library *library)
     struct runner runner = {.catalogue = &library->catalogue, .unit = unit, .safety = &safety};
     json_object *item = write_unit_untested(unit);
 
-    js_put_flag(item, "foreseen", true);
     for (const struct scenario *scenario = library->scenarios;
          scenario < library->scenarios + library->count; scenario++) {
         struct result result = {.scenario = scenario};

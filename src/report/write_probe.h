@@ -9,7 +9,7 @@
 /* The caller frees each with json_object_put(). */
 json_object *write_probe(const struct unit *unit);
 /* The results of a run, as far as they can be known beforehand: a skip, or else a pass. It is only
- * for coverage_make(). */
+ * for the coverage of a forecast. */
 json_object *write_foreseen(struct unit *unit, const struct library *library);
 
 #endif

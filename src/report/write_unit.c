@@ -155,7 +155,7 @@ static void add_broken_rules(json_object *rules, const struct campaign *campaign
         js_put_text(item, "verdict", verdict_word(verdict));
         js_put_text(item, "statement", rule->statement);
         js_put_text(item, "source", rule->source);
-        sources_put_titles(item);
+        sources_put_titles(item, rule->source);
         js_put_number(item, "results", count);
     }
 }

@@ -31,6 +31,14 @@ const struct transport *transport_of_argument(const char *argument)
     return transport_of(argument[0] == '.' ? "./" : argument);
 }
 
+const struct transport *transport_named(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(transports); i++)
+        if (strcmp(transports[i]->name, name) == 0)
+            return transports[i];
+    return NULL;
+}
+
 char *transport_normalise(const char *word)
 {
     const struct transport *transport = transport_of(word);

@@ -28,7 +28,7 @@ static void require_readable(json_object *document, json_object *unit)
     struct spool units = {0};
     struct buffer text = {0};
     struct saved saved;
-    json_object *again = NULL;
+    struct unit_view *again = NULL;
 
     document_spool_unit(&units, unit);
     js_format_open(&text, document, "devices", "");
@@ -37,13 +37,13 @@ static void require_readable(json_object *document, json_object *unit)
     if (saved_open_text(&saved, "again", buffer_text(&text), text.length) ||
         saved_read_unit(&saved, 0, true, &again))
         abort();
-    json_object_put(again);
+    view_free(again);
     saved_close(&saved);
     buffer_free(&text);
     spool_free(&units);
 }
 
-static void assess(json_object *unit)
+static void assess(struct unit_view *unit)
 {
     static struct library library;
     static struct requirement requirement;
@@ -56,22 +56,23 @@ static void assess(json_object *unit)
                        "abort.other.tas0 tas=0 known\nlu-reset/supported known\n"));
     waivers_apply(&waivers, unit);
     waivers_free(&waivers);
-    if (!report_acceptance(unit))
+    if (!unit->acceptance.outcome)
         acceptance_put(unit, &requirement, &library);
     acceptance_decide(unit);
 }
 
-static void use(json_object *document, json_object *unit, struct overview *overview)
+/* Takes over the unit. */
+static void use(json_object *document, struct unit_view *unit, struct overview *overview)
 {
-    json_object *pair = compare_units(unit, unit);
+    struct unit_diff pair = compare_units(unit, unit);
     struct text text = {.verbosity = VERBOSITY_TRACES};
     struct junit junit = {0};
     struct spool page = {0};
 
-    if (compare_count(pair, CHANGE_REGRESSION) || js_count(pair, "lost_coverage"))
+    if (pair.changes[CHANGE_REGRESSION] || pair.lost_rules)
         abort();
-    diff_text(&text.out, pair);
-    json_object_put(pair);
+    diff_text(&text.out, &pair);
+    json_object_put(pair.json);
     text_report(&text, document, unit);
     require_no_switches(&text.out);
     assess(unit);
@@ -83,7 +84,7 @@ static void use(json_object *document, json_object *unit, struct overview *overv
     require_no_switches(&junit.suites.held);
     spool_free(&page);
     spool_free(&junit.suites);
-    require_readable(document, unit);
+    require_readable(document, unit->json);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -94,17 +95,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *error = saved_open_text(&saved, "fuzz", (const char *)data, size);
 
     for (size_t i = 0; !error && i < saved.split.unit_count; i++) {
-        json_object *unit = NULL;
+        struct unit_view *unit = NULL;
 
         if (!(error = saved_read_unit(&saved, i, true, &unit)))
-            use(saved.documents[saved.split.units[i].report], unit, &overview);
-        json_object_put(unit);
+            use(saved.documents[saved.split.units[i].report].json, unit, &overview);
+        else
+            view_free(unit);
     }
     overview_sort(&overview);
     if (overview.unit_count) {
-        text_rack(&text, &overview, saved.documents[0]);
+        text_rack(&text, &overview, saved.documents[0].json);
         require_no_switches(&text.out);
-        free(html_save(&overview, &(struct spool){0}, saved.documents[0], "/dev/null"));
+        free(html_save(&overview, &(struct spool){0}, saved.documents[0].json, "/dev/null"));
     }
     overview_free(&overview);
     saved_close(&saved);

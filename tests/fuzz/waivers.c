@@ -20,15 +20,15 @@ static bool has_limit(const struct waiver *waiver)
 
 static void require_waived(const struct waivers *waivers, const struct waiver *waiver)
 {
-    json_object *document = json_tokener_parse(
-        "{'devices': [{'results': [{'verdict': 'fail', 'checks': [{'verdict': 'fail'}]}]}]}");
-    json_object *result = js_at(js_at(document, "devices", 0), "results", 0);
+    struct unit_view *unit = view_of_draft(
+        json_tokener_parse("{'results': [{'verdict': 'fail', 'checks': [{'verdict': 'fail'}]}]}"));
 
-    js_put(js_at(result, "checks", 0), "rule", json_object_new_string(waiver->id));
-    waivers_apply(waivers, js_at(document, "devices", 0));
-    if (!*waiver->id || !report_waiver(result))
+    js_put(unit->results[0].checks[0].json, "rule", json_object_new_string(waiver->id));
+    view_update_results(unit);
+    waivers_apply(waivers, unit);
+    if (!*waiver->id || !report_waiver(&unit->results[0]))
         abort();
-    json_object_put(document);
+    view_free(unit);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -49,9 +49,9 @@ void html_evidence_facts(struct buffer *page, json_object *unit)
 
     markup_fact(page, "Host", js_text(js_get(evidence, "host"), "name"));
     markup_fact(page, "Kernel", js_text(js_get(evidence, "host"), "kernel"));
-    for (int i = 0; i < REPORT_NEXUS_COUNT; i++)
-        if ((nexus = js_get(js_get(evidence, "nexuses"), report_nexus_name(i))))
-            add_nexus(page, report_nexus_name(i), nexus);
+    for (int i = 0; i < NEXUS_COUNT; i++)
+        if ((nexus = js_get(js_get(evidence, "nexuses"), nexus_name(i))))
+            add_nexus(page, nexus_name(i), nexus);
     add_bytes(page, "INQUIRY data", "", js_text(evidence, "inquiry"));
     if (json_object_is_type(pages, json_type_object))
         json_object_object_foreachC(pages, vpd)

@@ -50,16 +50,15 @@ static void add_date(struct buffer *page, const char *started)
 
 static void add_heading(struct buffer *page, const struct overview *overview, json_object *document)
 {
-    json_object *entry = overview->unit_count == 1 ? overview->units[0]->entry : NULL;
-    json_object *device = js_get(entry, "device");
+    const struct unit_view *unit = overview->unit_count == 1 ? overview->units[0]->view : NULL;
 
     markup(page, "<header><p class='kind'>SCSI task management report</p>\n<h1>");
     add_title(page, overview);
     markup(page, "</h1>\n<p class='brief'>");
-    add_brief(page, "Revision", js_text(device, "revision"));
-    add_brief(page, "Serial", js_text(device, "serial"));
+    add_brief(page, "Revision", unit ? unit->device.revision : "");
+    add_brief(page, "Serial", unit ? unit->device.serial : "");
     add_date(page, js_text(document, "started"));
-    add_brief(page, "Path", report_first_path(entry));
+    add_brief(page, "Path", unit ? report_first_path(unit) : "");
     markup(page, "</p></header>\n");
 }
 
@@ -69,23 +68,24 @@ static void add_one(struct buffer *page, const struct overview *overview)
                                          VERDICT_SKIP};
     const struct overview_unit *unit = overview->units[0];
 
-    html_results_outcome(page, &unit->summary, *unit->error ? NULL : unit->results);
+    html_results_outcome(page, &unit->summary, *unit->view->error ? NULL : unit->results);
     html_unit_notices(page, unit);
     html_rule_index(page, overview);
     if (overview->broken_count)
         markup(page, "<h2>Broken rules</h2>\n");
     html_rule_evidence(page, overview);
     if (unit->results[VERDICT_PASS] || unit->results[VERDICT_SKIP] ||
-        unit->results[VERDICT_INCONCLUSIVE] || (unit->results[VERDICT_ERROR] && !*unit->error))
+        unit->results[VERDICT_INCONCLUSIVE] ||
+        (unit->results[VERDICT_ERROR] && !*unit->view->error))
         markup(page, "<h2>%s</h2>\n", overview->broken_count ? "Other results" : "Results");
     for (size_t i = 0; i < COUNT_OF(order); i++)
         html_results_list(page, unit, order[i], SIZE_MAX);
-    html_results_gaps(page, unit->entry);
+    html_results_gaps(page, unit->view);
     markup(page, "<h2>The unit</h2>\n<dl class='facts'>\n");
     html_unit_facts(page, unit);
-    html_evidence_facts(page, unit->entry);
+    html_evidence_facts(page, unit->view->json);
     markup(page, "</dl>\n");
-    html_evidence_times(page, unit->entry);
+    html_evidence_times(page, unit->view->json);
 }
 
 static void add_footer(struct buffer *page, json_object *document)

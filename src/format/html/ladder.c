@@ -157,7 +157,7 @@ static void draw(struct buffer *page, const struct ladder *ladder)
     buffer_append(page, drawing.grounds.bytes, drawing.grounds.length);
     markup(page, "<text class='time' x='%d' y='15'>ms</text>\n", TIME_RIGHT);
     for (int rail = 0; rail < ladder->rail_count; rail++)
-        draw_rail(page, rail_x(rail), report_nexus_name(ladder->rails[rail]), drawing.y);
+        draw_rail(page, rail_x(rail), nexus_name(ladder->rails[rail]), drawing.y);
     draw_rail(page, DISK_RAIL, "disk", drawing.y);
     buffer_append(page, drawing.rungs.bytes, drawing.rungs.length);
     markup(page, "</svg>\n");
@@ -182,7 +182,7 @@ static void add_caption(struct buffer *page, const struct ladder *ladder)
 
 void html_ladder(struct buffer *page, const struct breach *breach)
 {
-    struct ladder ladder = ladder_make(breach->result, breach->check, MOST_RUNGS);
+    struct ladder ladder = ladder_make(&breach->result, &breach->check, MOST_RUNGS);
 
     if (ladder.count) {
         markup(page, "<figure>");
@@ -221,7 +221,7 @@ static void add_wire(struct buffer *page, json_object *event)
 
 void html_trace(struct buffer *page, const struct breach *breach)
 {
-    size_t count = js_count(breach->result, "trace");
+    size_t count = breach->result.event_count;
 
     if (!count)
         return;
@@ -231,16 +231,15 @@ void html_trace(struct buffer *page, const struct breach *breach)
                  "<tr><th>ms</th><th>Nexus</th><th>Event</th><th>Tag</th><th>On the wire, in "
                  "hex</th></tr>\n");
     for (size_t i = 0; i < count; i++) {
-        json_object *event = js_at(breach->result, "trace", i);
+        struct event_view event = view_event(&breach->result, i);
 
-        markup(page, ladder_decides(breach->check, i) ? "<tr class='marked'>" : "<tr>");
-        markup(page, "<td>%f</td><td>%s</td><td>%s</td><td>",
-               (double)js_number(event, "time_us") / MILLISECOND, js_text(event, "nexus"),
-               js_text(event, "event"));
-        if (js_get(event, "tag"))
-            markup(page, "%x", (unsigned)js_number(event, "tag"));
+        markup(page, ladder_decides(&breach->check, i) ? "<tr class='marked'>" : "<tr>");
+        markup(page, "<td>%f</td><td>%s</td><td>%s</td><td>", (double)event.time_us / MILLISECOND,
+               event.nexus, event.event);
+        if (event.tag != UNKNOWN)
+            markup(page, "%x", (unsigned)event.tag);
         markup(page, "</td><td>");
-        add_wire(page, event);
+        add_wire(page, event.json);
         markup(page, "</td></tr>\n");
     }
     markup(page, "</table></div></details>\n");

@@ -94,7 +94,7 @@ void markup_utility(struct buffer *page, json_object *utility)
     markup(page, "</code>");
 }
 
-void markup_result(struct buffer *page, json_object *result)
+void markup_result(struct buffer *page, const struct result_view *result)
 {
     char *name = report_result_name(result);
 

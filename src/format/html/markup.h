@@ -23,6 +23,6 @@ void markup_list(struct buffer *page, json_object *object, const char *key, cons
 /* The version and the command line in a utility_invoked. */
 void markup_utility(struct buffer *page, json_object *utility);
 /* The id of a result, and its variant. */
-void markup_result(struct buffer *page, json_object *result);
+void markup_result(struct buffer *page, const struct result_view *result);
 
 #endif

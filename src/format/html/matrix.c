@@ -37,13 +37,13 @@ static void add_head(struct buffer *page, const struct overview *overview, struc
 
 static void add_remarks(struct buffer *page, const struct overview_unit *unit)
 {
-    if (js_flag(unit->device, "simulated"))
+    if (unit->view->device.simulated)
         markup(page, " <i>simulated</i>");
-    if (js_flag(unit->entry, "interrupted"))
+    if (unit->view->interrupted)
         markup(page, " <i>partial</i>");
-    if (*js_text(unit->device, "caveat"))
+    if (*unit->view->device.caveat)
         markup(page, " <i>caveat</i>");
-    if (*js_text(unit->entry, "left_behind"))
+    if (*unit->view->left_behind)
         markup(page, " <i>not put back</i>");
 }
 
@@ -57,13 +57,13 @@ static void add_row(struct buffer *page, const struct overview *overview,
     html_unit_name(page, unit);
     markup(page, "</a> <small>%s</small>", html_unit_mark(unit));
     add_remarks(page, unit);
-    markup(page, "</td><td>%s</td><td>", js_text(unit->device, "revision"));
+    markup(page, "</td><td>%s</td><td>", unit->view->device.revision);
     markup_badge(page, grade_tone(grade), grade_word(grade));
     markup(page, "</td>");
-    if (*unit->error)
+    if (*unit->view->error)
         markup(page, "<td class='why' colspan='%zu'>%s</td>", columns.end - columns.first + 1,
-               unit->error);
-    for (size_t i = columns.first; !*unit->error && i < columns.end; i++) {
+               unit->view->error);
+    for (size_t i = columns.first; !*unit->view->error && i < columns.end; i++) {
         enum compliance compliance = overview_compliance(unit, &overview->rules[i]);
 
         markup(page, "<td class='cell %s'>%s</td>", compliance_word(compliance),

@@ -30,25 +30,41 @@ static void add_outcome(struct buffer *page, const struct overview *overview, js
     summary_free(&summary);
 }
 
-static bool unit_holds(const struct overview_unit *unit, const char *key)
+enum notice {
+    NOTICE_UNTESTED,
+    NOTICE_SIMULATED,
+    NOTICE_INTERRUPTED,
+    NOTICE_LEFT_BEHIND,
+    NOTICE_STALE_WAIVER,
+    NOTICE_CAVEAT,
+};
+
+/* `caveat` is only for NOTICE_CAVEAT. */
+static bool has_notice(const struct overview_unit *unit, enum notice notice, const char *caveat)
 {
-    return js_flag(unit->device, key) || js_flag(unit->entry, key) || *js_text(unit->entry, key) ||
-           js_count(unit->entry, key);
+    const struct unit_view *view = unit->view;
+    const bool holds[] = {
+        [NOTICE_UNTESTED] = *view->error,
+        [NOTICE_SIMULATED] = view->device.simulated,
+        [NOTICE_INTERRUPTED] = view->interrupted,
+        [NOTICE_LEFT_BEHIND] = *view->left_behind,
+        [NOTICE_STALE_WAIVER] = unit->has_stale_waivers,
+        [NOTICE_CAVEAT] = caveat && strcmp(view->device.caveat, caveat) == 0,
+    };
+
+    return holds[notice];
 }
 
-/* Names the units of which `key` holds, or if `text` is given, those where it says that. */
-static void add_units(struct buffer *page, const struct overview *overview, const char *key,
-                      const char *text)
+/* Names the units that have a notice. */
+static void add_units(struct buffer *page, const struct overview *overview, enum notice notice,
+                      const char *caveat)
 {
     struct buffer links = {0};
     size_t count = 0;
 
-    for (size_t i = 0; i < overview->unit_count; i++) {
-        const struct overview_unit *unit = overview->units[i];
-
-        if (text ? js_is(unit->device, key, text) : unit_holds(unit, key))
+    for (size_t i = 0; i < overview->unit_count; i++)
+        if (has_notice(overview->units[i], notice, caveat))
             markup(&links, "%s<a href='#unit-%zu'>%zu</a>", count++ ? ", " : "", i + 1, i + 1);
-    }
     if (count == overview->unit_count) {
         markup(page, "all units");
     } else {
@@ -61,15 +77,15 @@ static void add_units(struct buffer *page, const struct overview *overview, cons
 static void add_caveats(struct buffer *page, const struct overview *overview)
 {
     for (size_t i = 0; i < overview->unit_count; i++) {
-        const char *caveat = js_text(overview->units[i]->device, "caveat");
+        const char *caveat = overview->units[i]->view->device.caveat;
         size_t first = 0;
 
-        while (!js_is(overview->units[first]->device, "caveat", caveat))
+        while (!has_notice(overview->units[first], NOTICE_CAVEAT, caveat))
             first++;
         if (!*caveat || first < i)
             continue;
         markup(page, "<p class='notice warn'><b>Caveat</b> for ");
-        add_units(page, overview, "caveat", caveat);
+        add_units(page, overview, NOTICE_CAVEAT, caveat);
         markup(page, ": %s</p>\n", caveat);
     }
 }
@@ -78,24 +94,24 @@ static void add_caveats(struct buffer *page, const struct overview *overview)
 static void add_notices(struct buffer *page, const struct overview *overview)
 {
     static const struct {
-        const char *key, *tone, *lead;
+        const char *tone, *lead;
     } notices[] = {
-        {"error", "error", "Could not be tested"},
-        {"simulated", "inconclusive", "Simulated, not a real device"},
-        {"interrupted", "error", "Partial run, so results are missing"},
-        {"left_behind", "error", "Not put back as found"},
-        {"stale_waivers", "waived", "A waiver no longer applies"},
+        [NOTICE_UNTESTED] = {"error", "Could not be tested"},
+        [NOTICE_SIMULATED] = {"inconclusive", "Simulated, not a real device"},
+        [NOTICE_INTERRUPTED] = {"error", "Partial run, so results are missing"},
+        [NOTICE_LEFT_BEHIND] = {"error", "Not put back as found"},
+        [NOTICE_STALE_WAIVER] = {"waived", "A waiver no longer applies"},
     };
 
-    for (size_t i = 0; i < COUNT_OF(notices); i++) {
+    for (enum notice i = 0; i < COUNT_OF(notices); i++) {
         size_t first = 0;
 
-        while (first < overview->unit_count && !unit_holds(overview->units[first], notices[i].key))
+        while (first < overview->unit_count && !has_notice(overview->units[first], i, NULL))
             first++;
         if (first == overview->unit_count)
             continue;
         markup(page, "<p class='notice %s'><b>%s:</b> ", notices[i].tone, notices[i].lead);
-        add_units(page, overview, notices[i].key, NULL);
+        add_units(page, overview, i, NULL);
         markup(page, "</p>\n");
     }
     add_caveats(page, overview);
@@ -106,8 +122,8 @@ void html_rack_unit(struct buffer *page, const struct overview_unit *unit)
 {
     enum grade grade = unit->summary.grade;
     bool in_full = unit->first_of_model && unit->model < MOST_MODELS;
-    bool unfolded = *unit->error || unit->results[VERDICT_ERROR] ||
-                    unit_holds(unit, "left_behind") || unit_holds(unit, "stale_waivers");
+    bool unfolded = *unit->view->error || unit->results[VERDICT_ERROR] ||
+                    *unit->view->left_behind || unit->has_stale_waivers;
 
     markup(page, "<details class='unit'%s><summary>%zu. <b>", unfolded ? " open" : "",
            unit->number);
@@ -116,15 +132,15 @@ void html_rack_unit(struct buffer *page, const struct overview_unit *unit)
     markup_badge(page, grade_tone(grade), grade_word(grade));
     markup(page, "</summary><div id='unit-%zu'>\n", unit->number);
     html_unit_notices(page, unit);
-    if (!*unit->error)
+    if (!*unit->view->error)
         html_results_outcome(page, &unit->summary, unit->results);
     markup(page, "<dl class='facts'>\n");
     html_unit_facts(page, unit);
     if (in_full)
-        html_evidence_facts(page, unit->entry);
+        html_evidence_facts(page, unit->view->json);
     markup(page, "</dl>\n");
     if (in_full)
-        html_evidence_times(page, unit->entry);
+        html_evidence_times(page, unit->view->json);
     html_results_list(page, unit, VERDICT_ERROR, MOST_LISTED);
     html_results_list(page, unit, VERDICT_INCONCLUSIVE, MOST_LISTED);
     markup(page, "</div></details>\n");

@@ -27,7 +27,7 @@ static void add_tally(struct buffer *page, const size_t counts[VERDICT_COUNT])
 void html_results_outcome(struct buffer *page, const struct summary *summary, const size_t *counts)
 {
     markup(page, "<section class='outcome %s'><p class='headline'><b>%s</b>%s%s</p>\n",
-           grade_tone(summary->grade), summary->outcome, summary_joint(summary), summary->counts);
+           grade_tone(summary->grade), summary->outcome, summary->joint, summary->counts);
     for (size_t i = 0; i < summary->notes.count; i++)
         markup(page, "<p>%s</p>\n", summary->notes.items[i]);
     if (counts)
@@ -35,56 +35,78 @@ void html_results_outcome(struct buffer *page, const struct summary *summary, co
     markup(page, "</section>\n");
 }
 
-void html_results_gaps(struct buffer *page, json_object *unit)
+void html_results_gaps(struct buffer *page, const struct unit_view *unit)
 {
-    json_object *coverage = js_get(unit, "coverage");
-    json_object *gap;
+    const struct gaps_view *gaps = &unit->coverage.gaps;
 
-    if (!js_count(coverage, "not_judged") || *js_text(unit, "error"))
+    if (!gaps->count || *unit->error)
         return;
     markup(page, "<h2>Rules that were not judged</h2>\n<div class='scroll'><table class='list'>\n"
                  "<tr><th>Rule</th><th>Level</th><th>Class</th><th>Why</th></tr>\n");
-    for (size_t i = 0; (gap = js_at(coverage, "not_judged", i)); i++)
+    for (const struct gap_view *gap = gaps->not_judged; gap < gaps->not_judged + gaps->count; gap++)
         markup(page, "<tr><td><code>%s</code>%s</td><td>%s</td><td>%s</td><td>%s</td></tr>\n",
-               js_text(gap, "rule"),
-               js_has_text(js_get(unit, "acceptance"), "missing", js_text(gap, "rule"))
-                   ? " (required)"
-                   : "",
-               js_text(gap, "level"), js_text(gap, "class"), js_text(gap, "reason"));
+               gap->rule, texts_have(&unit->acceptance.missing, gap->rule) ? " (required)" : "",
+               gap->level, gap->class, gap->reason);
     markup(page, "</table></div>\n");
 }
 
-/* Returns an object with an array of results for each reason. Passes have none, and go by suite. */
-static json_object *group(const struct overview_unit *unit, enum verdict verdict)
+/* The results that share a line. */
+struct group {
+    char *key; /* their reason. Passes have none, and go by suite. */
+    const struct result_view **results;
+    size_t count;
+};
+
+struct groups {
+    struct group *all;
+    size_t count;
+};
+
+static struct groups group_results(const struct unit_view *unit, enum verdict verdict)
 {
-    json_object *groups = json_object_new_object();
+    json_object *places = json_object_new_object();
+    struct groups groups = {xcalloc(unit->result_count, sizeof(struct group)), 0};
 
-    for (size_t i = 0; i < js_count(unit->entry, "results"); i++) {
-        json_object *result = js_at(unit->entry, "results", i);
-        const char *id = js_text(result, "id");
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
 
-        if (report_verdict(result) != verdict)
+        if (result->verdict != verdict)
             continue;
-        char *key = verdict == VERDICT_PASS ? xasprintf("%.*s", (int)strcspn(id, "/"), id)
-                                            : xstrdup(js_text(result, "reason"));
-        if (!js_get(groups, key))
-            json_object_object_add(groups, key, json_object_new_array());
-        json_object_array_add(js_get(groups, key), json_object_get(result));
-        free(key);
+
+        char *key = verdict == VERDICT_PASS
+                        ? xasprintf("%.*s", (int)strcspn(result->id, "/"), result->id)
+                        : xstrdup(result->reason);
+        if (!js_get(places, key))
+            js_put_number(places, key, (int64_t)groups.count++);
+
+        struct group *group = &groups.all[js_number(places, key)];
+        free(group->key);
+        group->key = key;
+        group->results = array_grow(group->results, group->count, sizeof(struct result_view *));
+        group->results[group->count++] = result;
     }
+    json_object_put(places);
     return groups;
 }
 
-/* The variants of a scenario follow one another, and are named once. */
-static void add_suite(struct buffer *page, const char *suite, json_object *results)
+static void groups_free(struct groups *groups)
 {
-    markup(page, "<div class='suite'><p>%s</p><p class='names'>", suite);
-    for (size_t i = 0, end = 0; i < json_object_array_length(results); i = end) {
-        const char *id = js_text(json_object_array_get_idx(results, i), "id");
+    for (size_t i = 0; i < groups->count; i++) {
+        free(groups->all[i].key);
+        free(groups->all[i].results);
+    }
+    free(groups->all);
+}
+
+/* The variants of a scenario follow one another, and are named once. */
+static void add_suite(struct buffer *page, const struct group *suite)
+{
+    markup(page, "<div class='suite'><p>%s</p><p class='names'>", suite->key);
+    for (size_t i = 0, end = 0; i < suite->count; i = end) {
+        const char *id = suite->results[i]->id;
         const char *slash = strchr(id, '/');
 
-        while (end < json_object_array_length(results) &&
-               strcmp(js_text(json_object_array_get_idx(results, end), "id"), id) == 0)
+        while (end < suite->count && strcmp(suite->results[end]->id, id) == 0)
             end++;
         markup(page, "%s%s", i ? ", " : "", slash ? slash + 1 : id);
         if (end - i > 1)
@@ -93,35 +115,32 @@ static void add_suite(struct buffer *page, const char *suite, json_object *resul
     markup(page, "</p></div>\n");
 }
 
-static void add_names(struct buffer *page, json_object *results, size_t most)
+static void add_names(struct buffer *page, const struct group *group, size_t most)
 {
-    size_t count = json_object_array_length(results);
-
     markup(page, "<p class='names'>");
-    for (size_t i = 0; i < MIN(count, most); i++) {
+    for (size_t i = 0; i < MIN(group->count, most); i++) {
         markup(page, "%s", i ? ", " : "");
-        markup_result(page, json_object_array_get_idx(results, i));
+        markup_result(page, group->results[i]);
     }
-    if (count > most)
-        markup(page, " and %zu more", count - most);
+    if (group->count > most)
+        markup(page, " and %zu more", group->count - most);
     markup(page, "</p>");
 }
 
-static void add_group(struct buffer *page, enum verdict verdict, const char *key,
-                      json_object *results, size_t most)
+static void add_group(struct buffer *page, enum verdict verdict, const struct group *group,
+                      size_t most)
 {
     if (verdict == VERDICT_PASS) {
-        add_suite(page, key, results);
+        add_suite(page, group);
     } else if (verdict == VERDICT_SKIP) {
-        markup(page, "<details><summary><b>%zu</b> %s <small>%s</small></summary>",
-               json_object_array_length(results), key,
-               js_text(json_object_array_get_idx(results, 0), "skip_class"));
-        add_names(page, results, most);
+        markup(page, "<details><summary><b>%zu</b> %s <small>%s</small></summary>", group->count,
+               group->key, report_skip_class(group->results[0]));
+        add_names(page, group, most);
         markup(page, "</details>\n");
     } else {
         markup(page, "<div>");
-        add_names(page, results, most);
-        markup(page, "<p>%s</p></div>\n", key);
+        add_names(page, group, most);
+        markup(page, "<p>%s</p></div>\n", group->key);
     }
 }
 
@@ -134,24 +153,20 @@ void html_results_list(struct buffer *page, const struct overview_unit *unit, en
         [VERDICT_INCONCLUSIVE] = "the situation could not be brought about, or not be proved",
         [VERDICT_ERROR] = "the tool or the link failed",
     };
-    json_object *groups = group(unit, verdict);
-    size_t count = 0;
+    struct groups groups = group_results(unit->view, verdict);
 
-    if (json_object_object_length(groups)) {
+    if (groups.count) {
         markup(page, "<h3>");
         markup_badge(page, verdict_word(verdict), verdict_word(verdict));
         markup(page, " ");
         markup_count(page, unit->results[verdict], "result");
         markup(page, "<small>: %s</small></h3>\n<div class='results'>\n",
                meanings[verdict] ? meanings[verdict] : "a rule is broken");
-        json_object_object_foreach(groups, key, results)
-        {
-            if (count++ < most)
-                add_group(page, verdict, key, results, most);
-        }
-        if (count > most)
-            markup(page, "<p>The JSON report has %zu more reasons.</p>", count - most);
+        for (size_t i = 0; i < MIN(groups.count, most); i++)
+            add_group(page, verdict, &groups.all[i], most);
+        if (groups.count > most)
+            markup(page, "<p>The JSON report has %zu more reasons.</p>", groups.count - most);
         markup(page, "</div>\n");
     }
-    json_object_put(groups);
+    groups_free(&groups);
 }

@@ -10,6 +10,6 @@ void html_results_outcome(struct buffer *page, const struct summary *summary, co
  * lines, and the names on each. */
 void html_results_list(struct buffer *page, const struct overview_unit *unit, enum verdict verdict,
                        size_t most);
-void html_results_gaps(struct buffer *page, json_object *unit);
+void html_results_gaps(struct buffer *page, const struct unit_view *unit);
 
 #endif

@@ -56,15 +56,15 @@ static void add_unit(struct buffer *page, const struct overview_unit *unit)
     add_unit_link(page, unit);
     markup(page, ": ");
     html_unit_name(page, unit);
-    markup(page, ", revision %s, %s%s</dd>\n", js_text(unit->device, "revision"),
-           html_unit_mark(unit), js_flag(unit->device, "simulated") ? " (simulated)" : "");
-    markup_fact(page, "Caveat", js_text(unit->device, "caveat"));
+    markup(page, ", revision %s, %s%s</dd>\n", unit->view->device.revision, html_unit_mark(unit),
+           unit->view->device.simulated ? " (simulated)" : "");
+    markup_fact(page, "Caveat", unit->view->device.caveat);
 }
 
-static void add_command(struct buffer *page, json_object *result)
+static void add_command(struct buffer *page, const struct result_view *result)
 {
-    if (*js_text(result, "reproduce"))
-        markup(page, "<pre>%s</pre>", js_text(result, "reproduce"));
+    if (*result->reproduce)
+        markup(page, "<pre>%s</pre>", result->reproduce);
 }
 
 static void add_finding(struct buffer *page, json_object *finding)
@@ -80,35 +80,33 @@ static void add_finding(struct buffer *page, json_object *finding)
 static void add_exhibit(struct buffer *page, const struct overview *overview,
                         const struct breach *breach)
 {
-    json_object *result = breach->result;
+    const struct result_view *result = &breach->result;
 
     markup(page, "<div class='exhibit %s'><div class='sides'><dl>\n",
            compliance_word(breach->compliance));
     if (overview->unit_count > 1)
         add_unit(page, breach->unit);
-    markup_fact(page, "Expected", js_text(breach->check, "expected"));
-    markup(page, "<dt>Observed</dt><dd class='observed'>%s</dd>\n",
-           js_text(breach->check, "observed"));
+    markup_fact(page, "Expected", breach->check.expected);
+    markup(page, "<dt>Observed</dt><dd class='observed'>%s</dd>\n", breach->check.observed);
     if (breach->compliance == COMPLIANCE_WAIVED)
         markup(page, "<dt>Waived</dt><dd>This %s is known and accepted: %s</dd>\n",
-               report_verdict(breach->check) == VERDICT_FAIL ? "failure" : "warning",
-               js_text(breach->check, "waived"));
+               breach->check.verdict == VERDICT_FAIL ? "failure" : "warning", breach->check.waived);
     markup(page, "<dt>Scenario</dt><dd>");
     markup_result(page, result);
-    markup(page, "<br>%s</dd>\n", js_text(result, "title"));
-    markup_fact(page, "Error in the same run", js_text(result, "error"));
-    markup_fact(page, "Started", js_text(result, "started"));
-    if (js_get(result, "tries"))
+    markup(page, "<br>%s</dd>\n", js_text(result->json, "title"));
+    markup_fact(page, "Error in the same run", result->error);
+    markup_fact(page, "Started", js_text(result->json, "started"));
+    if (js_get(result->json, "tries"))
         markup(page, "<dt>Tries</dt><dd>It broke the rule in %d of %d.</dd>\n",
-               (int)js_number(js_get(result, "tries"), "broken"),
-               (int)js_number(js_get(result, "tries"), "total"));
-    add_finding(page, js_get(result, "finding"));
+               (int)js_number(js_get(result->json, "tries"), "broken"),
+               (int)js_number(js_get(result->json, "tries"), "total"));
+    add_finding(page, js_get(result->json, "finding"));
     markup(page, "</dl>\n");
     html_ladder(page, breach);
     markup(page, "</div>\n<div class='repeat'><b>To repeat</b>");
     add_command(page, result);
     markup(page, "</div>\n");
-    html_evidence_scenario(page, result);
+    html_evidence_scenario(page, result->json);
     html_trace(page, breach);
     markup(page, "</div>\n");
 }
@@ -121,11 +119,11 @@ static void add_mention(struct buffer *page, const struct overview *overview,
         add_unit_link(page, breach->unit);
         markup(page, ", ");
     }
-    markup_result(page, breach->result);
-    markup(page, ": %s", js_text(breach->check, "observed"));
+    markup_result(page, &breach->result);
+    markup(page, ": %s", breach->check.observed);
     if (breach->compliance == COMPLIANCE_WAIVED)
-        markup(page, " <i>(waived: %s)</i>", js_text(breach->check, "waived"));
-    add_command(page, breach->result);
+        markup(page, " <i>(waived: %s)</i>", breach->check.waived);
+    add_command(page, &breach->result);
     markup(page, "</li>\n");
 }
 
@@ -135,7 +133,7 @@ static void add_scenarios(struct buffer *page, const struct overview_rule *rule)
     const char *previous = NULL;
 
     for (size_t i = 0; i < rule->breach_count; i++) {
-        const char *id = js_text(rule->breaches[i].result, "id");
+        const char *id = rule->breaches[i].result.id;
 
         if (rule->breaches[i].is_exhibit || (previous && strcmp(id, previous) == 0))
             continue;
@@ -173,18 +171,17 @@ static void add_breaches(struct buffer *page, const struct overview *overview,
 
 static const char *explain_level(const struct overview_rule *rule)
 {
-    static const char *const levels[][2] = {
-        {"shall", ", a requirement"},
-        {"should", ", not a firm requirement"},
-        {"recalled", "; recalled or inferred, not read, so check it against the standard"},
+    static const char *const meanings[LEVEL_COUNT] = {
+        [LEVEL_SHALL] = ", a requirement",
+        [LEVEL_SHOULD] = ", not a firm requirement",
+        [LEVEL_RECALLED] = "; recalled or inferred, not read, so check it against the standard",
     };
 
     for (size_t i = 0; i < rule->breach_count; i++) {
-        if (rule->breaches[i].compliance != rule->worst)
-            continue;
-        for (size_t j = 0; j < COUNT_OF(levels); j++)
-            if (js_is(rule->breaches[i].check, "level", levels[j][0]))
-                return levels[j][1];
+        const struct breach *breach = &rule->breaches[i];
+
+        if (breach->compliance == rule->worst && breach->check.level != LEVEL_COUNT)
+            return meanings[breach->check.level];
     }
     return "";
 }

@@ -4,8 +4,8 @@
 
 void html_unit_name(struct buffer *page, const struct overview_unit *unit)
 {
-    const char *vendor = js_text(unit->device, "vendor");
-    const char *product = js_text(unit->device, "product");
+    const char *vendor = unit->view->device.vendor;
+    const char *product = unit->view->device.product;
 
     if (*vendor || *product)
         markup(page, "%s%s%s", vendor, *vendor && *product ? " " : "", product);
@@ -15,9 +15,9 @@ void html_unit_name(struct buffer *page, const struct overview_unit *unit)
 
 const char *html_unit_mark(const struct overview_unit *unit)
 {
-    const char *serial = js_text(unit->device, "serial");
+    const char *serial = unit->view->device.serial;
 
-    return *serial ? serial : report_first_path(unit->entry);
+    return *serial ? serial : report_first_path(unit->view);
 }
 
 static void add_notice(struct buffer *page, const char *tone, const char *lead, const char *text)
@@ -26,37 +26,35 @@ static void add_notice(struct buffer *page, const char *tone, const char *lead, 
         markup(page, "<p class='notice %s'><b>%s</b> %s</p>\n", tone, lead, text);
 }
 
-static void add_stale_waiver(struct buffer *page, json_object *waiver)
+static void add_stale_waiver(struct buffer *page, const struct stale_waiver_view *waiver)
 {
     markup(page,
            "<p class='notice waived'><b>A waiver no longer applies:</b> <code>%s</code> %s. "
            "Its reason was: %s</p>\n",
-           js_text(waiver, "rule"),
-           js_flag(waiver, "unknown") ? "is no rule or scenario" : "passes",
-           js_text(waiver, "reason"));
+           waiver->rule, waiver->unknown ? "is no rule or scenario" : "passes", waiver->reason);
 }
 
 void html_unit_notices(struct buffer *page, const struct overview_unit *unit)
 {
-    add_notice(page, "error", "The unit could not be tested:", unit->error);
-    if (js_flag(unit->device, "simulated"))
+    add_notice(page, "error", "The unit could not be tested:", unit->view->error);
+    if (unit->view->device.simulated)
         add_notice(page, "inconclusive", "Simulated disk.",
                    "These results say nothing about any real device.");
-    if (js_flag(unit->entry, "interrupted"))
+    if (unit->view->interrupted)
         add_notice(page, "error", "Partial run.", "It was interrupted, so results are missing.");
     add_notice(page, "error",
-               "The unit was not put back as it was found:", js_text(unit->entry, "left_behind"));
-    add_notice(page, "warn", "Caveat:", js_text(unit->device, "caveat"));
-    for (size_t i = 0; i < js_count(unit->device, "paths"); i++) {
-        const char *path = js_text_at(unit->device, "paths", i);
-        json_object *access = js_get(js_get(unit->device, "access_states"), path);
+               "The unit was not put back as it was found:", unit->view->left_behind);
+    add_notice(page, "warn", "Caveat:", unit->view->device.caveat);
+    for (size_t i = 0; i < js_count(unit->view->device.json, "paths"); i++) {
+        const char *path = js_text_at(unit->view->device.json, "paths", i);
+        json_object *access = js_get(js_get(unit->view->device.json, "access_states"), path);
 
         if (js_flag(access, "left_out"))
             markup(page, "<p class='notice warn'><b>A path is left out:</b> %s is %s.</p>\n", path,
                    js_text(access, "state"));
     }
-    for (size_t i = 0; i < js_count(unit->entry, "stale_waivers"); i++)
-        add_stale_waiver(page, js_at(unit->entry, "stale_waivers", i));
+    for (size_t i = 0; i < unit->view->stale_waiver_count; i++)
+        add_stale_waiver(page, &unit->view->stale_waivers[i]);
 }
 
 static void add_list(struct buffer *page, const char *term, json_object *device, const char *key)
@@ -93,11 +91,11 @@ static void add_claims(struct buffer *page, json_object *device)
 
 static void add_initiators(struct buffer *page, json_object *initiators)
 {
-    for (int nexus = 0; nexus < REPORT_NEXUS_COUNT; nexus++) {
-        const char *port = js_text(initiators, report_nexus_name(nexus));
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
+        const char *port = js_text(initiators, nexus_name(nexus));
 
         if (*port)
-            markup(page, "<dt>Initiator %s</dt><dd>%s</dd>\n", report_nexus_name(nexus), port);
+            markup(page, "<dt>Initiator %s</dt><dd>%s</dd>\n", nexus_name(nexus), port);
     }
 }
 
@@ -122,24 +120,24 @@ static void add_notes(struct buffer *page, json_object *entry)
 
 void html_unit_facts(struct buffer *page, const struct overview_unit *unit)
 {
-    add_list(page, "Path", unit->device, "paths");
-    markup_fact(page, "Transport", js_text(unit->device, "transport"));
-    add_size(page, unit->device);
-    add_claims(page, unit->device);
-    add_list(page, "Changeable", unit->device, "changeable");
-    add_list(page, "Functions", unit->device, "reported_functions");
-    if (js_number(unit->device, "foreign_keys") > 0)
+    add_list(page, "Path", unit->view->device.json, "paths");
+    markup_fact(page, "Transport", unit->view->device.transport);
+    add_size(page, unit->view->device.json);
+    add_claims(page, unit->view->device.json);
+    add_list(page, "Changeable", unit->view->device.json, "changeable");
+    add_list(page, "Functions", unit->view->device.json, "reported_functions");
+    if (js_number(unit->view->device.json, "foreign_keys") > 0)
         markup(page, "<dt>Other hosts' keys</dt><dd>%zu</dd>\n",
-               (size_t)js_number(unit->device, "foreign_keys"));
-    add_initiators(page, js_get(unit->entry, "initiators"));
-    add_notes(page, unit->entry);
-    add_exploration(page, js_get(unit->entry, "exploration"));
+               (size_t)js_number(unit->view->device.json, "foreign_keys"));
+    add_initiators(page, js_get(unit->view->json, "initiators"));
+    add_notes(page, unit->view->json);
+    add_exploration(page, js_get(unit->view->json, "exploration"));
 
     /* A unit has these where reports were merged. */
-    markup_fact(page, "Tested", js_text(unit->entry, "started"));
-    if (js_get(unit->entry, "utility_invoked")) {
+    markup_fact(page, "Tested", js_text(unit->view->json, "started"));
+    if (js_get(unit->view->json, "utility_invoked")) {
         markup(page, "<dt>Made by</dt><dd>");
-        markup_utility(page, js_get(unit->entry, "utility_invoked"));
+        markup_utility(page, js_get(unit->view->json, "utility_invoked"));
         markup(page, "</dd>\n");
     }
 }

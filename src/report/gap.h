@@ -1,0 +1,15 @@
+/* Why a result was skipped, or a rule was not judged. */
+#ifndef REPORT_GAP_H
+#define REPORT_GAP_H
+
+enum gap_class {
+    GAP_UNIT,
+    GAP_TRANSPORT,
+    GAP_OPTION,
+    GAP_DEPENDS,
+    GAP_INCONCLUSIVE, /* no skip states this one */
+};
+
+const char *gap_class_word(enum gap_class class);
+
+#endif
