@@ -1,20 +1,25 @@
 # shellcheck shell=bash
 # Running tmfcheck on real sg nodes, in the guest of tests/targets/guest. A test sources this after
 # lib.sh and verdicts.sh. From then on run, and so refuses and run_reported, happen there.
+# The guest's clock does not depend on the host's load, so each run is made once, and counts.
 
 # Only against hangs. Emulation on a busy machine is slow.
 GUEST_HANG_SECONDS=600
+TIMED_OUT=124
 # ASan's leak search and quarantine take a second under emulation, so the many like runs go without.
 # shellcheck disable=SC2034 # The tests put it in $AS.
 NO_LEAK_CHECK='ASAN_OPTIONS=quarantine_size_mb=0:malloc_context_size=0:detect_leaks=0'
-# A slow command has ended before the guest got to its next step.
-HOLD_LOST='^inconclusive .*slow: no command stayed in flight'
 
 start_target guest
 
-# guest COMMAND: runs a shell command there.
+# guest COMMAND: runs a shell command there. One that hangs would hold up all later ones, so the
+# guest is then ended, and they fail at once.
 guest() {
-    timeout --foreground "$GUEST_HANG_SECONDS" "$TOP/tests/targets/guest" run "$GUEST_DIR" "$1"
+    local result=0
+    timeout --foreground "$GUEST_HANG_SECONDS" "$TOP/tests/targets/guest" run "$GUEST_DIR" "$1" ||
+        result=$?
+    ((result != TIMED_OUT)) || "$TOP/tests/targets/guest" stop "$GUEST_DIR"
+    return "$result"
 }
 
 # attach COMMAND...: runs one of the guest's attach commands. Sets $NODES.
@@ -49,19 +54,27 @@ put_scenario() {
         "$TOP/tests/targets/guest" put "$GUEST_DIR" "$WORK/own.tmf" "$WORK/picked/own/it.tmf"
 }
 
-# run_picked ARGUMENT...: tries again while the output says that the guest was short of processor
-# time. $STARVED replaces the pattern for that.
+# run_picked ARGUMENT...
 run_picked() {
-    local tries
-    for ((tries = 0; tries < 4; tries++)); do
-        run_reported run --dataloss --suites "$WORK/picked" "$@"
-        grep -qE "${STARVED:-$HOLD_LOST}" "$WORK/out" || break
-    done
+    run_reported run --dataloss --suites "$WORK/picked" "$@"
 }
 
-# by_iscsi ARGUMENT...: starts the same run outside the guest, for agrees.
+# by_iscsi ARGUMENT...: starts the same run on a private simulator outside the guest, for agrees.
 by_iscsi() {
     make_report iscsi --dataloss "$@"
+}
+
+# make_report_in_guest NAME ARGUMENT...: as make_report, but at once, and without the sanitizers.
+make_report_in_guest() {
+    local file=$WORK/$1.json arguments=("${@:2}")
+    guest "mkdir -p $WORK; rm -f $file; tmfcheck-fast run --js-file $file ${arguments[*]@Q}" \
+        >"$WORK/$1.out" 2>"$WORK/$1.err" || true
+    guest "cat $file" >"$file"
+}
+
+# by_iscsi_in_guest NAME: makes the picked run by the URL in the guest's /tmp/url.NAME, for agrees.
+by_iscsi_in_guest() {
+    make_report_in_guest iscsi --dataloss --suites "$WORK/picked" "$(guest "cat /tmp/url.$1")"
 }
 
 # agrees COUNT: at least COUNT results are judged by both transports, and all those the same way.
@@ -73,7 +86,7 @@ agrees() {
         (select(length < $least) | "only \(length) results are judged by both"),
         (.[] | select(.[0].verdict != .[1].verdict) | map([.id, .variant, .verdict, .reason]))' \
         "$REPORT" "$WORK/iscsi.json" >"$WORK/differences" &&
-        lacks differences .
+        { lacks differences . || complain "by /dev/sg:" "$WORK/out"; }
 }
 
 # ends_well STATUS...: for the many runs that need not each be held against the schema.
@@ -86,4 +99,10 @@ passes() {
     for id; do
         verdict_is "$id" pass || return
     done
+}
+
+# traced ID PATTERN...: each pattern matches a line of that result's trace.
+traced() {
+    jq -r ".devices[0].results[] | select(.id == \"$1\").trace[].event" "$REPORT" >"$WORK/trace" &&
+        has trace "${@:2}"
 }

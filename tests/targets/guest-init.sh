@@ -33,29 +33,27 @@ END
 }
 
 mount_system
-mkdir -p /etc/iscsi /var/lib/iscsi /run/lock/iscsi /run/jobs /run/attached /root /mnt /tmp
+mkdir -p /etc/iscsi /var/lib/iscsi /run/lock/iscsi /run/attached /root /mnt /tmp
 chmod 1777 /tmp
 ln -s /proc/self/fd /dev/fd
 ln -s fd/0 /dev/stdin
 ln -s fd/1 /dev/stdout
 ln -s fd/2 /dev/stderr
-for module in crc32c_generic virtio_pci virtio_net sg sd_mod iscsi_tcp configfs; do
+for module in crc32c_generic virtio_pci virtio_console sg sd_mod iscsi_tcp configfs; do
     load $module
 done
 mount -t configfs config $CONFIG
 ip link set lo up
-start_network
 add_users
 start_initiator
 
 # There is no udev for dmsetup to wait for. ASan's default quarantine is 256 MiB a process, and its
 # stack traces are dear under emulation.
 export HOME=/root DM_DISABLE_UDEV=1 ASAN_OPTIONS=quarantine_size_mb=1:malloc_context_size=2
-{
-    until netstat -ltn | grep -q ':23 '; do
-        sleep 0.1
-    done
-    echo "guest: ready"
-} &
+# The ports come in order, a moment after their driver.
+until [ -e "$(echo /dev/vport*p2)" ]; do
+    sleep 0.1
+done
+echo "guest: ready"
 # In the foreground, or every command would inherit an ignored SIGINT.
-nc -ll -p 23 -e /bin/guest-serve.sh
+guest-serve.sh <>"$(echo /dev/vport*p1)" >&0 2>"$(echo /dev/vport*p2)"

@@ -1,46 +1,37 @@
 #!/bin/busybox sh
 # shellcheck shell=dash
-# Answers one connection from tests/targets/guest. A request is a line that begins with the key,
-# and the first line of the answer accepts it.
+# Answers the requests of tests/targets/guest, one at a time, on two serial ports. Unlike a network
+# connection, they have no timeouts that the guest's clock could run past while the host is busy.
 #
-#   run SIZE             then the command; answers with a job, and later with the exit status
-#   stream JOB/out|err   answers with that output of the job
-#   put SIZE MODE PATH   then the data; answers with an exit status
-set -u
+#   MARK run LINES            then a shell command of that many lines
+#   MARK put SIZE MODE PATH   then the data
+#
+# Standard output and standard error each end with a newline, and a line of MARK and the exit
+# status. A new process is dear under emulation, so a command gets only a subshell.
 
-serve_run() {
-    local job
-    job=$(mktemp -d /run/jobs/XXXXXX)
-    mkfifo -m 666 "$job/out" "$job/err"
-    echo "${job##*/}"
-    head -c "$1" >"$job/command"
-    setsid sh "$job/command" </dev/null 2>"$job/err" >"$job/out"
-    echo $?
-    rm -rf "$job"
-}
-
-serve_stream() {
-    echo
-    exec cat "/run/jobs/$1"
-}
+run() (
+    script=
+    left=$1
+    while [ $((left -= 1)) -ge 0 ] && IFS= read -r line; do
+        script="$script$line
+"
+    done
+    eval "$script" </dev/null
+)
 
 # The rename lets a program be replaced while it runs.
-serve_put() {
-    local partial="/run/put.$$"
-    echo
-    dd of="$partial" bs=64k count="$1" iflag=count_bytes,fullblock status=none &&
-        [ "$(stat -c %s "$partial")" = "$1" ] && chmod "$2" "$partial" &&
-        mkdir -p "$(dirname "$3")" && mv -fT "$partial" "$3"
-    echo $?
-    rm -f "$partial"
+put() {
+    dd of=/run/partial bs=64k count="$1" iflag=count_bytes,fullblock status=none &&
+        chmod "$2" /run/partial && mkdir -p "$(dirname "$3")" && mv -fT /run/partial "$3"
 }
 
-exec 2>/dev/null
-read -r expected </key
-read -r key verb first second rest
-[ "$key" = "$expected" ] || exit
-case $verb in
-run) serve_run "$first" ;;
-stream) serve_stream "$first" ;;
-put) serve_put "$first" "$second" "$rest" ;;
-esac
+while read -r mark verb size mode path; do
+    case $verb in
+    run) run "$size" ;;
+    put) put "$size" "$mode" "$path" ;;
+    esac
+    end="
+$mark$?"
+    echo "$end"
+    echo "$end" >&2
+done

@@ -8,9 +8,11 @@
 #   attach-sim N [OPTION...]       N sessions with a new tmfcheck sim
 #   replace-sim NODE [OPTION...]   another simulator behind the same sessions, which is cheaper
 #   attach-lio N TAS NANOSECONDS   N sessions with a new LIO unit
-#   attach-sas                     QEMU's mptsas adapter, with a fast disk, and a slow one that has
-#                                  a second LUN
-#   attach-virtio                  QEMU's virtio-scsi adapter, with a slow disk
+#   export-lio TAS NANOSECONDS     a new LIO unit with no session; prints its URL
+#   attach-sas                     QEMU's mptsas adapter, with a fast disk, and one of held-disk.py
+#                                  that has a second LUN. It needs GUEST_ADAPTERS=yes
+#   attach-virtio                  QEMU's virtio-scsi adapter, with a disk of held-disk.py; the
+#                                  same goes for this
 #   attach-fc N TAS:NS:DEPTH...    N Fibre Channel ports, and a LIO target with these units; prints
 #                                  a line for each unit, whose iSCSI URL is in /tmp/url.fcLUN
 #   fc-link NODE down|up|lose      the link of that node's port; lose takes it down until the kernel
@@ -34,9 +36,9 @@ die() {
 }
 
 await() {
-    local deadline=$(($(date +%s) + 90))
+    local tries=900
     until "$@"; do
-        [ "$(date +%s)" -lt $deadline ] || die "no success within 90 s: $*"
+        [ $((tries -= 1)) -gt 0 ] || die "no success within 90 s: $*"
         sleep 0.1
     done
 }
@@ -49,7 +51,7 @@ module_name() {
     echo "$1" | tr - _
 }
 
-# A module without a file is built into the kernel. Another caller may insert one first.
+# A module without a file is built into the kernel.
 load() {
     local name needs need
     name=$(module_name "$1")
@@ -59,7 +61,7 @@ load() {
     for need in $needs; do
         load "$need"
     done
-    insmod "/modules/$name.ko" "$@" || [ -e "/sys/module/$name/initstate" ]
+    insmod "/modules/$name.ko" "$@"
 }
 
 load_lio() {
@@ -202,7 +204,7 @@ fc_nodes() {
         for unit in "/sys/class/net/fc$port"/ctlr_*/host*/rport-*/target*/*:"$2"; do
             exists "$unit"/scsi_generic/sg* && exists "$unit"/block/sd* || return
             echo 1 >"$unit/rescan"
-            # As deep as a real adapter's. The 32 of fcoe leave a busy guest too short a backlog.
+            # As deep as a real adapter's, in place of the 32 of fcoe.
             echo 64 >"$unit/queue_depth"
             NODES="${NODES:+$NODES }/dev/$(ls "$unit/scsi_generic")"
         done
@@ -295,7 +297,7 @@ sim_listens() {
 # start_sim PORTAL OPTION...
 start_sim() {
     rm -f "$FOLDER/sim.log"
-    setsid tmfcheck sim --listen "$@" </dev/null >"$FOLDER/sim.log" 2>&1 &
+    setsid tmfcheck-fast sim --listen "$@" </dev/null >"$FOLDER/sim.log" 2>&1 &
     echo $! >"$FOLDER/pid"
     await sim_listens $!
 }
@@ -328,16 +330,17 @@ replace_sim() {
     done
 }
 
-# Callers take turns, because they share the pattern and the portal.
-attach_lio() {
+# export_lio TAS NANOSECONDS: sets $URL.
+export_lio() {
     new_attachment
-    await mkdir /run/lio.lock 2>/dev/null
-    (
-        trap 'rmdir /run/lio.lock' EXIT
-        load_lio
-        add_unit "unit$ID" "$3" "$2"
-    )
-    log_in "$1" "iscsi://127.0.0.1:3260/$IQN:lio-unit$ID/0"
+    load_lio
+    add_unit "unit$ID" "$2" "$1"
+    URL=iscsi://127.0.0.1:3260/$IQN:lio-unit$ID/0
+}
+
+attach_lio() {
+    export_lio "$2" "$3"
+    log_in "$1" "$URL"
 }
 
 remove_unit() {
@@ -394,6 +397,10 @@ attach-debug:*) attach_debug "$@" ;;
 attach-sim:*:[1-9]*) attach_sim "$@" ;;
 replace-sim:[1-9]*) replace_sim "$@" ;;
 attach-lio:3:[1-9]*) attach_lio "$@" ;;
+export-lio:2:*)
+    export_lio "$@"
+    echo "$URL"
+    ;;
 attach-sas:0:) attach_sas ;;
 attach-virtio:0:) attach_virtio ;;
 attach-fc:*:[1-9]) attach_fc "$@" ;;

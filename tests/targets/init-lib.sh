@@ -12,11 +12,6 @@ mount_system() {
     mount -t sysfs sys /sys
 }
 
-start_network() {
-    ip address add 10.0.2.15/24 dev eth0
-    ip link set eth0 up
-}
-
 # put FOLDER ATTRIBUTE=VALUE...: creates a configfs object, and sets its attributes in order.
 put() {
     local folder="$1" setting

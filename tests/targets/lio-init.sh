@@ -12,7 +12,8 @@ while read -r module; do
     insmod "/modules/$module"
 done </modules/order
 mount -t configfs config $CONFIG
-start_network
+ip address add 10.0.2.15/24 dev eth0
+ip link set eth0 up
 make_pattern
 add_unit fast-tas1 0 1
 add_unit fast-tas0 0 0

@@ -6,7 +6,11 @@ HERE=$(realpath "$(dirname "${BASH_SOURCE[0]}")")
 # shellcheck source=tests/targets/common.sh
 source "$HERE/common.sh"
 
+# Part of the name of each cache entry. It changes with what build_kernel leaves there.
+# shellcheck disable=SC2034 # The scripts read it.
+CACHE_FORM=2
 QEMU_OPTIONS=()
+QEMU_WRAPPER=()
 
 missing_guest() {
     missing_tools qemu-system-x86_64 cpio
@@ -55,7 +59,15 @@ add_module() {
     echo "${copy##*/}" >>root/modules/order
 }
 
-# Leaves vmlinuz and root/. Installing busybox-static would rebuild the host's own initramfs.
+# unpack_kernel FILE: QEMU can start the kernel inside by its PVH entry, which spares each boot the
+# seconds that it takes to decompress under emulation. One that is not packed by xz stays as it is.
+unpack_kernel() {
+    local offset
+    offset=$(LC_ALL=C grep -abo $'\xfd7zXZ' "$1" | LC_ALL=C sed -n '1s/:.*//p') || true
+    xz -dc --single-stream <(tail -c "+$((offset + 1))" "$1") >kernel 2>/dev/null || cp "$1" kernel
+}
+
+# Leaves kernel and root/. Installing busybox-static would rebuild the host's own initramfs.
 build_kernel() {
     local names kernel module
     names=$(kernel_packages)
@@ -65,7 +77,7 @@ build_kernel() {
         cd packages
         unpack busybox-static "${kernel[@]}"
     )
-    cp packages/boot/vmlinuz-* vmlinuz
+    unpack_kernel packages/boot/vmlinuz-*
     cp "$(find packages -type f -path '*/bin/busybox')" root/bin/
     for module in "${MODULES[@]}"; do
         add_module "$module"
@@ -91,20 +103,15 @@ make_initramfs() {
     rm -rf root
 }
 
-# boot_guest MIB GUEST-PORT...: forwards $PORT and the next ones, and fails if one is taken.
-# The kernel hands the parameters that it does not know to init, as its environment.
+# boot_guest MIB: fails if QEMU ends before the guest is ready. The kernel hands the parameters that
+# it does not know to init, as its environment.
 boot_guest() {
     local parameters="console=ttyS0 quiet panic=-1 mitigations=off no_timer_check"
-    local network=user,id=net,restrict=on,ipv6=off port=$PORT inner
-    for inner in "${@:2}"; do
-        network+=,hostfwd=tcp:127.0.0.1:$((port++))-:$inner
-    done
+    # QEMU translates a program anew for each address that it runs at.
+    parameters+=" norandmaps init_on_alloc=0 cryptomgr.notests"
     rm -f console.log
-    spawn qemu-system-x86_64 -accel tcg -m "$1" -nodefaults -display none -no-reboot \
-        -kernel "$CACHE/$GUEST/vmlinuz" -initrd initramfs.cpio -serial file:console.log \
-        -append "$parameters IQN=$IQN DISK_MIB=$DISK_MIB" \
-        -netdev "$network" -device virtio-net-pci,netdev=net,romfile= "${QEMU_OPTIONS[@]}"
-    await 180 grep -q "^$NAME: ready" console.log && return
-    grep -q 'host forwarding' daemon.log || die "the guest ended before it was ready"
-    return 1
+    spawn "${QEMU_WRAPPER[@]}" qemu-system-x86_64 -accel tcg -m "$1" -nodefaults -display none \
+        -no-reboot -kernel "$CACHE/$GUEST/kernel" -initrd initramfs.cpio -serial file:console.log \
+        -append "$parameters IQN=$IQN DISK_MIB=$DISK_MIB" "${QEMU_OPTIONS[@]}"
+    await 180 grep -q "^$NAME: ready" console.log
 }
