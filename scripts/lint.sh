@@ -43,7 +43,7 @@ lint_tidy() {
 }
 
 lint_shell() {
-    shell_scripts | each shellcheck -x
+    shell_scripts | each -n 8 -P "$(nproc)" shellcheck -x
 }
 
 lint_manuals() {

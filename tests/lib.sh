@@ -14,6 +14,8 @@ TMFCHECK_FAST=$(realpath -m "${TMFCHECK_FAST:-$TMFCHECK}")
 WORK=$(mktemp -d --tmpdir tmfcheck.XXXXXX) || exit
 REPORT=$WORK/report.json
 FURTHER_TRIES=$WORK/.further-tries
+EMPTY_PIPE=$WORK/.empty-pipe
+mkfifo "$EMPTY_PIPE" || exit
 export XDG_STATE_HOME=$WORK/state
 unset "${!LIBISCSI_@}"
 # Recording whole stacks would add a fifth to the tests' time.
@@ -138,7 +140,8 @@ wait_until() {
     shift
     until "$@"; do
         ((SECONDS <= deadline)) || return 1
-        sleep 0.05
+        # As sleep does, but without starting a process twenty times a second.
+        read -r -t 0.05 _ <>"$EMPTY_PIPE" || true
     done
 }
 

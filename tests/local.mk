@@ -7,43 +7,44 @@ AM_TESTS_ENVIRONMENT = TMFCHECK='$(abs_builddir)/tmfcheck$(EXEEXT)'; export TMFC
 LOG_COMPILER = $(test_runner)
 TEST_LOG_COMPILER = $(test_runner)
 
-# The longest come first.
+# First come the long tests that cannot use a second core, or mostly wait. The short ones come last,
+# and fill the gaps.
 script_tests = \
-	tests/defects.test \
 	tests/sg.test \
 	tests/sg-adapters.test \
 	tests/lio.test \
-	tests/personalities.test \
-	tests/istgt.test \
-	tests/explore.test \
-	tests/rack.test \
-	tests/kill.test \
-	tests/drives.test \
-	tests/package.test \
-	tests/sg-safety.test \
-	tests/defects-by-rule.test \
-	tests/fuzz.test \
-	tests/adapter-layout.test \
 	tests/broken.test \
+	tests/istgt.test \
+	tests/sg-safety.test \
+	tests/personalities.test \
+	tests/defects.test \
+	tests/kill.test \
+	tests/explore.test \
+	tests/safety.test \
+	tests/package.test \
+	tests/fuzz.test \
+	tests/rack.test \
+	tests/drives.test \
+	tests/network.test \
+	tests/tgt.test \
+	tests/formats.test \
+	tests/defects-by-rule.test \
+	tests/events.test \
+	tests/require.test \
+	tests/adapter-layout.test \
 	tests/catalogue.test \
 	tests/cli.test \
 	tests/completion.test \
-	tests/events.test \
 	tests/evidence.test \
 	tests/firmware.test \
-	tests/formats.test \
 	tests/html.test \
 	tests/includes.test \
 	tests/language.test \
 	tests/limits.test \
 	tests/login.test \
-	tests/network.test \
-	tests/require.test \
-	tests/safety.test \
 	tests/scan.test \
 	tests/scenario-manual.test \
-	tests/simulator.test \
-	tests/tgt.test
+	tests/simulator.test
 
 all_tests = $(script_tests) $(unit_tests)
 TESTS = $(all_tests)
@@ -59,7 +60,11 @@ EXTRA_DIST += $(script_tests) tests/guest.sh tests/lib.sh tests/proxy.sh tests/s
 	tests/scan-relay tests/fuzz tests/journals tests/samples tests/targets tests/unit/missing.test
 
 check_PROGRAMS = tests/unit/other-host
-tests_unit_other_host_SOURCES = tests/unit/other-host.c
+# It is not under test, and runs thousands of times. The sanitizers would multiply its start-up.
+tests_unit_other_host_CFLAGS = $(AM_CFLAGS) -fno-sanitize=all
+tests_unit_other_host_LDADD = $(ISCSI_LIBS)
+tests_unit_other_host_SOURCES = tests/unit/other-host.c \
+	src/util/alloc.c src/util/buffer.c src/util/hex.c src/util/words.c
 check_PROGRAMS += tests/unit/scan-tree
 tests_unit_scan_tree_SOURCES = tests/unit/scan-tree.c
 

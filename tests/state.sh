@@ -12,8 +12,7 @@ hex() {
 # ask CDB LENGTH: prints what another host reads, in hex.
 ask() (
     set -o pipefail
-    # The search for leaks takes longer than the command, and this program is not under test.
-    ASAN_OPTIONS=detect_leaks=0 "$OTHER_HOST" "$URL" "$1" in "$2" | hex
+    "$OTHER_HOST" "$URL" "$1" in "$2" | hex
 )
 
 use_unit() {
