@@ -4,6 +4,7 @@
 
 #include "safety/keys.h"
 #include "safety/mode_pages.h"
+#include "transport/iscsi/paths.h"
 #include "unit/alua.h"
 #include "unit/exchange.h"
 #include "unit/luns.h"
@@ -89,7 +90,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static const struct settings no_waiting = {.timeout = 0};
     struct script script = {{.ops = &ops, .state = LINK_UP}, data, size};
     static char name[] = "fuzz";
-    struct path path = {.name = name};
+    struct path path = {.name = name, .transport = &iscsi_transport};
     struct device device = {.paths = &path, .path_count = 1};
     struct unit unit = {
         .device = &device, .settings = &no_waiting, .nexuses[NEXUS_A] = {.link = &script.link}};
