@@ -111,11 +111,28 @@ static struct omission gap_of_result(const struct unit_view *unit, const struct 
                : gap(CAUSE_INCONCLUSIVE, "its scenario did not come to check it", NULL);
 }
 
+/* A result that ran with another value belies a list of changeable fields that lacks this one. */
+static bool is_fixed(const struct unit_view *unit, enum field field)
+{
+    const struct device_view *device = &unit->device;
+
+    if (!device->changeable.json || texts_have(&device->changeable, field_word(field)))
+        return false;
+    for (size_t i = 0; !unit->is_forecast && i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
+        int value = result->variant.value[field];
+
+        if (value != UNKNOWN && value != device->claims.value[field] &&
+            result->verdict != VERDICT_SKIP && result->verdict != VERDICT_ERROR)
+            return false;
+    }
+    return true;
+}
+
 /* No flag helps with what the unit does not have, whatever else was given as the reason. */
 static struct omission gap_of_unit(const struct survey *survey, const struct scenario *scenario,
                                    const struct rule *rule, const struct facts *facts)
 {
-    const struct texts *changeable = &survey->unit->device.changeable;
     const struct condition *unmet = conditions_unmet(&scenario->needs, survey->claims);
 
     if (!unmet)
@@ -125,8 +142,7 @@ static struct omission gap_of_unit(const struct survey *survey, const struct sce
     for (enum field field = 0; field < CONTROL_FIELD_COUNT; field++) {
         int found = survey->claims->value[field];
 
-        if (found != UNKNOWN && facts->value[field] != found && changeable->json &&
-            !texts_have(changeable, field_word(field)))
+        if (found != UNKNOWN && facts->value[field] != found && is_fixed(survey->unit, field))
             return gap_with(CAUSE_UNIT,
                             xasprintf("the unit's %s is fixed at %d", field_name(field), found),
                             NULL);

@@ -109,6 +109,8 @@ char *damage_of_unit(const struct document_view *document, const struct unit_vie
 
     if (!inner)
         inner = check_variants(unit);
+    if (!inner && texts_have(&unit->device.changeable, ""))
+        inner = xstrdup(".device.changeable has an empty name");
     if (!inner)
         inner = check_findings(unit);
     if (!inner && unit->acceptance.outcome)

@@ -1,7 +1,7 @@
 /* A file of reports that were saved earlier, by this release or any other with the same major
  * format. A function that returns `char *` gives NULL, or a message that names the file, which the
- * caller frees. What is read has each required member, agrees with itself,
- * and has only strings that are safe to print. */
+ * caller frees. What is read has each required member, agrees with itself, and has only strings
+ * that are safe to print. */
 #ifndef REPORT_READ_H
 #define REPORT_READ_H
 
