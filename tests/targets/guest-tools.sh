@@ -6,13 +6,12 @@
 #   load MODULE [PARAMETER...]     inserts a module, and those that it needs
 #   attach-debug [PARAMETER...]    scsi_debug; with add_host=2, two paths to one disk
 #   attach-sim N [OPTION...]       N sessions with a new tmfcheck sim
-#   replace-sim NODE [OPTION...]   another simulator behind the same sessions, which is cheaper
+#   replace-sim NODE [OPTION...]   another simulator behind the same sessions, without sanitizers
 #   attach-lio N TAS NANOSECONDS   N sessions with a new LIO unit
 #   export-lio TAS NANOSECONDS     a new LIO unit with no session; prints its URL
-#   attach-sas                     QEMU's mptsas adapter, with a fast disk, and one of held-disk.py
-#                                  that has a second LUN. It needs GUEST_ADAPTERS=yes
-#   attach-virtio                  QEMU's virtio-scsi adapter, with a disk of held-disk.py; the
-#                                  same goes for this
+#   attach-sas                     with GUEST_ADAPTERS=yes: QEMU's mptsas adapter, with a fast disk,
+#                                  and a disk of held-disk.py that has a second LUN
+#   attach-virtio                  likewise QEMU's virtio-scsi adapter, with a disk of held-disk.py
 #   attach-fc N TAS:NS:DEPTH...    N Fibre Channel ports, and a LIO target with these units; prints
 #                                  a line for each unit, whose iSCSI URL is in /tmp/url.fcLUN
 #   fc-link NODE down|up|lose      the link of that node's port; lose takes it down until the kernel
@@ -119,7 +118,8 @@ attach_sas() {
     echo "$NODES"
 }
 
-# serve_phy DEVICE HOST: the attribute is a plain file, since tmfcheck reads it back.
+# serve_phy DEVICE HOST: the attribute is a plain file, since tmfcheck reads it back. So
+# nothing can hold its writer, but tmfcheck leaves the phy off for fifteen rounds of this loop.
 serve_phy() {
     local value last=1
     while [ -e /run/phy ] && sleep 0.2; do
@@ -294,10 +294,12 @@ sim_listens() {
     return 1
 }
 
-# start_sim PORTAL OPTION...
+# start_sim PROGRAM PORTAL OPTION...
 start_sim() {
+    local program="$1"
+    shift
     rm -f "$FOLDER/sim.log"
-    setsid tmfcheck-fast sim --listen "$@" </dev/null >"$FOLDER/sim.log" 2>&1 &
+    setsid "$program" sim --listen "$@" </dev/null >"$FOLDER/sim.log" 2>&1 &
     echo $! >"$FOLDER/pid"
     await sim_listens $!
 }
@@ -306,7 +308,7 @@ attach_sim() {
     local count="$1"
     shift
     new_attachment
-    start_sim 127.0.0.1:0 "$@"
+    start_sim tmfcheck 127.0.0.1:0 "$@"
     log_in "$count" "$(grep -om 1 'iscsi://[^ ]*' "$FOLDER/sim.log")"
 }
 
@@ -321,7 +323,7 @@ replace_sim() {
     read -r initiator </run/initiator.pid
     kill -STOP "$initiator"
     end_target "$FOLDER"
-    start_sim "${portal%,*}" "$@"
+    start_sim tmfcheck-fast "${portal%,*}" "$@"
     kill -CONT "$initiator"
     for record in "$FOLDER"/sg*; do
         for disk in "/sys/class/scsi_generic/${record##*/}"/device/block/*; do

@@ -63,8 +63,9 @@ class Disk:
         self.lock = threading.Lock()
 
     def serve(self, size):
+        greeting = GREETING.pack(b"NBDMAGIC", OLDSTYLE_MAGIC, size, HAS_FLAGS | SEND_FLUSH)
         with suppress(OSError), self.link.makefile("rb") as stream:
-            self.link.sendall(GREETING.pack(b"NBDMAGIC", OLDSTYLE_MAGIC, size, HAS_FLAGS | SEND_FLUSH))
+            self.link.sendall(greeting)
             while len(header := stream.read(REQUEST.size)) == REQUEST.size:
                 _, _, kind, handle, _, length = REQUEST.unpack(header)
                 if kind == WRITE:
