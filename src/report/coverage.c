@@ -166,6 +166,16 @@ static void note_gap(struct survey *survey, const struct rule *rule, struct omis
     }
 }
 
+/* A result leaves out of its variant a field that the unit does not report. */
+static bool is_of_variant(const struct result_view *result, const struct facts *variant)
+{
+    for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++)
+        if (result->variant.value[fact] != UNKNOWN &&
+            result->variant.value[fact] != variant->value[fact])
+            return false;
+    return true;
+}
+
 static const struct result_view *find_result(const struct survey *survey, const char *id,
                                              const struct facts *variant)
 {
@@ -173,7 +183,7 @@ static const struct result_view *find_result(const struct survey *survey, const 
         const struct result_view *result =
             &survey->unit->results[json_object_get_int64(js_at(survey->results, id, i))];
 
-        if (memcmp(result->variant.value, variant->value, VARIABLE_FACT_COUNT * sizeof(int)) == 0)
+        if (is_of_variant(result, variant))
             return result;
     }
     return NULL;

@@ -38,7 +38,8 @@ static char *check_skips(const struct unit_view *unit)
     return NULL;
 }
 
-/* The results of a scenario follow one another, and vary the same facts. */
+/* The results of a scenario follow one another, and vary the same facts. Only a field that the unit
+ * does not report may be left out of one. */
 static char *check_variants(const struct unit_view *unit)
 {
     for (size_t i = 1; i < unit->result_count; i++) {
@@ -49,6 +50,8 @@ static char *check_variants(const struct unit_view *unit)
         for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++) {
             bool has_fact = result->variant.value[fact] != UNKNOWN;
 
+            if (unit->device.claims.value[fact] == UNKNOWN && fact < CONTROL_FIELD_COUNT)
+                continue;
             if (has_fact != (result[-1].variant.value[fact] != UNKNOWN))
                 return xasprintf(".results[%zu].variant.%s is missing", i - has_fact,
                                  fact_word(fact));
