@@ -85,7 +85,7 @@ static void describe_findings(struct buffer *text, const struct result_view *res
     for (size_t i = 0; i < result->check_count; i++) {
         const struct check_view *check = &result->checks[i];
 
-        if (!verdict_is_broken(check->verdict))
+        if (!verdict_is_finding(check->verdict))
             continue;
         buffer_printf(text, "%s %s (%s)\n", verdict_word(check->verdict), check->rule,
                       check->source);

@@ -259,7 +259,7 @@ static bool decides_a_breach(const struct result_view *result, size_t index)
 {
     for (size_t i = 0; i < result->check_count; i++)
         if (ladder_decides(&result->checks[i], index) &&
-            verdict_is_broken(result->checks[i].verdict))
+            verdict_is_finding(result->checks[i].verdict))
             return true;
     return false;
 }

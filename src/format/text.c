@@ -271,9 +271,8 @@ void text_ending(struct text *text, const struct unit_view *unit)
             buffer_printf(&text->out, "waived %s: %s\n", unit->broken_rules[i].rule,
                           unit->broken_rules[i].waived);
     for (size_t i = 0; (entry = js_at(unit->json, "notes", i)); i++)
-        buffer_printf(&text->out, "note: %" PRId64 " x %s%s (%s)\n", js_number(entry, "count"),
-                      js_flag(entry, "deferred") ? "deferred " : "", js_text(entry, "text"),
-                      js_text(entry, "meaning"));
+        buffer_printf(&text->out, "note: %" PRId64 " x %s (%s)\n", js_number(entry, "count"),
+                      js_text(entry, "text"), js_text(entry, "meaning"));
     add_counts(text, unit);
     buffer_printf(&text->out, "\n");
 }

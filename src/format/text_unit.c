@@ -116,7 +116,7 @@ static void add_path(struct buffer *out, json_object *path)
 
     buffer_printf(out, "initiator %s:  %s, by %s\n" LABEL "holds commands: %s\n",
                   js_text(path, "nexus"), js_text(path, "port"), js_text(path, "transport"), "",
-                  js_flag(path, "can_park") ? "parked, dormant or slow" : "slow");
+                  js_flag(path, "can_park") ? "parked, dormant, slow or queue" : "slow or queue");
 
     uint64_t listed = add_functions(out, path, "");
 

@@ -60,15 +60,15 @@ static enum verdict compare_verdict(const struct unit_index *index, const char *
     if (!result)
         return VERDICT_COUNT;
     /* A monitor passes in a scenario that never got to the point, and that shows nothing. */
-    if (check && (verdict_is_broken(check->verdict) || verdict_is_judged(result->verdict)))
+    if (check && (verdict_is_finding(check->verdict) || verdict_is_judged(result->verdict)))
         return check->verdict;
-    return verdict_is_broken(result->verdict) ? VERDICT_SKIP : result->verdict;
+    return verdict_is_finding(result->verdict) ? VERDICT_SKIP : result->verdict;
 }
 
 /* CHANGE_COUNT if the rule is broken in neither. */
 static enum change compare_classify(enum verdict old, enum verdict new)
 {
-    bool was_broken = verdict_is_broken(old);
+    bool was_broken = verdict_is_finding(old);
 
     if (new == VERDICT_FAIL)
         return old == VERDICT_FAIL ? CHANGE_SAME : CHANGE_REGRESSION;

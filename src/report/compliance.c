@@ -13,7 +13,7 @@ const char *compliance_word(enum compliance compliance)
 
 static enum compliance rate(enum verdict verdict, const char *waived)
 {
-    if (!verdict_is_broken(verdict))
+    if (!verdict_is_finding(verdict))
         return verdict == VERDICT_PASS ? COMPLIANCE_PASS : COMPLIANCE_UNJUDGED;
     if (*waived)
         return COMPLIANCE_WAIVED;
@@ -45,7 +45,7 @@ static void add_result(json_object *by_rule, const struct result_view *result)
     if (is_judged && !*result->error)
         raise_to(by_rule, "unit.keeps-connection", COMPLIANCE_PASS);
     for (size_t i = 0; i < result->check_count; i++)
-        if (is_judged || verdict_is_broken(result->checks[i].verdict))
+        if (is_judged || verdict_is_finding(result->checks[i].verdict))
             raise_to(by_rule, result->checks[i].rule, compliance_of(&result->checks[i]));
 }
 

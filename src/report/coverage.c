@@ -104,7 +104,7 @@ static struct omission gap_of_result(const struct unit_view *unit, const struct 
     const struct check_view *check = report_find_check(result, rule->id, VERDICT_SKIP);
     if (check)
         return gap(CAUSE_UNIT, check->observed, NULL);
-    if (verdict_is_broken(result->verdict))
+    if (verdict_is_finding(result->verdict))
         return gap(CAUSE_DEPENDS, result->reason, NULL);
     return unit->is_forecast
                ? (struct omission){0}

@@ -67,10 +67,10 @@ static char *check_findings(const struct unit_view *unit)
     size_t shown = 0;
 
     for (size_t i = 0; i < unit->broken_rule_count; i++)
-        if (!verdict_is_broken(unit->broken_rules[i].verdict))
+        if (!verdict_is_finding(unit->broken_rules[i].verdict))
             return xasprintf(".broken_rules[%zu].verdict is neither fail nor warn", i);
     for (size_t i = 0; i < unit->result_count; i++)
-        shown += verdict_is_broken(unit->results[i].verdict) &&
+        shown += verdict_is_finding(unit->results[i].verdict) &&
                  report_has_broken_check(&unit->results[i]);
     if (counted > shown && !unit->broken_rule_count)
         return xstrdup(".summary counts a finding that no check and no broken rule shows");

@@ -2,20 +2,15 @@
 
 #include <string.h>
 
-bool verdict_is_broken(enum verdict verdict)
-{
-    return verdict == VERDICT_FAIL || verdict == VERDICT_WARN;
-}
-
 bool verdict_is_judged(enum verdict verdict)
 {
-    return verdict == VERDICT_PASS || verdict_is_broken(verdict);
+    return verdict == VERDICT_PASS || verdict_is_finding(verdict);
 }
 
 bool report_has_broken_check(const struct result_view *result)
 {
     for (size_t i = 0; i < result->check_count; i++)
-        if (verdict_is_broken(result->checks[i].verdict))
+        if (verdict_is_finding(result->checks[i].verdict))
             return true;
     return false;
 }
@@ -24,7 +19,7 @@ const char *report_waiver(const struct result_view *result)
 {
     const char *reason = NULL;
 
-    for (size_t i = 0; verdict_is_broken(result->verdict) && i < result->check_count; i++) {
+    for (size_t i = 0; verdict_is_finding(result->verdict) && i < result->check_count; i++) {
         if (result->checks[i].verdict != result->verdict)
             continue;
         reason = result->checks[i].waived;

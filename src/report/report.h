@@ -5,8 +5,6 @@
 #include "report/view.h"
 #include "util/buffer.h"
 
-/* Whether it is fail or warn. */
-bool verdict_is_broken(enum verdict verdict);
 /* The same, or pass. */
 bool verdict_is_judged(enum verdict verdict);
 

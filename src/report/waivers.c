@@ -76,7 +76,7 @@ static void mark_checks(const struct waivers *waivers, const struct device_view 
         const struct waiver *of_rule = look_up(waivers, device, result, check, seen);
         const struct waiver *waiver = of_rule ? of_rule : of_scenario;
 
-        mark(check->json, waiver && verdict_is_broken(check->verdict) ? waiver->reason : NULL);
+        mark(check->json, waiver && verdict_is_finding(check->verdict) ? waiver->reason : NULL);
     }
 }
 

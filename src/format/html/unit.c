@@ -113,9 +113,8 @@ static void add_notes(struct buffer *page, json_object *entry)
     json_object *note;
 
     for (size_t i = 0; (note = js_at(entry, "notes", i)); i++)
-        markup(page, "<dt>Other sense</dt><dd>%zu &times; %s%s (%s)</dd>\n",
-               (size_t)js_number(note, "count"), js_flag(note, "deferred") ? "deferred " : "",
-               js_text(note, "text"), js_text(note, "meaning"));
+        markup(page, "<dt>Other sense</dt><dd>%zu &times; %s (%s)</dd>\n",
+               (size_t)js_number(note, "count"), js_text(note, "text"), js_text(note, "meaning"));
 }
 
 void html_unit_facts(struct buffer *page, const struct overview_unit *unit)
