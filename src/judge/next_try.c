@@ -42,23 +42,24 @@ static int64_t find_deadline(const struct try_state *state)
            CONFIRMING_TRIES * (state->elapsed / (int64_t)state->attempts);
 }
 
-static struct try follow(struct try last, enum purpose purpose)
+static struct try_plan follow(struct try_plan last, enum purpose purpose)
 {
-    return (struct try){.purpose = purpose,
-                        .number = last.purpose == purpose ? last.number + 1 : 0};
+    return (struct try_plan){.purpose = purpose,
+                             .number = last.purpose == purpose ? last.number + 1 : 0};
 }
 
-struct try next_try(const struct try_limits *limits, struct try last, const struct try_state *state)
+struct try_plan next_try(const struct try_limits *limits, struct try_plan last,
+                         const struct try_state *state)
 {
-    struct try end = {.purpose = state->is_settled ? TRY_NO_MORE : TRY_ANOTHER_WAY};
+    struct try_plan end = {.purpose = state->is_settled ? TRY_NO_MORE : TRY_ANOTHER_WAY};
 
     if (state->set_up_failed)
-        return (struct try){.purpose = TRY_NO_MORE};
+        return (struct try_plan){.purpose = TRY_NO_MORE};
     /* An attempt that an accident has spoilt is no try. */
     if (state->disposition == DISPOSITION_ACCIDENT && ++last.accidents < limits->accidents)
         return last;
 
-    struct try next = follow(last, TRY_TO_SETTLE);
+    struct try_plan next = follow(last, TRY_TO_SETTLE);
     if (last.purpose == TRY_TO_SETTLE && is_settling(limits, next.number, state))
         return next;
     if (!limits->measures || !state->may_repeat)

@@ -15,8 +15,7 @@ enum purpose {
 };
 
 /* The first is all zeros. */
-struct
-try {
+struct try_plan {
     enum purpose purpose;
     unsigned number;    /* among those with this purpose */
     unsigned accidents; /* the attempts before this one that were to be this same try */
@@ -44,7 +43,7 @@ struct try_state {
     bool may_repeat;     /* the last attempt did no harm, and the run is not interrupted */
 };
 
-struct try next_try(const struct try_limits *limits, struct try last,
-                    const struct try_state *state);
+struct try_plan next_try(const struct try_limits *limits, struct try_plan last,
+                         const struct try_state *state);
 
 #endif

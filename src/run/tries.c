@@ -112,7 +112,7 @@ bool tries_run(struct runner *runner, struct result *result, enum way way)
                                 .hunts = scenario->tries,
                                 .measures = runner->measures_rates};
     struct try_state state = {0};
-    struct try try = {0};
+    struct try_plan try = {0};
     int64_t start = clock_now();
 
     while (try.purpose < TRY_ANOTHER_WAY) {

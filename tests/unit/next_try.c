@@ -94,7 +94,7 @@ START_TEST(a_unit_gets_so_many_attempts)
     const struct game *game = &games[_i];
     const char *letter = game->attempts;
     struct try_state state = game->unit;
-    struct try try = {0};
+    struct try_plan try = {0};
 
     while (try.purpose < TRY_ANOTHER_WAY && state.attempts < ENDLESS) {
         note_attempt(&state, *letter);
@@ -112,7 +112,7 @@ END_TEST
 START_TEST(an_accident_repeats_the_same_try)
 {
     struct try_state state = {.disposition = DISPOSITION_ACCIDENT, .attempts = 5};
-    struct try try = next_try(&hunt, (struct try){.number = 3, .accidents = 1}, &state);
+    struct try_plan try = next_try(&hunt, (struct try_plan){.number = 3, .accidents = 1}, &state);
 
     ck_assert(try.purpose == TRY_TO_SETTLE && try.number == 3 && try.accidents == 2);
     state.disposition = DISPOSITION_UNPROVED;

@@ -232,7 +232,7 @@ static void try_way(struct ways *ways, struct unit *unit, struct scratch *scratc
     static const struct try_limits limits = {.tries = 1, .accidents = DISTURBED_TRIALS};
     bool serial = unit->serial;
 
-    for (struct try try = {0}; !ways->tried[way];) {
+    for (struct try_plan try = {0}; !ways->tried[way];) {
         size_t first = unit->trace->request_count;
 
         unit->serial = serial;
