@@ -6,14 +6,29 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char spaces[] = " \t\f\v";
+#define SPACES " \t\f\v"
 
-static void end_word(struct line *line, struct buffer *word)
+/* A line's words, one after another. At worst each letter is a word, and has a terminator. */
+struct word_store {
+    char letters[2 * LINE_LENGTH_LIMIT];
+    size_t start; /* of the word that has not yet ended */
+    size_t end;
+};
+
+static void add_letters(struct word_store *store, const char *letters, size_t count)
 {
-    if (!word->length)
+    for (size_t i = 0; i < count; i++)
+        store->letters[store->end++] = (char)tolower((unsigned char)letters[i]);
+}
+
+static void end_word(struct line *line, struct word_store *store)
+{
+    if (store->end == store->start)
         return;
+    store->letters[store->end++] = '\0';
     line->words = array_grow(line->words, line->count, sizeof *line->words);
-    line->words[line->count++] = word_to_lower(buffer_take(word));
+    line->words[line->count++] = store->letters + store->start;
+    store->start = store->end;
 }
 
 /* These are words of their own, with or without space around them. */
@@ -25,51 +40,52 @@ static size_t sign_length(const char *text)
 }
 
 /* "A, B" and "tas = 1" are each one word. */
-static bool space_joins(const struct buffer *word, const char *after)
+static bool space_joins(const struct word_store *store, const char *after)
 {
-    return (word->length && strchr(",=", word->bytes[word->length - 1])) ||
+    return (store->end > store->start && strchr(",=", store->letters[store->end - 1])) ||
            (*after && strchr(",=<>!", *after));
 }
 
-static void split(struct line *line)
+static void split(struct line *line, struct word_store *store)
 {
-    struct buffer word = {0};
-
     for (const char *next = line->text; *next && *next != '#';) {
-        size_t gap = strspn(next, spaces);
+        size_t gap = strspn(next, SPACES);
         size_t sign = sign_length(next);
 
         if (gap) {
             next += gap;
-            if (!space_joins(&word, next))
-                end_word(line, &word);
+            if (!space_joins(store, next))
+                end_word(line, store);
         } else if (sign) {
-            end_word(line, &word);
-            buffer_append(&word, next, sign);
-            end_word(line, &word);
+            end_word(line, store);
+            add_letters(store, next, sign);
+            end_word(line, store);
             next += sign;
         } else {
-            buffer_append(&word, next++, 1);
+            /* The first letter may be a "-" that starts no sign. */
+            size_t length = 1 + strcspn(next + 1, SPACES "#-[]|");
+
+            add_letters(store, next, length);
+            next += length;
         }
     }
-    end_word(line, &word);
+    end_word(line, store);
 }
 
 static char *parse_line(struct line *line, char *text, char *(*take)(struct line *, void *),
                         void *context)
 {
     size_t length = strlen(text);
+    struct word_store store = {0};
 
     if (length > LINE_LENGTH_LIMIT)
         return xasprintf("the line is longer than %d bytes", LINE_LENGTH_LIMIT);
-    while (length && strchr(spaces, text[length - 1]))
+    while (length && strchr(SPACES, text[length - 1]))
         text[--length] = '\0';
-    line->text = text + strspn(text, spaces);
-    split(line);
+    line->text = text + strspn(text, SPACES);
+    split(line, &store);
 
     char *error = line->count ? take(line, context) : NULL;
-    for (size_t i = 0; i < line->count; i++)
-        free(line->words[i]);
     free(line->words);
     return error;
 }
@@ -126,12 +142,17 @@ char *line_prose(const struct line *line)
 {
     struct buffer prose = {0};
 
-    for (const char *next = line->text + strcspn(line->text, spaces); *next;) {
-        next += strspn(next, spaces);
+    for (const char *next = line->text + strcspn(line->text, SPACES); *next;) {
+        next += strspn(next, SPACES);
+
+        size_t length = strcspn(next, SPACES);
         buffer_separate(&prose, " ");
-        for (; *next && !strchr(spaces, *next); next++)
-            buffer_append(&prose, iscntrl((unsigned char)*next) ? "?" : next, 1);
+        buffer_append(&prose, next, length);
+        next += length;
     }
+    for (size_t i = 0; i < prose.length; i++)
+        if (iscntrl(prose.bytes[i]))
+            prose.bytes[i] = '?';
     return buffer_take(&prose);
 }
 

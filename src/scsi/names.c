@@ -76,14 +76,14 @@ static char *look_up(const char *word, const char *kind, enum function first, en
     struct suggestion suggestion = {.typed = word};
 
     for (enum function known = first; known < limit; known++) {
-        if (!functions[known].word)
-            continue;
-        if (strcasecmp(word, functions[known].word) == 0) {
+        if (functions[known].word && strcasecmp(word, functions[known].word) == 0) {
             *function = known;
             return NULL;
         }
-        suggestion_offer(&suggestion, functions[known].word);
     }
+    for (enum function known = first; known < limit; known++)
+        if (functions[known].word)
+            suggestion_offer(&suggestion, functions[known].word);
     return suggestion_message(&suggestion, kind);
 }
 

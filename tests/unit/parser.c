@@ -5,6 +5,7 @@
 #include "trace/trace.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define RULE_BODY "level shall\nsource Manual 1.2\nsays It works.\n"
 
@@ -292,6 +293,24 @@ START_TEST(a_released_rule_file_still_requires_a_function_by_its_id)
 }
 END_TEST
 
+static char *count_words(struct line *line, void *count)
+{
+    for (const char *word; (word = line_take(line)); ++*(size_t *)count)
+        ck_assert_str_eq(word, "|");
+    return NULL;
+}
+
+START_TEST(each_letter_of_the_longest_line_can_be_a_word)
+{
+    char text[LINE_LENGTH_LIMIT + 1] = {0};
+    size_t count = 0;
+
+    memset(text, '|', LINE_LENGTH_LIMIT);
+    assert_no_error(line_parse_text(text, count_words, &count));
+    ck_assert_uint_eq(count, LINE_LENGTH_LIMIT);
+}
+END_TEST
+
 TCase *parser_tests(void)
 {
     TCase *tests = tcase_create("parser");
@@ -305,6 +324,7 @@ TCase *parser_tests(void)
     ADD_TABLE_TEST(tests, only_known_harmless_steps_go_without_dataloss, dangers);
     ADD_TABLE_TEST(tests, a_scenario_mistake_gets_its_place_and_advice, scenario_mistakes);
     ADD_TABLE_TEST(tests, a_limit_can_be_reached_but_not_passed, limits);
+    tcase_add_test(tests, each_letter_of_the_longest_line_can_be_a_word);
     tcase_add_test(tests, a_rule_parses);
     tcase_add_test(tests, the_same_rules_can_be_loaded_twice);
     ADD_TABLE_TEST(tests, a_rule_mistake_gets_its_place_and_advice, rule_mistakes);
