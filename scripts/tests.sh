@@ -36,11 +36,12 @@ show_failed_logs() {
     done
 }
 
-# run_tests LIST: runs the files in that variable of tests/local.mk, and counts their results.
+# run_tests LIST JOBS: runs the files in that variable of tests/local.mk, and counts their results.
 run_tests() {
     local make_status=0 good bad
     find build/check -name '*.trs' -delete
-    make -C build/check --no-print-directory --output-sync -j "$TEST_JOBS" check \
+    TMFCHECK_FAST=$PWD/build/fast/tmfcheck \
+        make -C build/check --no-print-directory --output-sync -j "$2" check \
         TESTS="\$($1)" test_runner="\$(srcdir)/tests/timed" </dev/null 2>&1 || make_status=$?
     show_times
     comments 'tried again: '
