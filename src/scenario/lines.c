@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SPACES " \t\f\v"
+static const char spaces[] = " \t\f\v";
 
 /* A line's words, one after another. At worst each letter is a word, and has a terminator. */
 struct word_store {
@@ -17,8 +17,8 @@ struct word_store {
 
 static void add_letters(struct word_store *store, const char *letters, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        store->letters[store->end++] = (char)tolower((unsigned char)letters[i]);
+    memcpy(store->letters + store->end, letters, count);
+    store->end += count;
 }
 
 static void end_word(struct line *line, struct word_store *store)
@@ -27,7 +27,7 @@ static void end_word(struct line *line, struct word_store *store)
         return;
     store->letters[store->end++] = '\0';
     line->words = array_grow(line->words, line->count, sizeof *line->words);
-    line->words[line->count++] = store->letters + store->start;
+    line->words[line->count++] = word_to_lower(store->letters + store->start);
     store->start = store->end;
 }
 
@@ -49,7 +49,7 @@ static bool space_joins(const struct word_store *store, const char *after)
 static void split(struct line *line, struct word_store *store)
 {
     for (const char *next = line->text; *next && *next != '#';) {
-        size_t gap = strspn(next, SPACES);
+        size_t gap = strspn(next, spaces);
         size_t sign = sign_length(next);
 
         if (gap) {
@@ -62,11 +62,7 @@ static void split(struct line *line, struct word_store *store)
             end_word(line, store);
             next += sign;
         } else {
-            /* The first letter may be a "-" that starts no sign. */
-            size_t length = 1 + strcspn(next + 1, SPACES "#-[]|");
-
-            add_letters(store, next, length);
-            next += length;
+            add_letters(store, next++, 1);
         }
     }
     end_word(line, store);
@@ -80,9 +76,9 @@ static char *parse_line(struct line *line, char *text, char *(*take)(struct line
 
     if (length > LINE_LENGTH_LIMIT)
         return xasprintf("the line is longer than %d bytes", LINE_LENGTH_LIMIT);
-    while (length && strchr(SPACES, text[length - 1]))
+    while (length && strchr(spaces, text[length - 1]))
         text[--length] = '\0';
-    line->text = text + strspn(text, SPACES);
+    line->text = text + strspn(text, spaces);
     split(line, &store);
 
     char *error = line->count ? take(line, context) : NULL;
@@ -142,10 +138,10 @@ char *line_prose(const struct line *line)
 {
     struct buffer prose = {0};
 
-    for (const char *next = line->text + strcspn(line->text, SPACES); *next;) {
-        next += strspn(next, SPACES);
+    for (const char *next = line->text + strcspn(line->text, spaces); *next;) {
+        next += strspn(next, spaces);
 
-        size_t length = strcspn(next, SPACES);
+        size_t length = strcspn(next, spaces);
         buffer_separate(&prose, " ");
         buffer_append(&prose, next, length);
         next += length;
