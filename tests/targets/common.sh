@@ -11,7 +11,7 @@ shopt -s inherit_errexit
 NAME=${0##*/}
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/tmfcheck
 IQN=iqn.2026-12.dev.tmfcheck
-DISK_MIB=64
+DISK_MIB=8
 PATH=$PATH:/usr/sbin:/sbin
 export IQN
 
