@@ -50,20 +50,11 @@ static char *prefix(const char *before, char *cause)
     return message;
 }
 
-static bool is_plain(const struct buffer *bytes)
-{
-    uint8_t bits = 0;
-
-    for (size_t i = 0; i < bytes->length; i++)
-        bits |= bytes->bytes[i];
-    return bits <= SCHAR_MAX;
-}
-
 /* Returns NULL, or why the text is no JSON, and then where in `place`. */
 static const char *parse(struct buffer *text, json_object **value, size_t *place)
 {
     struct buffer decoded = {0};
-    char *cause = is_plain(text) ? NULL : file_decode_text(text, &decoded);
+    char *cause = file_is_ascii(text) ? NULL : file_decode_text(text, &decoded);
 
     free(cause);
     if (decoded.length) {

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <iconv.h>
 #include <libgen.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -81,13 +82,25 @@ const char *file_wide_encoding(const uint8_t *start, size_t length)
     return NULL;
 }
 
+bool file_is_ascii(const struct buffer *bytes)
+{
+    uint8_t bits = 0;
+
+    for (size_t i = 0; i < bytes->length; i++)
+        bits |= bytes->bytes[i];
+    return bits <= SCHAR_MAX;
+}
+
 static bool decode(const struct buffer *bytes, struct buffer *text)
 {
     const char *wide = file_wide_encoding(bytes->bytes, bytes->length);
 
     if (wide)
         return convert(bytes, wide, text);
-    return !bytes->length || convert(bytes, "UTF-8", text) || convert(bytes, "WINDOWS-1252", text);
+    if (!file_is_ascii(bytes))
+        return convert(bytes, "UTF-8", text) || convert(bytes, "WINDOWS-1252", text);
+    buffer_append(text, bytes->bytes, bytes->length);
+    return true;
 }
 
 static void append_normalised(struct buffer *text, const char *next)

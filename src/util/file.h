@@ -17,6 +17,7 @@ char *file_read(const char *path, size_t limit, struct buffer *bytes);
  * UTF-8 with \n. */
 char *file_read_text(const char *path, size_t limit, struct buffer *text);
 char *file_decode_text(const struct buffer *bytes, struct buffer *text);
+bool file_is_ascii(const struct buffer *bytes);
 /* The name that iconv has for the UTF-16 with which a file starts, or NULL. */
 const char *file_wide_encoding(const uint8_t *start, size_t length);
 
