@@ -63,7 +63,8 @@ static int run_campaign(struct job *job, struct campaign *campaign)
     json_object *evidence = evidence_gather(&campaign->unit);
     campaign_run(campaign, &observer);
 
-    struct unit_view *unit = view_of_unit(write_campaign(campaign, true));
+    struct unit_view *unit =
+        view_of_unit(write_campaign(campaign, output_least_traced(&job->output)));
     js_put(unit->json, "evidence", evidence);
 
     enum exit_status status = live_end(&live, unit);

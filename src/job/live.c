@@ -55,8 +55,9 @@ void live_begin(struct live *live)
 
 json_object *live_write_result(const struct live *live, const struct result *result)
 {
-    return live->text.verbosity >= VERBOSITY_CHECKS ? write_result(live->campaign, result, true)
-                                                    : write_result_verdict(result);
+    return live->text.verbosity >= VERBOSITY_CHECKS
+               ? write_result(live->campaign, result, VERDICT_PASS)
+               : write_result_verdict(result);
 }
 
 static void show_progress(void *context, const struct result *result)

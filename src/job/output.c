@@ -85,6 +85,14 @@ void output_print(const struct output *output, struct text *text)
     buffer_free(&text->out);
 }
 
+enum verdict output_least_traced(const struct output *output)
+{
+    bool wants_all = output->prints_json || output->files[OUTPUT_JSON] ||
+                     output->files[OUTPUT_JUNIT] || output->verbosity >= VERBOSITY_TRACES;
+
+    return wants_all && !output->drops_traces ? VERDICT_PASS : VERDICT_INCONCLUSIVE;
+}
+
 void output_assess(const struct output *output, struct unit_view *unit)
 {
     if (output->waivers_file)

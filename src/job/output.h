@@ -66,6 +66,8 @@ struct text output_text(const struct output *output);
 /* Prints the text, unless standard output is for JSON, and empties it. */
 void output_print(const struct output *output, struct text *text);
 
+/* The least verdict whose trace any format has a use for. */
+enum verdict output_least_traced(const struct output *output);
 /* Gives a unit its waivers, its coverage and its acceptance. A saved one keeps what it has, unless
  * an option says otherwise. */
 void output_assess(const struct output *output, struct unit_view *unit);

@@ -47,15 +47,6 @@ static void count_result(void *context, const struct result *result)
     ++*(atomic_uint *)context;
 }
 
-/* The least verdict whose trace any format has a use for. */
-static enum verdict least_traced(const struct output *output)
-{
-    bool wants_all = output->prints_json || output->files[OUTPUT_JSON] ||
-                     output->files[OUTPUT_JUNIT] || output->verbosity >= VERBOSITY_TRACES;
-
-    return wants_all && !output->drops_traces ? VERDICT_PASS : VERDICT_INCONCLUSIVE;
-}
-
 static void run_campaign(const struct output *output, struct campaign *campaign,
                          struct worker *worker, char *parts[PART_COUNT])
 {
@@ -68,7 +59,7 @@ static void run_campaign(const struct output *output, struct campaign *campaign,
     live_mention_left_behind(campaign);
 
     /* The summary needs no traces, and they would take much memory. */
-    struct unit_view *unit = view_of_unit(write_campaign(campaign, false));
+    struct unit_view *unit = view_of_unit(write_campaign(campaign, VERDICT_COUNT));
     output_assess(output, unit);
 
     struct summary summary = summary_make(unit);
@@ -76,7 +67,7 @@ static void run_campaign(const struct output *output, struct campaign *campaign,
     summary_free(&summary);
     view_free(unit);
     malloc_trim(0);
-    parts[PART_ITEM] = write_campaign_as_text(campaign, evidence, least_traced(output));
+    parts[PART_ITEM] = write_campaign_as_text(campaign, evidence, output_least_traced(output));
 }
 
 /* As if the unit's paths stood on the command line. */

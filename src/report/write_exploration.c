@@ -56,7 +56,7 @@ json_object *write_exploration_summary(const struct explorer *explorer)
 
 json_object *write_exploration(const struct explorer *explorer)
 {
-    json_object *device = write_campaign(explorer->batch.campaign, true);
+    json_object *device = write_campaign(explorer->batch.campaign, VERDICT_PASS);
     char *command = reproduce_exploration(explorer->batch.campaign, explorer->plan.seed,
                                           explorer->rounds, explorer->plan.initiators);
 

@@ -185,7 +185,7 @@ json_object *write_result_verdict(const struct result *result)
 }
 
 json_object *write_result(const struct campaign *campaign, const struct result *result,
-                          bool with_trace)
+                          enum verdict least)
 {
     const struct attempt *attempt = result_attempt(result);
     json_object *item = write_result_verdict(result);
@@ -213,7 +213,7 @@ json_object *write_result(const struct campaign *campaign, const struct result *
     json_object *events = js_put(item, "trace", json_object_new_array());
     if (attempt)
         add_checks(checks, result_ruling(result), &attempt->facts);
-    if (attempt && with_trace)
+    if (attempt && result->verdict >= least)
         add_events(events, &attempt->trace);
     js_put_text(item, "reproduce", command);
     free(command);

@@ -5,9 +5,9 @@
 #include "report/json.h"
 #include "run/campaign.h"
 
-/* The caller frees each with json_object_put(). */
+/* The caller frees each with json_object_put(). A verdict below `least` gets no trace. */
 json_object *write_result(const struct campaign *campaign, const struct result *result,
-                          bool with_trace);
+                          enum verdict least);
 /* Only its name and its verdict, which cost next to nothing. */
 json_object *write_result_verdict(const struct result *result);
 

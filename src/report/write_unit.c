@@ -174,13 +174,13 @@ static json_object *write_all_but_results(const struct campaign *campaign)
     return item;
 }
 
-json_object *write_campaign(const struct campaign *campaign, bool with_traces)
+json_object *write_campaign(const struct campaign *campaign, enum verdict least)
 {
     json_object *item = write_all_but_results(campaign);
     json_object *results = js_put(item, "results", json_object_new_array());
 
     for (size_t i = 0; i < campaign->result_count; i++)
-        json_object_array_add(results, write_result(campaign, &campaign->results[i], with_traces));
+        json_object_array_add(results, write_result(campaign, &campaign->results[i], least));
     return item;
 }
 
@@ -202,8 +202,7 @@ char *write_campaign_as_text(struct campaign *campaign, json_object *evidence, e
     buffer_printf(&text, ",\"results\":[");
     for (size_t i = 0; i < campaign->result_count; i++) {
         buffer_printf(&text, "%s", i ? "," : "");
-        append_json(&text, write_result(campaign, &campaign->results[i],
-                                        campaign->results[i].verdict >= least));
+        append_json(&text, write_result(campaign, &campaign->results[i], least));
         result_free(&campaign->results[i]);
     }
     campaign->result_count = 0;

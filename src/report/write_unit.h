@@ -10,11 +10,10 @@
 json_object *write_unit(const struct unit *unit);
 /* The same, with a summary of no results. */
 json_object *write_unit_untested(const struct unit *unit);
-/* The same, with its results. */
-json_object *write_campaign(const struct campaign *campaign, bool with_traces);
-/* That as text which the caller frees, with the traces of the verdicts from `least` up. A whole
- * tree takes ten times the memory, so each result is written alone, and then freed. So is
- * `evidence`. */
+/* The same, with its results, and the traces of the verdicts from `least` up. */
+json_object *write_campaign(const struct campaign *campaign, enum verdict least);
+/* That as text which the caller frees. A whole tree takes ten times the memory, so each result is
+ * written alone, and then freed. So is `evidence`. */
 char *write_campaign_as_text(struct campaign *campaign, json_object *evidence, enum verdict least);
 
 #endif
