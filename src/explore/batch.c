@@ -49,7 +49,6 @@ static void run_round(struct batch *batch, struct round *round)
     round->result.variant = scenario_variant(round->scenario, 0);
     variant_run(&batch->campaign->runner, &round->result);
     unit->answer_limit = unit->settings->timeout;
-    round->event_count = trace_of(round)->event_count;
     if (round_gave_up(round))
         round->hasty = hasty;
     else
@@ -230,9 +229,8 @@ struct round *batch_risk(struct batch *batch, const char *head, const struct his
 
 bool batch_revise(struct batch *batch, struct round *round)
 {
-    if (round->adopted || round->event_count == trace_of(round)->event_count)
+    if (round->adopted || !result_has_late_events(&round->result))
         return false;
-    round->event_count = trace_of(round)->event_count;
     result_revise(&round->result, &batch->campaign->library->catalogue);
     return true;
 }

@@ -13,10 +13,9 @@ struct round {
     char *failure; /* of the unit or the link, or NULL */
     struct scenario *scenario;
     struct result result;
-    bool hasty;         /* an answer was given up on before the whole timeout had passed */
-    size_t event_count; /* when it was last judged */
-    bool is_trailed;    /* it is no mere look at whether the unit works */
-    bool adopted;       /* the campaign has its result, and someone else its scenario */
+    bool hasty;      /* an answer was given up on before the whole timeout had passed */
+    bool is_trailed; /* it is no mere look at whether the unit works */
+    bool adopted;    /* the campaign has its result, and someone else its scenario */
 };
 
 /* An error, and what came before it. Its rounds are the batch's. */

@@ -113,6 +113,7 @@ static struct ruling judge_trace(const struct attempt *attempt, const struct cat
     if (attempt->doubt.kind != DOUBT_LINK_LOST)
         note_stall(&judgement);
     judgement.ruling.disposition = dispose(&judgement, stray);
+    judgement.ruling.last_event = attempt->trace.event_count;
     free(judgement.fates);
     buffer_free(&text);
     return judgement.ruling;

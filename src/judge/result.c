@@ -74,6 +74,14 @@ void result_conclude(struct result *result)
         result_decide(result, VERDICT_INCONCLUSIVE, explain_lack_of_hold(result));
 }
 
+bool result_has_late_events(const struct result *result)
+{
+    for (size_t i = 0; i < result->attempt_count; i++)
+        if (result->attempts[i]->trace.event_count != result->rulings[i].last_event)
+            return true;
+    return false;
+}
+
 bool result_revise(struct result *result, const struct catalogue *catalogue)
 {
     enum verdict before = result->verdict;

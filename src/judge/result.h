@@ -31,6 +31,8 @@ void result_decide(struct result *result, enum verdict verdict, char *reason);
 void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue);
 /* Gives the verdict of the attempts so far; with none, that no way of holding works. */
 void result_conclude(struct result *result);
+/* Whether a trace has grown since it was judged, as it does by a late answer. */
+bool result_has_late_events(const struct result *result);
 /* Judges every attempt anew, with any answers that have come since. Returns whether the verdict
  * has changed. */
 bool result_revise(struct result *result, const struct catalogue *catalogue);

@@ -40,6 +40,7 @@ struct ruling {
     enum skip_class skip_class; /* of a skip; SKIP_OPTION is for want of a path */
     struct check *checks;
     size_t check_count;
+    moment last_event; /* of the trace, when it was judged */
 };
 
 const char *skip_class_word(enum skip_class class);

@@ -129,9 +129,13 @@ void campaign_finish(struct campaign *campaign, const struct observer *observer)
         turns_wait(unit, &campaign->turns, TURN_END, &campaign->safety.pages);
     campaign->left_behind = safety_put_back(&campaign->safety, unit);
     unit_log_out(unit);
-    for (size_t i = 0; i < campaign->result_count; i++)
-        if (result_revise(&campaign->results[i], &library->catalogue) && observer)
-            observer->revised(observer->context, &campaign->results[i]);
+    for (size_t i = 0; i < campaign->result_count; i++) {
+        struct result *result = &campaign->results[i];
+
+        if (result_has_late_events(result) && result_revise(result, &library->catalogue) &&
+            observer)
+            observer->revised(observer->context, result);
+    }
 }
 
 void campaign_close(struct campaign *campaign)

@@ -612,10 +612,13 @@ START_TEST(a_late_answer_revises_a_result)
     struct request *write = abort_own();
     play_event(write, EVENT_QUIET);
     ck_assert(!play_hand_over(&result));
+    ck_assert(!result_has_late_events(&result));
     ck_assert(!result_revise(&result, play_catalogue()));
     ck_assert_int_eq(result.verdict, VERDICT_PASS);
     complete(write);
+    ck_assert(result_has_late_events(&result));
     ck_assert(result_revise(&result, play_catalogue()));
+    ck_assert(!result_has_late_events(&result));
     ck_assert_int_eq(result.verdict, VERDICT_FAIL);
     assert_contains(result.reason, "abort.no-late-status");
     result_free(&result);
