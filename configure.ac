@@ -28,9 +28,17 @@ AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR_CFLAGS], [-Werror])])
 
 AC_ARG_ENABLE([sanitizers],
     [AS_HELP_STRING([--enable-sanitizers], [build with ASan and UBSan])])
-AS_IF([test "$enable_sanitizers" = yes],
-    [AC_SUBST([SANITIZER_CFLAGS],
-        ["-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])])
+AS_IF([test "$enable_sanitizers" = yes], [
+    AC_SUBST([SANITIZER_CFLAGS],
+        ["-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])
+    dnl The tests start the program thousands of times, and this halves the page faults of a start.
+    static_flags="$SANITIZER_CFLAGS -static-libasan -static-libubsan -fno-pie -no-pie"
+    plain_flags=$CFLAGS
+    CFLAGS="$CFLAGS $static_flags"
+    AC_MSG_CHECKING([whether the sanitizers can be linked statically])
+    AC_LINK_IFELSE([AC_LANG_PROGRAM],
+        [AC_MSG_RESULT([yes]); SANITIZER_CFLAGS=$static_flags], [AC_MSG_RESULT([no])])
+    CFLAGS=$plain_flags])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
