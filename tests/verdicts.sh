@@ -48,6 +48,35 @@ ran_clean() {
         lacks err .
 }
 
+# read_outcomes NAME...: notes how each report ended, how many results passed, and in FINDERS the
+# scenarios that found a rule broken, with commas between them. One jq reads all reports, because
+# it starts slowly.
+declare -A OUTCOMES PASSES FINDERS
+# shellcheck disable=SC2034 # The tests read them.
+read_outcomes() {
+    local name passes finders outcome
+    (($#)) || return 0
+    while IFS='|' read -r name passes finders outcome; do
+        PASSES[${name%.json}]=$passes
+        FINDERS[${name%.json}]=$finders
+        OUTCOMES[${name%.json}]=$outcome
+    done < <(cd "$WORK" && jq -r '.exit_status as $status | .devices[0] |
+        [input_filename, "\(.summary.pass)",
+        ([.results[] | select(.verdict == "fail" or .verdict == "warn").id] | unique | join(",")),
+        "broke \([.broken_rules[].rule] | unique), exit \($status), \(.summary.error) errors" +
+            (if .interrupted or .left_behind != null then ", not finished" else "" end)] |
+        join("|")' "${@/%/.json}")
+}
+
+# ended_as NAME OUTCOME: read_outcomes has noted that outcome, and the run had no complaint.
+ended_as() {
+    [[ ${OUTCOMES[$1]-} == "$2" && ! -s $WORK/$1.err ]] && return
+    use_report "$1"
+    [[ ${OUTCOMES[$1]-} == "$2" ]] ||
+        complain "expected: $2"$'\n'"actual:   ${OUTCOMES[$1]-no report}" "$WORK"/{out,err} || return
+    lacks err .
+}
+
 # verdict_is ID VERDICT [RULE]: each variant of ID that was not skipped has VERDICT, and at least
 # one does. With RULE, that is a check with the same verdict.
 verdict_is() {
