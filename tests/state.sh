@@ -27,8 +27,8 @@ medium() {
     if [[ $IMAGE ]]; then
         cksum <"$IMAGE"
     else
-        ask 28000000000000004000 32768 &&
-            ask "$(printf '2800%08x00004000' $((LAST_BLOCK - 63)))" 32768
+        "$OTHER_HOST" "$URL" 28000000000000004000 in 32768 &&
+            "$OTHER_HOST" "$URL" "$(printf '2800%08x00004000' $((LAST_BLOCK - 63)))" in 32768
     fi
 }
 
