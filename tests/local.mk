@@ -7,23 +7,23 @@ AM_TESTS_ENVIRONMENT = TMFCHECK='$(abs_builddir)/tmfcheck$(EXEEXT)'; export TMFC
 LOG_COMPILER = $(test_runner)
 TEST_LOG_COMPILER = $(test_runner)
 
-# First come the long tests that cannot use a second core, or mostly wait. The short ones come last,
-# and fill the gaps.
+# First comes the longest test, and beside it those that mostly wait. The short ones come last, and
+# fill the gaps.
 script_tests = \
-	tests/sg.test \
-	tests/sg-adapters.test \
-	tests/lio.test \
+	tests/defects.test \
 	tests/broken.test \
 	tests/istgt.test \
-	tests/sg-safety.test \
+	tests/sg-adapters.test \
 	tests/personalities.test \
-	tests/defects.test \
 	tests/kill.test \
 	tests/explore.test \
+	tests/rack.test \
 	tests/safety.test \
+	tests/sg.test \
+	tests/lio.test \
+	tests/sg-safety.test \
 	tests/package.test \
 	tests/fuzz.test \
-	tests/rack.test \
 	tests/drives.test \
 	tests/network.test \
 	tests/tgt.test \
