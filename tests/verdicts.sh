@@ -72,9 +72,12 @@ read_outcomes() {
 ended_as() {
     [[ ${OUTCOMES[$1]-} == "$2" && ! -s $WORK/$1.err ]] && return
     use_report "$1"
-    [[ ${OUTCOMES[$1]-} == "$2" ]] ||
-        complain "expected: $2"$'\n'"actual:   ${OUTCOMES[$1]-no report}" "$WORK"/{out,err} || return
-    lacks err .
+    if [[ ${OUTCOMES[$1]-} != "$2" ]]; then
+        grep '^error' "$WORK/out"
+        complain "expected: $2"$'\n'"actual:   ${OUTCOMES[$1]-no report}" "$WORK"/{out,err}
+    else
+        lacks err .
+    fi
 }
 
 # verdict_is ID VERDICT [RULE]: each variant of ID that was not skipped has VERDICT, and at least

@@ -62,11 +62,14 @@ static void send_and_wait(struct unit *unit, struct request *request, int64_t da
         wait_lingering(unit, has_started, request, data_limit);
 }
 
+/* Missing sense data may have been a unit attention. After TEST UNIT READY, exchange_attentions()
+ * asks for it by REQUEST SENSE, and so no other command may come between. */
 static bool may_pass(const struct request *failed)
 {
-    return request_ended_with(failed, STATUS_TASK_ABORTED) ||
-           (request_ended_with(failed, STATUS_CHECK_CONDITION) && failed->sense.valid &&
-            failed->sense.key != KEY_NOT_READY);
+    if (!request_ended_with(failed, STATUS_CHECK_CONDITION))
+        return request_ended_with(failed, STATUS_TASK_ABORTED);
+    return failed->sense.valid ? failed->sense.key != KEY_NOT_READY
+                               : failed->command.cdb[0] != OP_TEST_UNIT_READY;
 }
 
 /* Deals with the answers that call for no other command. */
