@@ -44,10 +44,10 @@ _tmfcheck_value() {
     --defect:*) _tmfcheck_offer "$2" < <("$program" list --defects) ;;
     --traces:*) _tmfcheck_offer "$2" <<<$'all\nfindings' ;;
     --personality:*) _tmfcheck_offer "$2" < <("$program" list --personalities) ;;
-    --test:* | --rule:* | --require:*)
+    --test:* | --exclude:* | --rule:* | --require:*)
         [[ $word == *,* ]] && set -- "$1" "${word%,*},"
         case $option in
-        --test) _tmfcheck_offer "$2" < <(_tmfcheck_ids) ;;
+        --test | --exclude) _tmfcheck_offer "$2" < <(_tmfcheck_ids) ;;
         --rule) _tmfcheck_offer "$2" < <(_tmfcheck_ids --rules) ;;
         *) _tmfcheck_offer "$2" < <(_tmfcheck_ids --profiles) ;;
         esac

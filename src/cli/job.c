@@ -45,6 +45,7 @@ char *options_selection(const struct options *options, struct selection *selecti
     const char *variant = options_value(options, OPTION_VARIANT);
 
     *selection = (struct selection){.tests = options_value(options, OPTION_TEST),
+                                    .excluded = options_value(options, OPTION_EXCLUDE),
                                     .rules = options_value(options, OPTION_RULE)};
     return variant ? selection_add_variant(selection, variant) : NULL;
 }

@@ -10,7 +10,8 @@
 #define TAKES_REPORTS                                                                              \
     (TAKES_OUTPUT | TAKES(OPTION_HTML) | TAKES(OPTION_JUNIT) | TAKES(OPTION_PCAP) |                \
      TAKES(OPTION_EXPECT) | TAKES(OPTION_TRACES))
-#define TAKES_SELECTION (TAKES(OPTION_TEST) | TAKES(OPTION_RULE) | TAKES(OPTION_VARIANT))
+#define TAKES_SELECTION                                                                            \
+    (TAKES(OPTION_TEST) | TAKES(OPTION_EXCLUDE) | TAKES(OPTION_RULE) | TAKES(OPTION_VARIANT))
 #define TAKES_ACCEPTANCE (TAKES(OPTION_REQUIRE) | TAKES(OPTION_STRICT))
 /* All that decides which rules a run can judge. */
 #define TAKES_SETTINGS                                                                             \

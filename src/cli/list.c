@@ -62,11 +62,11 @@ static char *list_profiles(const struct library *library, bool verbose)
         if (!(error = requirement_read(&profile, names.items[i], library)))
             printf(ID "%s\n", names.items[i], profile.title ? profile.title : "");
         for (size_t j = 0; !error && verbose && j < profile.count; j++) {
-            const struct demand *demand = &profile.demands[j];
+            struct buffer line = {0};
 
-            printf("  %-13s %s%s%s\n", demand->if_supported ? "if-supported" : "require",
-                   demand->rule->id, demand->within ? " in " : "",
-                   demand->within ? demand->within : "");
+            demand_describe(&line, &profile.demands[j]);
+            printf("  %s\n", buffer_text(&line));
+            buffer_free(&line);
         }
         requirement_free(&profile);
     }

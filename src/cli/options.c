@@ -15,6 +15,7 @@
 
 #define LEAST_TIMEOUT 0.1
 #define LONGEST_TIMEOUT 86400.0
+#define LEAST_SOAK 0.1
 
 enum {
     FIRST_LONG_CODE = 256,
@@ -30,6 +31,7 @@ static const struct {
     bool adds_up;
 } table[OPTION_COUNT] = {
     [OPTION_TEST] = {"test", "GLOB[,GLOB]", "only these scenarios; ids are suite/name", 't', true},
+    [OPTION_EXCLUDE] = {"exclude", "GLOB[,GLOB]", "leave these scenarios out", 0, true},
     [OPTION_RULE] = {"rule", "GLOB[,GLOB]", "only what bears on these rules", 0, true},
     [OPTION_VARIANT] = {"variant", "NAME=N[,...]", "only these variants, such as tas=1", 0, true},
     [OPTION_REQUIRE] = {"require", "WHAT[,WHAT]",
@@ -50,6 +52,7 @@ static const struct {
     [OPTION_EVENT] = {"event", "NAME=COMMAND", "power-loss, power-cycle, hard-reset or nexus-loss"},
     [OPTION_SECOND_LUN] = {"second-lun", "N", "another disk of the target; it is only read"},
     [OPTION_SHUFFLE] = {"shuffle", "SEED", "run the scenarios in a random order"},
+    [OPTION_SOAK] = {"soak", "SECONDS", "repeat the rounds of the load suite for this long"},
     [OPTION_HOLD] = {"hold", "WAY", "hold commands only so: parked, dormant, slow or queue"},
     [OPTION_INITIATOR_NAME] = {"initiator-name", "IQN[,IQN]", "names for initiators A, B, ...", 0,
                                true},
@@ -249,7 +252,7 @@ const char *options_value(const struct options *options, enum option_id option)
 }
 
 static char *read_seconds(const struct options *options, enum option_id option, double least,
-                          int64_t *duration)
+                          double most, int64_t *duration)
 {
     const char *word = options_value(options, option);
     char *end = NULL;
@@ -258,9 +261,8 @@ static char *read_seconds(const struct options *options, enum option_id option, 
         return NULL;
 
     double seconds = strtod(word, &end);
-    if (*end || !*word || !(seconds >= least && seconds <= LONGEST_TIMEOUT))
-        return xasprintf("--%s takes seconds, from %g to %g", table[option].name, least,
-                         LONGEST_TIMEOUT);
+    if (*end || !*word || !(seconds >= least && seconds <= most))
+        return xasprintf("--%s takes seconds, from %g to %.0f", table[option].name, least, most);
     *duration = (int64_t)(seconds * SECOND);
     return NULL;
 }
@@ -312,9 +314,14 @@ char *options_settings(const struct options *options, struct settings *settings)
         error = options_number(options, OPTION_SECOND_LUN, 0, UINT16_MAX, &second_lun);
     settings->second_lun = (int)second_lun;
     if (!error)
-        error = read_seconds(options, OPTION_TIMEOUT, LEAST_TIMEOUT, &settings->timeout);
+        error = read_seconds(options, OPTION_TIMEOUT, LEAST_TIMEOUT, LONGEST_TIMEOUT,
+                             &settings->timeout);
     if (!error)
-        error = read_seconds(options, OPTION_READY_TIMEOUT, 0, &settings->ready_timeout);
+        error = read_seconds(options, OPTION_READY_TIMEOUT, 0, LONGEST_TIMEOUT,
+                             &settings->ready_timeout);
+    if (!error)
+        error = read_seconds(options, OPTION_SOAK, LEAST_SOAK, (double)LONGEST_SOAK / SECOND,
+                             &settings->soak);
     if (!error && settings->initiators)
         error = check_names(settings->initiators);
     return error;

@@ -1,8 +1,10 @@
 #include "rack/run.h"
 #include "cli/job.h"
 #include "scenario/lasting.h"
+#include "util/words.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     DEFAULT_JOBS = 8,
@@ -15,15 +17,47 @@ static const struct syntax syntax = {
     "a local disk such as /dev/sg3, or sim: for the simulated disk. Each PATH is the same unit\n"
     "by another portal or port; a local path is one initiator. With --devices, it runs them on\n"
     "each unit of a list, side by side, into one report.",
-    TAKES_SETTINGS | TAKES_ACCEPTANCE | TAKES(OPTION_SHUFFLE) | TAKES(OPTION_DEVICES) |
-        TAKES(OPTION_JOBS) | TAKES_REPORTS | TAKES(OPTION_VERBOSE) | TAKES(OPTION_QUIET),
+    TAKES_SETTINGS | TAKES_ACCEPTANCE | TAKES(OPTION_SHUFFLE) | TAKES(OPTION_SOAK) |
+        TAKES(OPTION_DEVICES) | TAKES(OPTION_JOBS) | TAKES_REPORTS | TAKES(OPTION_VERBOSE) |
+        TAKES(OPTION_QUIET),
 };
+
+static bool has_load(const struct library *library)
+{
+    for (size_t i = 0; i < library->count; i++)
+        if (word_matches("load", library->scenarios[i].id))
+            return true;
+    return false;
+}
+
+/* Tells the runner how many rounds --require wants, and refuses a --soak that would do nothing. */
+static char *plan_rounds(struct job *job, bool may_write)
+{
+    job->settings.quotas = job->output.requirement.quotas;
+    job->settings.quota_count = job->output.requirement.quota_count;
+    if (job->settings.soak && !has_load(&job->library))
+        return xstrdup(
+            "--soak repeats the load scenarios, and none is selected; see tmfcheck list -t load");
+    if (job->settings.soak && !may_write)
+        return xstrdup("--soak writes to the unit; add --dataloss");
+    return NULL;
+}
+
+static bool is_simulated(const struct device_list *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (strncmp(list->units[i].paths.items[0], "sim:", strlen("sim:")) != 0)
+            return false;
+    return true;
+}
 
 static int run_unit(const struct options *options, struct job *job)
 {
     char *error = options->counts[OPTION_JOBS] ? xstrdup("--jobs goes with --devices")
                                                : options_open_unit(options, job);
 
+    if (!error)
+        error = plan_rounds(job, job->settings.dataloss);
     return error ? options_refuse(&job->device, error) : job_run(job);
 }
 
@@ -41,6 +75,8 @@ static int run_rack(const struct options *options, struct job *job)
         error = rack_read_list(job, &list, options_value(options, OPTION_DEVICES));
     if (!error)
         error = options_open_output(options, &job->output);
+    if (!error)
+        error = plan_rounds(job, job->settings.dataloss || is_simulated(&list));
     job->settings.interrupted = cli_catch_interrupts();
 
     int status = error ? message_fail(EXIT_USAGE, error)

@@ -72,7 +72,8 @@ static int run_explorer(struct job *job, struct explorer *explorer)
     live_flush(&view.live);
 
     json_object *evidence = evidence_gather(&explorer->batch.campaign->unit);
-    explorer_run(explorer, &(struct observer){show_progress, show_result, show_revision, &view});
+    explorer_run(explorer,
+                 &(struct observer){show_progress, show_result, show_revision, NULL, &view});
 
     struct unit_view *unit = view_of_unit(write_exploration(explorer));
     js_put(unit->json, "evidence", evidence);

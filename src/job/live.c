@@ -5,8 +5,13 @@
 #include "job/evidence.h"
 #include "report/write_result.h"
 #include "report/write_unit.h"
+#include "util/words.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
+
+#define REDRAW_INTERVAL (200 * MILLISECOND)
+#define PIPE_INTERVAL (30 * SECOND)
 
 struct live live_make(const struct output *output, const struct campaign *campaign)
 {
@@ -101,9 +106,41 @@ static void show_revision(void *context, const struct result *result)
         show(live, result, " (revised after a late answer)");
 }
 
+/* The caller frees. */
+static char *describe_load(const struct load_progress *load)
+{
+    struct buffer line = {0};
+
+    buffer_printf(&line, "load: %" PRId64 " s", load->elapsed / SECOND);
+    if (load->soak)
+        buffer_printf(&line, " of %.0f", (double)load->soak / SECOND);
+    buffer_printf(&line, ", %" PRId64 " round%s, %" PRId64 " commands, %" PRId64 " breach%s",
+                  load->rounds, word_plural((size_t)load->rounds), load->commands, load->breaches,
+                  load->breaches == 1 ? "" : "es");
+    return buffer_take(&line);
+}
+
+static void show_load(void *context, const struct load_progress *load)
+{
+    struct live *live = context;
+    int64_t interval = live->shows_progress ? REDRAW_INTERVAL : PIPE_INTERVAL;
+
+    if (load->elapsed < live->load_shown + interval ||
+        (!live->shows_progress && live->output->verbosity == VERBOSITY_QUIET))
+        return;
+
+    char *line = describe_load(load);
+    if (live->shows_progress)
+        terminal_redraw(stdout, line);
+    else
+        message_print("%s", line);
+    live->load_shown = load->elapsed;
+    free(line);
+}
+
 struct observer live_observer(struct live *live)
 {
-    return (struct observer){show_progress, show_result, show_revision, live};
+    return (struct observer){show_progress, show_result, show_revision, show_load, live};
 }
 
 void live_mention_left_behind(const struct campaign *campaign)

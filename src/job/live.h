@@ -11,6 +11,7 @@ struct live {
     const struct campaign *campaign;
     struct text text;
     bool shows_progress; /* on a line that is then erased */
+    int64_t load_shown;  /* how long the load had lasted when its progress was last shown */
 };
 
 struct live live_make(const struct output *output, const struct campaign *campaign);

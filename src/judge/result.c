@@ -107,6 +107,7 @@ void result_free(struct result *result)
     }
     free(result->attempts);
     free(result->rulings);
+    free(result->rounds.rules);
     free(result->reason);
 }
 
@@ -143,4 +144,20 @@ struct rate result_rate(const struct result *result)
         rate.breaches += share_breach(result_ruling(result), &result->rulings[i]);
     }
     return rate;
+}
+
+struct rule_count result_finding_count(const struct result *result)
+{
+    const struct rounds *rounds = &result->rounds;
+    const struct ruling *ruling = result_ruling(result);
+
+    if (!ruling || !verdict_is_finding(result->verdict))
+        return (struct rule_count){0};
+    for (const struct check *check = ruling->checks; check < ruling->checks + ruling->check_count;
+         check++)
+        for (size_t i = 0; check->verdict == result->verdict && i < rounds->rule_count; i++)
+            if (rounds->rules[i].rule == check->rule && rounds->rules[i].breaches)
+                return rounds->rules[i];
+    /* A breach that a late answer has shown is in no count. */
+    return (struct rule_count){.tries = rounds->total, .breaches = 1};
 }

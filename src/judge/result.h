@@ -10,6 +10,23 @@ struct rate {
     int tries;
 };
 
+/* The rounds that count toward a rule. */
+struct rule_count {
+    const struct rule *rule;
+    int64_t tries; /* with the breaches */
+    int64_t breaches;
+};
+
+/* What a scenario that runs in rounds has come to. Its result keeps few of their attempts. */
+struct rounds {
+    int64_t total; /* 0 for any other scenario */
+    int64_t counted;
+    int64_t commands;
+    int64_t duration;
+    struct rule_count *rules;
+    size_t rule_count;
+};
+
 struct result {
     const struct scenario *scenario;
     struct facts variant;
@@ -17,6 +34,7 @@ struct result {
     struct ruling *rulings; /* one for each attempt */
     size_t attempt_count;
     const char *obstacles[WAY_LIMIT]; /* borrowed: why a way of holding was not tried */
+    struct rounds rounds;
 
     enum verdict verdict;
     char *reason;
@@ -40,6 +58,9 @@ void result_free(struct result *result);
 
 /* Of the attempts in the decisive one's way that nothing spoilt: how many broke a rule of its. */
 struct rate result_rate(const struct result *result);
+/* The same for a result with rounds: the count of the first rule that its verdict rests on. It has
+ * no breaches unless the result is a finding. */
+struct rule_count result_finding_count(const struct result *result);
 
 /* Each is NULL if nothing was attempted. */
 const struct attempt *result_attempt(const struct result *result);

@@ -20,14 +20,24 @@ static char *describe_state(const struct rack_progress *progress)
     const struct rack *rack = progress->rack;
     size_t count = rack->list->count;
     size_t results = 0;
+    unsigned long long rounds = 0;
+    unsigned long long breaches = 0;
+    struct buffer line = {0};
 
-    for (size_t i = 0; i < count; i++)
-        results +=
-            rack->units[i].state == STATE_DONE ? progress->planned : rack->units[i].shared->results;
-    return xasprintf("[%zu/%zu] %zu%%, %zu at work%s", rack_count(rack, STATE_DONE), count,
-                     100 * results / MAX(1, count * progress->planned),
-                     rack_count(rack, STATE_AT_WORK),
-                     *rack->settings->interrupted ? "; interrupted, cleaning up" : "");
+    for (const struct rack_unit *unit = rack->units; unit < rack->units + count; unit++) {
+        results += unit->state == STATE_DONE ? progress->planned : unit->shared->results;
+        rounds += unit->shared->rounds;
+        breaches += unit->shared->breaches;
+    }
+    buffer_printf(&line, "[%zu/%zu] %zu%%, %zu at work", rack_count(rack, STATE_DONE), count,
+                  100 * results / MAX(1, count * progress->planned),
+                  rack_count(rack, STATE_AT_WORK));
+    if (rounds)
+        buffer_printf(&line, "; load: %llu round%s, %llu breach%s", rounds, rounds == 1 ? "" : "s",
+                      breaches, breaches == 1 ? "" : "es");
+    if (*rack->settings->interrupted)
+        buffer_printf(&line, "; interrupted, cleaning up");
+    return buffer_take(&line);
 }
 
 void progress_show(struct rack_progress *progress, const struct rack_unit *unit)

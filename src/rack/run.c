@@ -44,7 +44,15 @@ static void ignore_result(void *context, const struct result *result)
 static void count_result(void *context, const struct result *result)
 {
     (void)result;
-    ++*(atomic_uint *)context;
+    ((struct worker_state *)context)->results++;
+}
+
+static void count_rounds(void *context, const struct load_progress *load)
+{
+    struct worker_state *shared = context;
+
+    shared->rounds = (unsigned long long)load->rounds;
+    shared->breaches = (unsigned long long)load->breaches;
 }
 
 static void run_campaign(const struct output *output, struct campaign *campaign,
@@ -55,7 +63,7 @@ static void run_campaign(const struct output *output, struct campaign *campaign,
     live_mention_remains(campaign);
     campaign->turns = worker_turns(worker);
     campaign_run(campaign, &(struct observer){evidence_mark, count_result, ignore_result,
-                                              &worker->shared->results});
+                                              count_rounds, worker->shared});
     live_mention_left_behind(campaign);
 
     /* The summary needs no traces, and they would take much memory. */

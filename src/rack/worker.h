@@ -10,6 +10,7 @@
 struct worker_state {
     atomic_uint pulse; /* it grows while the process is alive and well */
     atomic_uint results;
+    atomic_ullong rounds, breaches; /* under load */
 };
 
 /* What a unit's test comes to. Each is a string, which may be empty. */

@@ -1,6 +1,7 @@
 #include "report/json.h"
 
 #include "report/printable.h"
+#include "util/clock.h"
 #include "util/hex.h"
 
 #include <stdlib.h>
@@ -106,6 +107,15 @@ void js_put_bytes(json_object *object, const char *key, const uint8_t *bytes, si
 void js_put_number(json_object *object, const char *key, int64_t number)
 {
     js_put(object, key, json_object_new_int64(number));
+}
+
+void js_put_seconds(json_object *object, const char *key, int64_t duration)
+{
+    double seconds = (double)duration / SECOND;
+    char *text = xasprintf("%.3f", seconds);
+
+    js_put(object, key, json_object_new_double_s(seconds, text));
+    free(text);
 }
 
 void js_put_flag(json_object *object, const char *key, bool flag)

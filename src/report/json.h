@@ -32,6 +32,8 @@ void js_put_text(json_object *object, const char *key, const char *text);
 /* As hex, unless there are none. */
 void js_put_bytes(json_object *object, const char *key, const uint8_t *bytes, size_t length);
 void js_put_number(json_object *object, const char *key, int64_t number);
+/* Microseconds, as seconds with three decimals. */
+void js_put_seconds(json_object *object, const char *key, int64_t duration);
 void js_put_flag(json_object *object, const char *key, bool flag);
 /* Adds an empty object to an array, and returns it. */
 json_object *js_append(json_object *array);

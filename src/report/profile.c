@@ -4,6 +4,7 @@
 #include "util/words.h"
 
 #include <dirent.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -12,6 +13,7 @@
 
 enum {
     MOST_NESTED = 8,
+    MOST_ROUNDS = 1000000000,
 };
 
 enum keyword {
@@ -65,22 +67,36 @@ struct strings profile_names(void)
     return names;
 }
 
-static char *add_demands(const struct reading *reading, const char *glob, const char *within,
-                         bool if_supported)
+static char *copy_text(const char *text)
+{
+    return text ? xstrdup(text) : NULL;
+}
+
+static void add_demand(struct requirement *requirement, const struct rule *rule,
+                       struct demand terms)
+{
+    terms.rule = rule;
+    terms.within = copy_text(terms.within);
+    terms.counted = copy_text(terms.counted);
+    requirement->demands = array_grow(requirement->demands, requirement->count, sizeof terms);
+    requirement->demands[requirement->count++] = terms;
+    if (!terms.rounds)
+        return;
+    requirement->quotas =
+        array_grow(requirement->quotas, requirement->quota_count, sizeof(struct quota));
+    requirement->quotas[requirement->quota_count++] =
+        (struct quota){rule->id, terms.within, terms.rounds};
+}
+
+static char *add_demands(const struct reading *reading, const char *glob, struct demand terms)
 {
     const struct catalogue *catalogue = &reading->library->catalogue;
-    struct requirement *requirement = reading->requirement;
-    size_t before = requirement->count;
+    size_t before = reading->requirement->count;
 
-    for (size_t i = 0; i < catalogue->count; i++) {
-        if (!word_matches(glob, catalogue->rules[i]->id))
-            continue;
-        requirement->demands =
-            array_grow(requirement->demands, requirement->count, sizeof(struct demand));
-        requirement->demands[requirement->count++] =
-            (struct demand){catalogue->rules[i], within ? xstrdup(within) : NULL, if_supported};
-    }
-    return requirement->count > before ? NULL : catalogue_complain(catalogue, glob);
+    for (size_t i = 0; i < catalogue->count; i++)
+        if (word_matches(glob, catalogue->rules[i]->id))
+            add_demand(reading->requirement, catalogue->rules[i], terms);
+    return reading->requirement->count > before ? NULL : catalogue_complain(catalogue, glob);
 }
 
 /* With --suites, the scenarios that a built-in profile names are not loaded. */
@@ -96,20 +112,77 @@ static char *check_scenarios(const struct library *library, const char *glob)
     return suggestion_message(&suggestion, "scenario");
 }
 
+/* The words of a line are in lower case, so the name is taken from its text. */
+static char *take_name(struct line *line, char **name)
+{
+    const char *start = strchr(line->text, '"') + 1;
+    size_t length = strcspn(start, "\"#");
+    const char *rest = start + length + (start[length] == '"');
+
+    rest += strspn(rest, " \t");
+    if (!length || start[length] != '"' || (*rest && *rest != '#'))
+        return xstrdup(
+            "the name of the rounds ends the line, in quotes, as in \"fences under load\"");
+    *name = xasprintf("%.*s", (int)length, start);
+    line->next = line->count;
+    return NULL;
+}
+
+static char *take_rounds(struct line *line, struct demand *terms)
+{
+    const char *word = line_take(line);
+    long rounds = 0;
+
+    if (!terms->within)
+        return xstrdup("\"rounds\" needs \"in\" before it, as in \"in load rounds 300\"");
+    if (!word || !word_to_number(word, 1, MOST_ROUNDS, &rounds))
+        return xasprintf("\"rounds\" takes a number from 1 to %d", MOST_ROUNDS);
+    terms->rounds = rounds;
+    return line_peek(line) && *line_peek(line) == '"' ? take_name(line, &terms->counted) : NULL;
+}
+
+static char *take_terms(const struct reading *reading, struct line *line, struct demand *terms)
+{
+    char *error = NULL;
+
+    if (line_accept(line, "in") && !(terms->within = copy_text(line_take(line))))
+        return xstrdup("\"in\" needs a suite or a scenario");
+    if (line_accept(line, "rounds"))
+        error = take_rounds(line, terms);
+    else
+        terms->or_unobservable = line_accept(line, "or-unobservable");
+    if (!error)
+        error = line_finish(line);
+    return error || !terms->within ? error : check_scenarios(reading->library, terms->within);
+}
+
 static char *take_demand(const struct reading *reading, struct line *line, bool if_supported)
 {
+    struct demand terms = {.if_supported = if_supported};
     char *globs = xstrdup(line_take(line));
-    bool narrows = line_accept(line, "in");
-    const char *within = narrows ? line_take(line) : NULL;
-    char *error =
-        narrows && !within ? xstrdup("\"in\" needs a suite or a scenario") : line_finish(line);
+    char *error = take_terms(reading, line, &terms);
 
-    if (!error && within)
-        error = check_scenarios(reading->library, within);
     for (char *rest = globs; !error && rest;)
-        error = add_demands(reading, strsep(&rest, ","), within, if_supported);
+        error = add_demands(reading, strsep(&rest, ","), terms);
+    free(terms.within);
+    free(terms.counted);
     free(globs);
     return error;
+}
+
+/* Of a profile whose demands start at `first`. */
+static const char *find_flaw(const struct requirement *requirement, size_t first)
+{
+    bool counts = false;
+    bool stands_in = false;
+
+    for (size_t i = first; i < requirement->count; i++) {
+        counts |= requirement->demands[i].rounds > 0;
+        stands_in |= requirement->demands[i].or_unobservable;
+    }
+    if (stands_in && !counts)
+        return "\"or-unobservable\" needs a line with \"rounds\" to stand in for the rule";
+    return requirement->count > first ? NULL : "the profile requires no rule";
 }
 
 /* NOLINTBEGIN(misc-no-recursion): it goes no deeper than MOST_NESTED. */
@@ -145,9 +218,9 @@ static char *read_file(struct reading reading, const char *path)
 
     free(cause);
     buffer_free(&text);
-    return error || reading.requirement->count > before
-               ? error
-               : xasprintf("%s: the profile requires no rule", path);
+
+    const char *flaw = error ? NULL : find_flaw(reading.requirement, before);
+    return flaw ? xasprintf("%s: %s", path, flaw) : error;
 }
 
 static char *read_own(struct reading reading, const char *name)
@@ -181,7 +254,7 @@ static char *read_one(struct reading reading, const char *word)
     if (strchr(word, '/') || strstr(word, SUFFIX) ||
         (stat(word, &status) == 0 && S_ISREG(status.st_mode)))
         return read_file(reading, word);
-    return add_demands(&reading, word, NULL, false);
+    return add_demands(&reading, word, (struct demand){0});
 }
 
 char *requirement_read(struct requirement *requirement, const char *what,
@@ -203,9 +276,27 @@ char *requirement_read(struct requirement *requirement, const char *what,
 
 void requirement_free(struct requirement *requirement)
 {
-    for (size_t i = 0; i < requirement->count; i++)
+    for (size_t i = 0; i < requirement->count; i++) {
         free(requirement->demands[i].within);
+        free(requirement->demands[i].counted);
+    }
+    free(requirement->quotas);
     free(requirement->demands);
     free(requirement->title);
     strings_free(&requirement->names);
+}
+
+void demand_describe(struct buffer *text, const struct demand *demand)
+{
+    buffer_printf(text, "%-13s %s",
+                  keyword_word(demand->if_supported ? KEYWORD_IF_SUPPORTED : KEYWORD_REQUIRE),
+                  demand->rule->id);
+    if (demand->within)
+        buffer_printf(text, " in %s", demand->within);
+    if (demand->rounds)
+        buffer_printf(text, " rounds %" PRId64, demand->rounds);
+    if (demand->counted)
+        buffer_printf(text, " \"%s\"", demand->counted);
+    if (demand->or_unobservable)
+        buffer_printf(text, " or-unobservable");
 }

@@ -4,12 +4,16 @@
 #define REPORT_PROFILE_H
 
 #include "scenario/library.h"
+#include "unit/unit.h"
 #include "util/strings.h"
 
 struct demand {
     const struct rule *rule;
-    char *within;      /* the scenarios in which it must be seen kept, or NULL for any */
-    bool if_supported; /* it counts only where the unit has the feature */
+    char *within;         /* the scenarios in which it must be seen kept, or NULL for any */
+    bool if_supported;    /* it counts only where the unit has the feature */
+    bool or_unobservable; /* the counted demands stand in, if no command can be caught in flight */
+    int64_t rounds;       /* that must count toward the rule there, or 0 */
+    char *counted;        /* what such rounds are called, or NULL */
 };
 
 struct requirement {
@@ -17,6 +21,8 @@ struct requirement {
     char *title;          /* of the first profile, or NULL */
     struct demand *demands;
     size_t count;
+    struct quota *quotas; /* one for each demand with rounds, from which it borrows */
+    size_t quota_count;
 };
 
 /* `what` has commas between the names of profiles, their files, and globs of rule ids. The
@@ -24,6 +30,9 @@ struct requirement {
 char *requirement_read(struct requirement *requirement, const char *what,
                        const struct library *library);
 void requirement_free(struct requirement *requirement);
+
+/* As a profile has it. */
+void demand_describe(struct buffer *text, const struct demand *demand);
 
 /* The names of those that come with the program. */
 struct strings profile_names(void);

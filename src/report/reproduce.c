@@ -4,8 +4,14 @@
 #include "util/clock.h"
 #include "util/url.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
+
+enum {
+    REPRODUCING_BREACHES = 5,
+};
 
 static const char unquoted[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
                                "0123456789_-./:=,@%+";
@@ -95,6 +101,19 @@ static void append_settings(struct buffer *line, const struct unit *unit)
     append_option(line, "--initiator-name", settings->initiators);
 }
 
+/* The variants share the time. In that for REPRODUCING_BREACHES, none comes once in 150 runs. */
+static void append_soak(struct buffer *line, const struct result *result)
+{
+    int64_t breaches = result_finding_count(result).breaches;
+
+    if (!breaches)
+        return;
+
+    int64_t soak = result->rounds.duration / breaches * REPRODUCING_BREACHES *
+                   (int64_t)scenario_variant_count(result->scenario);
+    buffer_printf(line, " --soak %" PRId64, MIN(soak + SECOND, LONGEST_SOAK) / SECOND);
+}
+
 static char *take_with_paths(struct buffer *line, const struct device *device)
 {
     for (size_t i = 0; i < device->path_count; i++)
@@ -113,6 +132,8 @@ char *reproduce_command(const struct campaign *campaign, const struct result *re
     append_events(&line, settings, result->scenario);
     if (settings->second_lun != UNKNOWN && !device->simulated)
         buffer_printf(&line, " --second-lun %d", settings->second_lun);
+    if (result->rounds.total && settings->dataloss)
+        append_soak(&line, result);
     append_option(&line, "--suites", campaign->library->folder);
     append_option(&line, "-t", result->scenario->id);
     return take_with_paths(&line, device);

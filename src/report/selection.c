@@ -100,6 +100,12 @@ static bool narrow_axis(const struct selection *selection, struct scenario *scen
     return false;
 }
 
+static bool has_scenario(const struct selection *selection, const char *id)
+{
+    return (!selection->tests || word_matches(selection->tests, id)) &&
+           !(selection->excluded && word_matches(selection->excluded, id));
+}
+
 char *selection_of_library(const struct selection *selection, const struct library *library,
                            struct library *chosen)
 {
@@ -107,12 +113,14 @@ char *selection_of_library(const struct selection *selection, const struct libra
     char *error = check_globs(library, selection->tests, NULL);
 
     if (!error)
+        error = check_globs(library, selection->excluded, NULL);
+    if (!error)
         error = check_globs(library, selection->rules, &needs_all);
     *chosen = (struct library){library->folder, library->catalogue,
                                xcalloc(library->count, sizeof(struct scenario)), 0};
     for (size_t i = 0; i < library->count; i++) {
         struct scenario scenario = library->scenarios[i];
-        bool wanted = (!selection->tests || word_matches(selection->tests, scenario.id)) &&
+        bool wanted = has_scenario(selection, scenario.id) &&
                       (needs_all || cites(&scenario, selection->rules));
 
         for (int fact = 0; wanted && fact < VARIABLE_FACT_COUNT; fact++)
@@ -120,9 +128,11 @@ char *selection_of_library(const struct selection *selection, const struct libra
         if (wanted)
             chosen->scenarios[chosen->count++] = scenario;
     }
-    return error || chosen->count
-               ? error
-               : xstrdup("no scenario has all that --test, --rule and --variant ask for");
+    if (error || chosen->count)
+        return error;
+    return xstrdup(selection->excluded
+                       ? "--exclude leaves no scenario of those that are chosen"
+                       : "no scenario has all that --test, --rule and --variant ask for");
 }
 
 static bool has_result(const struct selection *selection, const struct result_view *result)
@@ -130,7 +140,7 @@ static bool has_result(const struct selection *selection, const struct result_vi
     for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++)
         if (!selection_allows(selection, fact, result->variant.value[fact]))
             return false;
-    return !selection->tests || word_matches(selection->tests, result->id);
+    return has_scenario(selection, result->id);
 }
 
 void selection_gather(json_object *ids, const struct unit_view *unit)
@@ -171,6 +181,8 @@ char *selection_check(const struct selection *selection, json_object *ids)
 {
     char *error = check_gathered(selection->tests, ids, false);
 
+    if (!error)
+        error = check_gathered(selection->excluded, ids, false);
     return error ? error : check_gathered(selection->rules, ids, true);
 }
 

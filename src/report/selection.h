@@ -1,5 +1,5 @@
-/* What --test, --rule and --variant choose, among scenarios or among the results of a report. A
- * function that returns `char *` gives NULL, or a message that the caller frees. */
+/* What --test, --exclude, --rule and --variant choose, among scenarios or among the results of a
+ * report. A function that returns `char *` gives NULL, or a message that the caller frees. */
 #ifndef REPORT_SELECTION_H
 #define REPORT_SELECTION_H
 
@@ -8,6 +8,7 @@
 
 struct selection {
     const char *tests, *rules; /* globs with commas between them, or NULL for all; borrowed */
+    const char *excluded;      /* the same, or NULL for none */
     unsigned values[VARIABLE_FACT_COUNT]; /* a bit for each value that a fact may have; 0 for any */
 };
 

@@ -168,6 +168,38 @@ static void put_scenario(json_object *item, const struct attempt *attempt)
     write_facts(item, "facts", &attempt->facts);
 }
 
+static void put_rounds(json_object *item, const struct rounds *rounds)
+{
+    json_object *object = js_ensure(item, "rounds");
+
+    js_put_number(object, "total", rounds->total);
+    js_put_number(object, "counted", rounds->counted);
+    js_put_number(object, "commands", rounds->commands);
+    js_put_seconds(object, "seconds", rounds->duration);
+
+    json_object *evidence = js_ensure_array(object, "evidence");
+    for (size_t i = 0; i < rounds->rule_count; i++) {
+        json_object *entry = js_append(evidence);
+
+        js_put_text(entry, "rule", rounds->rules[i].rule->id);
+        js_put_number(entry, "tries", rounds->rules[i].tries);
+        js_put_number(entry, "breaches", rounds->rules[i].breaches);
+    }
+}
+
+static void put_tries(json_object *item, const struct result *result)
+{
+    struct rate rate = result_rate(result);
+    struct rule_count count = {.tries = rate.tries, .breaches = rate.breaches};
+
+    if (result->rounds.total)
+        count = result_finding_count(result);
+    if (!count.breaches)
+        return;
+    js_put_number(js_ensure(item, "tries"), "total", count.tries);
+    js_put_number(js_ensure(item, "tries"), "broken", count.breaches);
+}
+
 json_object *write_result_verdict(const struct result *result)
 {
     json_object *item = json_object_new_object();
@@ -181,6 +213,8 @@ json_object *write_result_verdict(const struct result *result)
         js_put_text(item, "skip_class", skip_class_word(result->skip_class));
     if (result->verdict == VERDICT_SKIP && result->remedy)
         js_put_text(item, "remedy", result->remedy);
+    if (result->rounds.total)
+        put_rounds(item, &result->rounds);
     return item;
 }
 
@@ -204,10 +238,7 @@ json_object *write_result(const struct campaign *campaign, const struct result *
         put_scenario(item, attempt);
     if (attempt && attempt->way)
         put_hold(item, result);
-    if (result_rate(result).breaches) {
-        js_put_number(js_ensure(item, "tries"), "total", result_rate(result).tries);
-        js_put_number(js_ensure(item, "tries"), "broken", result_rate(result).breaches);
-    }
+    put_tries(item, result);
 
     json_object *checks = js_put(item, "checks", json_object_new_array());
     json_object *events = js_put(item, "trace", json_object_new_array());

@@ -160,6 +160,22 @@ static void add_broken_rules(json_object *rules, const struct campaign *campaign
     }
 }
 
+static void put_load(json_object *item, const struct result *results, size_t count)
+{
+    struct rounds sum = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        sum.total += results[i].rounds.total;
+        sum.commands += results[i].rounds.commands;
+        sum.duration += results[i].rounds.duration;
+    }
+    if (!sum.total)
+        return;
+    js_put_number(js_ensure(item, "load"), "rounds", sum.total);
+    js_put_number(js_ensure(item, "load"), "commands", sum.commands);
+    js_put_seconds(js_ensure(item, "load"), "seconds", sum.duration);
+}
+
 static json_object *write_all_but_results(const struct campaign *campaign)
 {
     json_object *item = write_unit(&campaign->unit);
@@ -168,6 +184,7 @@ static json_object *write_all_but_results(const struct campaign *campaign)
     add_broken_rules(js_get(item, "broken_rules"), campaign, VERDICT_FAIL);
     add_broken_rules(js_get(item, "broken_rules"), campaign, VERDICT_WARN);
     write_times(item, &campaign->unit, campaign->results, campaign->result_count);
+    put_load(item, campaign->results, campaign->result_count);
     js_put_flag(item, "interrupted", campaign->interrupted);
     if (campaign->left_behind)
         js_put_text(item, "left_behind", campaign->left_behind);

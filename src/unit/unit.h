@@ -11,9 +11,17 @@
 
 #define DEFAULT_TIMEOUT (10 * SECOND)
 #define DEFAULT_READY_TIMEOUT (120 * SECOND)
+#define LONGEST_SOAK (SECOND * 30 * 86400)
 
 enum {
     BLOCK_CANDIDATES = 4,
+};
+
+/* How many rounds must count toward a rule, in the scenarios that match `within`. */
+struct quota {
+    const char *rule;
+    const char *within;
+    int64_t rounds;
 };
 
 struct settings {
@@ -28,6 +36,9 @@ struct settings {
     const char *events[SCSI_EVENT_LIMIT]; /* the shell command for each, or NULL */
     int second_lun;                       /* or UNKNOWN */
     long shuffle;                         /* the seed for the order of the scenarios, or UNKNOWN */
+    int64_t soak;                         /* how long the rounds of load go on, or 0 */
+    const struct quota *quotas;           /* they go on until these are met, too */
+    size_t quota_count;
     bool visitor; /* use other ISIDs than a run does, so as not to end its sessions */
     void (*mention)(const char *format, ...) PRINTF_LIKE(1); /* tells the user; may be NULL */
     const volatile sig_atomic_t *interrupted;
