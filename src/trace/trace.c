@@ -97,6 +97,8 @@ struct request *trace_add_again(struct request *request)
     again->preempted = request->preempted;
     again->way = request->way;
     again->parked = request->parked;
+    again->bursts = request->bursts;
+    again->immediate = request->immediate;
     again->auxiliary = request->auxiliary;
     return again;
 }

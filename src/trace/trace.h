@@ -64,9 +64,13 @@ struct request {
     const char *backlog_of; /* the label that it is judged with, or NULL; borrowed */
     bool backlog;           /* it is a read that keeps the unit busy, and whose data is dropped */
     bool parked;            /* its Data-Out is being kept back */
-    bool reachable;         /* when it was abandoned, its connection still answered pings */
-    bool resent;            /* a later request asks the same in its place */
-    bool unit_was_ready;    /* it kept getting NOT READY while TEST UNIT READY got GOOD */
+    /* If it is parked, this many R2Ts are answered first. EVENT_DATA_ASKED and EVENT_DATA_SENT are
+     * then about the data that is kept back, and some other has gone before. */
+    unsigned bursts;
+    bool immediate;      /* its first data goes with the command, if the link takes that */
+    bool reachable;      /* when it was abandoned, its connection still answered pings */
+    bool resent;         /* a later request asks the same in its place */
+    bool unit_was_ready; /* it kept getting NOT READY while TEST UNIT READY got GOOD */
     bool auxiliary; /* it only clears the way for another command, whose answer is what counts */
     bool settled;   /* the runner has waited as long as it would take to end */
 

@@ -31,6 +31,10 @@ struct link {
     const char *caveat;    /* what each report must say about this path, or NULL */
     size_t max_transfer;   /* the most bytes that a command can move, or 0 for no limit */
     unsigned max_commands; /* the most that the unit can be given at once, or 0 likewise */
+    unsigned window;       /* how many more it takes just now, if the transport tells */
+    size_t burst_length;   /* the most Data-Out that the target asks for at once, or 0 */
+    bool takes_immediate_data;
+    unsigned unknown_tags;           /* answers so far that named no request, or a forgotten one */
     const struct buffer *login_keys; /* those sent and those received, each with a NUL; or NULL */
     enum link_state state;
     char *failure;        /* why it is down */
@@ -59,6 +63,8 @@ struct link_ops {
     void (*log_out)(struct link *link);
     struct pollfd (*watch)(const struct link *link);
     void (*service)(struct link *link, short events);
+    /* Lets go of the requests of a trace, which can then be cleared. */
+    void (*forget)(struct link *link, const struct trace *trace);
     /* The next two are NULL where no host stands between the tester and the unit. */
     /* Records no more for the requests sent so far. True if the host still holds any command. */
     bool (*disown)(struct link *link);

@@ -96,6 +96,16 @@ void unit_use_trace(struct unit *unit, struct trace *trace)
             unit->nexuses[nexus].link->trace = trace;
 }
 
+void unit_forget(struct unit *unit, const struct trace *trace)
+{
+    for (struct nexus *nexus = unit->nexuses; nexus < unit->nexuses + NEXUS_COUNT; nexus++) {
+        if (nexus->link)
+            nexus->link->ops->forget(nexus->link, trace);
+        if (nexus->retired)
+            nexus->retired->ops->forget(nexus->retired, trace);
+    }
+}
+
 /* Call this after each operation on a link that was up. */
 static void notice_loss(struct unit *unit, const struct link *link)
 {

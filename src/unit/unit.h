@@ -106,6 +106,8 @@ bool unit_is_interrupted(const struct unit *unit);
 uint64_t unit_block_candidate(uint64_t block_count, unsigned index);
 
 void unit_use_trace(struct unit *unit, struct trace *trace);
+/* Has the links let go of a trace's requests, so that it can be cleared while they are up. */
+void unit_forget(struct unit *unit, const struct trace *trace);
 /* Adds a command to the current trace, without sending it. */
 struct request *unit_command(struct unit *unit, int nexus, struct command command);
 void unit_send(struct unit *unit, struct request *request);

@@ -20,11 +20,18 @@ enum {
     REDIRECT_LIMIT = 4,
     LUN_LIMIT = 0xffff,
     AMPLE_WINDOW = 16,
+    OFFERED_BURST_LENGTH = 262144, /* by libiscsi; it is also the default */
     LOGIN_NOT_AUTHORIZED = 0x0202,
     LOGIN_NOT_FOUND = 0x0203,
     LOGIN_INITIATOR_ERROR = 0x0200,
     LOGIN_TOO_MANY_CONNECTIONS = 0x0206,
     LOGIN_OUT_OF_RESOURCES = 0x0302,
+};
+
+/* libiscsi does not call back for each task when it gives up, so the session frees them. */
+struct task {
+    struct scsi_task *task;
+    const struct request *request;
 };
 
 struct session {
@@ -34,7 +41,7 @@ struct session {
     char *url_text;
     char *initiator;
     uint32_t isid;
-    struct scsi_task **tasks; /* libiscsi does not call back for each one when it gives up */
+    struct task *tasks;
     size_t task_count;
     struct tap tap;
     int wire;  /* the connection, once it stands */
@@ -168,7 +175,7 @@ static void disconnect(struct session *session)
     if (session->inner >= 0)
         close(session->inner);
     while (session->task_count)
-        scsi_free_scsi_task(session->tasks[--session->task_count]);
+        scsi_free_scsi_task(session->tasks[--session->task_count].task);
     tap_free(&session->tap);
     session->url = NULL;
     session->context = NULL;
@@ -196,7 +203,7 @@ static void start_connecting(struct session *session, const char *portal)
     iscsi_set_session_type(context, ISCSI_SESSION_NORMAL);
     iscsi_set_isid_random(context, session->isid, (uint32_t)session->url->lun);
     iscsi_set_initial_r2t(context, ISCSI_INITIAL_R2T_YES);
-    iscsi_set_immediate_data(context, ISCSI_IMMEDIATE_DATA_NO);
+    iscsi_set_immediate_data(context, ISCSI_IMMEDIATE_DATA_YES);
     iscsi_set_noautoreconnect(context, 1);
     if (iscsi_connect_async(context, portal ? portal : session->url->portal, on_connect, session))
         go_down_in_library(session, "cannot connect");
@@ -310,6 +317,17 @@ static void follow_redirect(struct session *session)
     free(portal);
 }
 
+static void tell_limits(struct link *link, const struct tap *tap)
+{
+    link->max_commands = (unsigned)MAX(1, tap->widest_window);
+    link->window = (unsigned)MAX(0, tap->window);
+    link->window_has_shrunk = tap->window < MIN(AMPLE_WINDOW, tap->widest_window / 2);
+    link->burst_length =
+        tap->burst_length ? MIN(tap->burst_length, OFFERED_BURST_LENGTH) : OFFERED_BURST_LENGTH;
+    link->takes_immediate_data = !tap->refuses_immediate_data;
+    link->unknown_tags = tap->unknown_tags;
+}
+
 static void session_service(struct link *link, short events)
 {
     struct session *session = (struct session *)link;
@@ -324,9 +342,7 @@ static void session_service(struct link *link, short events)
     int error = errno;
 
     pump(session);
-    link->max_commands = (unsigned)MAX(1, session->tap.widest_window);
-    link->window_has_shrunk =
-        session->tap.window < MIN(AMPLE_WINDOW, session->tap.widest_window / 2);
+    tell_limits(link, &session->tap);
     if (session->redirect)
         follow_redirect(session);
     else if (!open)
@@ -369,8 +385,8 @@ static bool queue_command(struct session *session, struct request *request)
 
     if (!task)
         return false;
-    session->tasks = array_grow(session->tasks, session->task_count, sizeof(struct scsi_task *));
-    session->tasks[session->task_count++] = task;
+    session->tasks = array_grow(session->tasks, session->task_count, sizeof *session->tasks);
+    session->tasks[session->task_count++] = (struct task){task, request};
     if (iscsi_scsi_command_async(session->context, lun_of(session, request), task, on_answer,
                                  out.size ? &out : NULL, session))
         return false;
@@ -431,6 +447,27 @@ static void session_log_out(struct link *link)
     pump(session);
 }
 
+/* libiscsi still waits for each command that was aborted in silence. */
+static void session_forget(struct link *link, const struct trace *trace)
+{
+    struct session *session = (struct session *)link;
+    size_t kept = 0;
+
+    for (size_t i = 0; i < session->task_count; i++) {
+        struct task task = session->tasks[i];
+
+        if (task.request->trace != trace) {
+            session->tasks[kept++] = task;
+            continue;
+        }
+        if (!task.request->answers || link->state != LINK_UP)
+            iscsi_scsi_cancel_task(session->context, task.task);
+        scsi_free_scsi_task(task.task);
+    }
+    session->task_count = kept;
+    tap_forget(&session->tap, trace);
+}
+
 static void session_free(struct link *link)
 {
     struct session *session = (struct session *)link;
@@ -455,6 +492,7 @@ static const struct link_ops session_ops = {
     .log_out = session_log_out,
     .watch = session_watch,
     .service = session_service,
+    .forget = session_forget,
     .free = session_free,
 };
 

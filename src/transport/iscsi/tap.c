@@ -20,7 +20,8 @@ enum {
 struct tap_entry {
     struct request *request;
     struct buffer parked_r2ts;
-    size_t asked;         /* bytes of Data-Out, by all its R2Ts */
+    size_t asked; /* bytes of Data-Out, by all its R2Ts */
+    unsigned r2ts;
     uint32_t library_tag; /* what libiscsi calls a command that reuses a tag */
 };
 
@@ -76,6 +77,19 @@ void tap_release(struct tap *tap, struct request *request)
     buffer_free(&entry->parked_r2ts);
 }
 
+void tap_forget(struct tap *tap, const struct trace *trace)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < tap->entry_count; i++) {
+        if (tap->entries[i].request->trace == trace)
+            buffer_free(&tap->entries[i].parked_r2ts);
+        else
+            tap->entries[kept++] = tap->entries[i];
+    }
+    tap->entry_count = kept;
+}
+
 static void record_pdu(struct tap *tap, enum direction direction, const struct pdu *pdu)
 {
     if (tap->login_keys[direction].length < LOGIN_KEYS_KEPT)
@@ -108,7 +122,7 @@ static void record_outgoing(struct request *request, struct pdu *pdu)
     uint8_t *flags = &pdu->header[PDU_AT_FLAGS];
 
     if (pdu_opcode(pdu) == PDU_DATA_OUT) {
-        if (!request->at[EVENT_DATA_SENT])
+        if (!request->at[EVENT_DATA_SENT] && !request->parked)
             request_note(request, EVENT_DATA_SENT, NULL);
         return;
     }
@@ -120,6 +134,10 @@ static void record_outgoing(struct request *request, struct pdu *pdu)
     request->is_numbered = true;
     request->sequence_number = pdu_get(pdu, PDU_AT_CMD_SN);
     request_note(request, EVENT_SENT, NULL);
+    if (!request->immediate)
+        pdu->data_length = 0;
+    if (pdu->data_length && (!request->parked || pdu->data_length == request->command.out.length))
+        request_note(request, EVENT_DATA_SENT, xstrdup(", as immediate data"));
 }
 
 static const char *relay_outgoing(struct tap *tap, struct pdu *pdu)
@@ -197,11 +215,17 @@ static void take_login(struct tap *tap, const struct pdu *pdu)
 {
     const char *level = pdu_key(pdu, "iSCSIProtocolLevel");
     const char *digest = pdu_key(pdu, "HeaderDigest");
+    const char *immediate = pdu_key(pdu, "ImmediateData");
+    const char *burst = pdu_key(pdu, "MaxBurstLength");
 
     if (level)
         tap->level = strcmp(level, "2") == 0 ? 2 : 1;
     if (digest)
         tap->digest_agreed = strcmp(digest, "CRC32C") == 0;
+    if (immediate)
+        tap->refuses_immediate_data = strcmp(immediate, "Yes") != 0;
+    if (burst && is_segment_length(burst))
+        tap->burst_length = strtoul(burst, NULL, 10);
     tap->login_status = pdu_login_status(pdu);
     tap->logged_in = !tap->login_status && pdu_ends_login(pdu);
     pass_login(tap, *pdu, tap->logged_in && !digest && !tap->digest_agreed);
@@ -276,10 +300,15 @@ static const char *take_r2t(struct tap *tap, struct tap_entry *entry, struct pdu
         request->command.out.length)
         return "the target asked for more Data-Out than the command has";
     entry->asked += length;
-    if (!request->at[EVENT_DATA_ASKED])
+
+    bool passes = request->parked && entry->r2ts++ < request->bursts;
+    if (passes)
+        request_note(request, EVENT_NOTE, xstrdup("a burst of its data is asked for, and sent"));
+    else if (!request->at[EVENT_DATA_ASKED])
         request_note(request, EVENT_DATA_ASKED, NULL);
     pdu->data_length = 0;
-    pdu_append(request->parked ? &entry->parked_r2ts : &tap->to_initiator, digests_on(tap), pdu);
+    pdu_append(request->parked && !passes ? &entry->parked_r2ts : &tap->to_initiator,
+               digests_on(tap), pdu);
     return NULL;
 }
 
@@ -296,6 +325,7 @@ static const char *take_for_request(struct tap *tap, struct pdu *pdu)
 
     if (!entry || !entry->request->at[EVENT_SENT] ||
         (opcode == PDU_TMF_RESPONSE) != (entry->request->function != FUNCTION_NONE)) {
+        tap->unknown_tags++;
         note(tap, xasprintf("PDU %02Xh for tag %08Xh, which names no such request", opcode,
                             pdu_get(pdu, PDU_AT_TAG)));
         return NULL;
@@ -376,30 +406,36 @@ static const char *relay_incoming(struct tap *tap, struct pdu *pdu)
     }
 }
 
+static const char *describe_framing(const struct tap *tap, enum pdu_framing framing)
+{
+    if (framing == PDU_OVERSIZED)
+        return tap->logged_in ? "the target sent a PDU of more than 1 MiB"
+                              : "the answer to the login is not an iSCSI login response";
+    return framing == PDU_BAD_DIGEST ? "a PDU has a wrong header digest" : NULL;
+}
+
 static const char *relay_stream(struct tap *tap, struct buffer *stream,
                                 const char *(*relay)(struct tap *, struct pdu *))
 {
+    struct buffer rest = *stream;
     const char *failure = NULL;
 
     while (!failure) {
         struct pdu pdu;
         size_t size = 0;
+        enum pdu_framing framing = pdu_peek(&rest, digests_on(tap), &pdu, &size);
 
-        switch (pdu_peek(stream, digests_on(tap), &pdu, &size)) {
-        case PDU_PARTIAL:
-            return NULL;
-        case PDU_OVERSIZED:
-            return tap->logged_in ? "the target sent a PDU of more than 1 MiB"
-                                  : "the answer to the login is not an iSCSI login response";
-        case PDU_BAD_DIGEST:
-            return "a PDU has a wrong header digest";
-        case PDU_WHOLE:
-            if (stream == &tap->from_target)
-                record_pdu(tap, FROM_TARGET, &pdu);
-            failure = relay(tap, &pdu);
-            buffer_consume(stream, size);
+        if (framing != PDU_WHOLE) {
+            failure = describe_framing(tap, framing);
+            break;
         }
+        if (stream == &tap->from_target)
+            record_pdu(tap, FROM_TARGET, &pdu);
+        failure = relay(tap, &pdu);
+        rest.bytes += size;
+        rest.length -= size;
     }
+    buffer_consume(stream, stream->length - rest.length);
     return failure;
 }
 

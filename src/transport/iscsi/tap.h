@@ -1,6 +1,7 @@
 /* The tap stands between libiscsi and the target, and relays whole PDUs. It records the trace,
- * parks Data-Out, sets task attributes and offers iSCSIProtocolLevel=2, none of which libiscsi
- * can do. It touches no socket: the caller fills and empties its four streams. */
+ * parks Data-Out, sets task attributes, leaves out immediate data and offers iSCSIProtocolLevel=2,
+ * none of which libiscsi can do. It touches no socket: the caller fills and empties its four
+ * streams. */
 #ifndef TRANSPORT_ISCSI_TAP_H
 #define TRANSPORT_ISCSI_TAP_H
 
@@ -23,6 +24,9 @@ struct tap {
     int login_status; /* class and detail of the last login response */
     /* MaxCmdSN - ExpCmdSN + 1: in the target's last PDU, and the most in any. */
     int32_t window, widest_window;
+    size_t burst_length; /* MaxBurstLength, or 0 if the target has named none */
+    unsigned unknown_tags;
+    bool refuses_immediate_data;
     bool level_offered;
     bool digest_agreed;
     bool logged_in;
@@ -37,6 +41,7 @@ struct tap {
  * gets the tag of the next task management PDU. */
 void tap_expect(struct tap *tap, struct request *request);
 void tap_release(struct tap *tap, struct request *request);
+void tap_forget(struct tap *tap, const struct trace *trace);
 /* Relays every whole PDU. Returns NULL, or why the connection cannot go on. */
 const char *tap_relay(struct tap *tap);
 /* Relays the target's own pings, and returns whether there were any. Call it only when libiscsi has

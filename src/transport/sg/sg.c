@@ -251,15 +251,27 @@ static void sg_service(struct link *link, short events)
     }
 }
 
-static bool sg_disown(struct link *link)
+static void forget_request(struct request **request, const struct trace *trace)
+{
+    if (*request && (!trace || (*request)->trace == trace))
+        *request = NULL;
+}
+
+/* With NULL, of every trace. */
+static void sg_forget(struct link *link, const struct trace *trace)
 {
     struct sg *sg = (struct sg *)link;
 
     for (size_t i = 0; i < SG_SLOT_COUNT; i++)
-        sg->queue.slots[i].request = NULL;
+        forget_request(&sg->queue.slots[i].request, trace);
     for (size_t i = 0; i < sg->worker_count; i++)
-        sg->workers[i].request = NULL;
-    return link->outstanding > sg->worker_count;
+        forget_request(&sg->workers[i].request, trace);
+}
+
+static bool sg_disown(struct link *link)
+{
+    sg_forget(link, NULL);
+    return link->outstanding > ((struct sg *)link)->worker_count;
 }
 
 static void sg_audit(struct link *link, struct doubt *doubt)
@@ -301,6 +313,7 @@ static const struct link_ops sg_ops = {
     .log_out = sg_log_out,
     .watch = sg_watch,
     .service = sg_service,
+    .forget = sg_forget,
     .disown = sg_disown,
     .audit = sg_audit,
     .free = sg_free,
