@@ -1,13 +1,15 @@
 #!/usr/bin/env python3
-"""Checks the simulator's personalities with an initiator that shares nothing with the tester.
+"""Checks the simulator's commands and personalities with an initiator that shares nothing with the tester.
 
 usage: firmware.py          lists the cases
        firmware.py CASE     runs one against its own $TMFCHECK sim
 """
 import atexit
 import collections
+import contextlib
 import itertools
 import os
+import re
 import socket
 import struct
 import subprocess
@@ -17,7 +19,9 @@ import urllib.parse
 
 GOOD, CHECK, BUSY, CONFLICT, FULL, ACA_ACTIVE = 0x00, 0x02, 0x08, 0x18, 0x28, 0x30
 SIMPLE, ORDERED = 1, 2
-CLEAR_ACA, LU_RESET = 3, 5
+ABORT_TASK, ABORT_TASK_SET, CLEAR_ACA, CLEAR_TASK_SET, LU_RESET = 1, 2, 3, 4, 5
+PR_RESERVE, PREEMPT_AND_ABORT, REGISTER = 1, 5, 6
+R2T, BLOCK, SOURCE = 0x31, 512, 100000
 TUR, TUR_NACA, INQUIRY, REQUEST_SENSE = "000000000000", "000000000004", "120000006000", "030000002000"
 START, RESERVE, READ_KEYS = "1b0000000100", "160000000000", "5e000000000000010000"
 PORT_GROUPS, LONG_VERIFY = "a30a00000000000001000000", "8f000000000000000000002000000000"
@@ -26,24 +30,72 @@ CASES = {}
 
 # `code` is the sense key, ASC and ASCQ in hex, or else the status.
 Answer = collections.namedtuple("Answer", "tag code sense data")
+Burst = collections.namedtuple("Burst", "tag transfer_tag offset length")
 
 
-def read(lba=0):
-    return f"2800{lba:08x}00000100"
+def block_cdb(opcode, lba, blocks, flags=0):
+    layout = {0: f"{lba:06x}{blocks % 256:02x}00", 4: f"{flags:02x}{lba:016x}{blocks:08x}0000", 5: f"{flags:02x}{lba:08x}{blocks:08x}0000"}
+    return f"{opcode:02x}" + layout.get(opcode >> 5, f"{flags:02x}{lba:08x}00{blocks:04x}00")
 
 
-def write(lba=0):
-    return f"2a00{lba:08x}00000100"
+def read(lba=0, blocks=1):
+    return block_cdb(0x28, lba, blocks)
+
+
+def write(lba=0, blocks=1):
+    return block_cdb(0x2A, lba, blocks)
+
+
+def unmap(lba, blocks):
+    return "42000000000000001800", struct.pack(">HH4xQI4x", 22, 16, lba, blocks)
+
+
+def copy(naa, source, lba, blocks):
+    device = struct.pack(">B3xBBxB8s12xI", 0xE4, 1, 3, 8, naa, BLOCK)
+    segment = struct.pack(">BxHHH2xHQQ", 2, 24, 0, 1, blocks, source, lba)
+    data = struct.pack(">xBH4xII", 0x18, 64, 28, 0) + 2 * device + segment
+    return f"83{len(data):026x}0000", data
+
+
+WRITES = {"write-6": 0x0A, "write-10": 0x2A, "write-12": 0xAA, "write-16": 0x8A, "write-and-verify-10": 0x2E,
+          "write-and-verify-12": 0xAE, "write-and-verify-16": 0x8E, "write-same-10": 0x41, "write-same-16": 0x93,
+          "compare-and-write": 0x89, "orwrite": 0x8B, "unmap": 0x42, "extended-copy": 0x83}
+# What a command sends, and what its blocks hold before and after it.
+Change = collections.namedtuple("Change", "cdb data lba old new")
+
+
+def plan(owner, name, lba, blocks=2):
+    """Makes up a command of WRITES. `owner` is a session that may read the unit."""
+    old, new = owner.blocks(lba, blocks), os.urandom(blocks * BLOCK)
+    cdb, data = block_cdb(WRITES[name], lba, blocks), new
+    if name.startswith("write-same"):
+        data, new = new[:BLOCK], new[:BLOCK] * blocks
+    elif name == "compare-and-write":
+        data = old + new
+    elif name == "orwrite":
+        new = bytes(x | y for x, y in zip(old, new))
+    elif name == "unmap":
+        (cdb, data), new = unmap(lba, blocks), bytes(len(old))
+    elif name == "extended-copy":
+        (cdb, data), new = copy(owner.naa(), SOURCE, lba, blocks), owner.blocks(SOURCE, blocks)
+    assert old != new
+    return Change(cdb, data, lba, old, new)
 
 
 def equal(actual, expected):
     assert actual == expected, f"expected {expected!r}, got {actual!r}"
 
 
+def burst_of(header):
+    return Burst(*struct.unpack(">II16xII", header[16:48]))
+
+
 class Session:
     def __init__(self, url, name="a", isid=1, keys=()):
         parts = urllib.parse.urlsplit(url)
         self.socket = socket.create_connection((parts.hostname, parts.port), timeout=20)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.exp_stat_sn, self.window, self.owed, self.batch = 0, 0, {}, None
         self.stream = self.socket.makefile("rb")
         self.tags, self.cmd_sn, self.data = itertools.count(1), 0, collections.defaultdict(bytes)
         text = [f"InitiatorName=iqn.2026-12.test:{name}", "TargetName=" + parts.path.split("/")[1], *keys, ""]
@@ -51,25 +103,65 @@ class Session:
         header, self.keys = self.receive()
         self.status = header[36:38].hex()
 
+    def put(self, pdu):
+        if self.batch is None:
+            self.socket.sendall(pdu + bytes(-len(pdu) % 4))
+        else:
+            self.batch += pdu + bytes(-len(pdu) % 4)
+
+    @contextlib.contextmanager
+    def together(self):
+        """Sends the PDUs of its body in one piece."""
+        self.batch = b""
+        yield
+        batch, self.batch = self.batch, None
+        self.put(batch)
+
     def send(self, opcode, flags, lun, word, cdb, data=b""):
         tag = next(self.tags)
-        header = struct.pack(">BBxxIQIII4x16s", opcode, flags, len(data), lun, tag, word, self.cmd_sn, cdb)
-        self.socket.sendall(header + data + bytes(-len(data) % 4))
+        self.put(struct.pack(">BBxxIQIIII16s", opcode, flags, len(data), lun, tag, word, self.cmd_sn, self.exp_stat_sn, cdb) + data)
         self.cmd_sn += not opcode & 0x40
         return tag
 
     def receive(self):
         header = self.stream.read(48)
+        if not header:
+            raise ConnectionError("the simulator closed the connection")
         length = int.from_bytes(header[5:8], "big")
+        stat_sn, exp_cmd_sn, max_cmd_sn = struct.unpack(">III", header[24:36])
+        self.window = max_cmd_sn - exp_cmd_sn + 1
+        if header[0] != R2T and (header[0] != 0x25 or header[1] & 1):
+            self.exp_stat_sn = stat_sn + 1
         return header, self.stream.read(length + -length % 4)[:length]
 
-    def submit(self, cdb, data=b"", lun=0, attribute=SIMPLE):
-        flags = (0xA0 if data else 0xC0) | attribute
-        return self.send(0x01, flags, lun << 48, len(data) or 512, bytes.fromhex(cdb), data)
+    def submit(self, cdb, data=b"", lun=0, attribute=SIMPLE, immediate=65536, unsolicited=0, length=BLOCK):
+        flags = (0x20 if data else 0x40) | (0 if unsolicited else 0x80) | attribute
+        tag = self.send(0x01, flags, lun << 48, len(data) or length, bytes.fromhex(cdb), data[:immediate])
+        self.owed[tag] = data
+        if unsolicited:
+            self.supply(Burst(tag, 0xFFFFFFFF, immediate, unsolicited))
+        return tag
+
+    def supply(self, burst):
+        data = self.owed[burst.tag][burst.offset:burst.offset + burst.length]
+        self.put(struct.pack(">BBxxI8xII16xI4x", 0x05, 0x80, len(data), burst.tag, burst.transfer_tag, burst.offset) + data)
+
+    def burst(self):
+        header = self.receive()[0]
+        equal(header[0], R2T)
+        return burst_of(header)
+
+    def park(self, cdb, data):
+        """Starts a write, and returns the burst that the simulator then waits for."""
+        self.submit(cdb, data, immediate=0)
+        return self.burst()
 
     def answer(self):
         while True:
             header, data = self.receive()
+            if header[0] == R2T:
+                self.supply(burst_of(header))
+                continue
             tag, is_data = int.from_bytes(header[16:20], "big"), header[0] == 0x25
             self.data[tag] += data if is_data else b""
             if is_data and not header[1] & 1:
@@ -97,9 +189,27 @@ class Session:
             time.sleep(0.01 if str(answer.code).startswith("02") else 0)
         raise AssertionError(answer)
 
-    def function(self, number, lun=0):
-        self.send(0x42, 0x80 | number, lun << 48, 0xFFFFFFFF, b"")
+    def ask(self, number, lun=0, tag=0xFFFFFFFF):
+        self.send(0x42, 0x80 | number, lun << 48, tag, b"")
+
+    def function(self, number, lun=0, tag=0xFFFFFFFF):
+        self.ask(number, lun, tag)
         equal(self.receive()[0][:3:2], b"\x22\0")
+
+    def blocks(self, lba, count):
+        return self.insist(block_cdb(0x88, lba, count), length=count * BLOCK).data
+
+    def sees(self, change):
+        """Whether the blocks hold what a Change writes. Otherwise they must be as they were."""
+        found = self.blocks(change.lba, len(change.old) // BLOCK)
+        assert found in (change.old, change.new)
+        return found == change.new
+
+    def naa(self):
+        return self.run("12018300ff00").data[8:16]
+
+    def pr_out(self, action, key, action_key=0):
+        self.insist(f"5f{action:02x}0500000000001800", struct.pack(">QQ8x", key, action_key))
 
     def reset(self):
         self.function(LU_RESET)
@@ -129,8 +239,8 @@ def start(*options, ports=1):
     return urls if ports > 1 else urls[0]
 
 
-def login(url, name="a"):
-    session = Session(url, name)
+def login(url, name="a", **options):
+    session = Session(url, name, **options)
     equal(session.status, "0000")
     session.page(CACHING)
     return session
@@ -221,7 +331,7 @@ def attention_overflow():
 @case
 def transitioning():
     a = login(start("transitioning"))
-    equal((a.run(INQUIRY).data[5], a.access_states()), (0x10, [0]))
+    equal((a.run(INQUIRY).data[5] & 0x30, a.access_states()), (0x10, [0]))
     a.reset()
     equal((a.code(TUR), a.code(READ_KEYS), a.access_states()), ("02040a", "02040a", [0xF]))
     while (code := a.code(TUR)) == "02040a":
@@ -273,6 +383,7 @@ def two_ports():
     assert "51940004 00000001 51950004 00000001" in a.vpd(0x83)
     assert "51940004 00000002 51950004 00000002" in b.vpd(0x83)
     equal((a.vpd(0x80), a.vpd(0x87)), (b.vpd(0x80), "3fff0300 19020000"))
+    equal(re.findall("0000000(.) 00000000 0000002c 53980028", b.vpd(0x88)), ["1", "2"])
     equal((a.code(RESERVE), b.code(TUR), a.code(TUR)), (GOOD, CONFLICT, GOOD))
 
 
@@ -395,6 +506,150 @@ def mixed():
     assert first == codes(1) != codes(2)
     assert 25 <= sum(code != GOOD for code in first) <= 50, collections.Counter(first)
     equal({code[:2] for code in first if code != GOOD} - {"03", "04"}, {"01", "06", "0b"})
+
+
+@case
+def each_write_changes_its_blocks():
+    a = login(start())
+    for index, (name, immediate) in enumerate(itertools.product(WRITES, (0, 65536))):
+        lba = 0x80000 + 8 * index
+        around, change = a.blocks(lba - 1, 5), plan(a, name, lba, 3)
+        equal((name, a.code(change.cdb, change.data, immediate=immediate)), (name, GOOD))
+        for opcode in 0x08, 0x28, 0xA8:
+            assert a.run(block_cdb(opcode, lba - 1, 5), length=5 * BLOCK).data == around[:BLOCK] + change.new + around[-BLOCK:], name
+    equal(len(a.run(block_cdb(0x08, 0, 256), length=256 * BLOCK).data), 256 * BLOCK)
+    equal((a.code(block_cdb(0x93, 0, 2, flags=0x08), bytes(BLOCK)), a.blocks(0, 2)), (GOOD, bytes(2 * BLOCK)))
+
+
+@case
+def each_write_obeys_a_reservation():
+    url = start()
+    a, b = login(url), login(url, "b")
+    a.pr_out(REGISTER, 0, 1)
+    a.pr_out(PR_RESERVE, 1)
+    for name in WRITES:
+        change = plan(b, name, 0)
+        equal((name, b.code(change.cdb, change.data), a.sees(change)), (name, CONFLICT, False))
+
+
+@case
+def each_write_can_be_held_and_aborted():
+    parked, slow = login(start()), login(start("--latency=60000"))
+    for name in WRITES:
+        change = plan(parked, name, 0)
+        burst = parked.park(change.cdb, change.data)
+        parked.function(ABORT_TASK, tag=burst.tag)
+        parked.supply(burst)
+        assert not parked.sees(change), name
+        slow.function(ABORT_TASK, tag=slow.submit(change.cdb, change.data))
+
+
+@case
+def large_transfers():
+    a = login(start(), keys=["InitialR2T=No"])
+    for index, (name, first) in enumerate(itertools.product(("write-12", "write-and-verify-16", "orwrite"), (
+            {"immediate": 0}, {}, {"immediate": 0, "unsolicited": 65536}, {"immediate": 512, "unsolicited": 1024}))):
+        change = plan(a, name, 4096 * index, 2048)
+        equal((a.code(change.cdb, change.data, **first), a.sees(change)), (GOOD, True))
+    for name in "write-same-16", "unmap", "extended-copy":
+        change = plan(a, name, 0, 2048)
+        equal((a.code(change.cdb, change.data), a.sees(change)), (GOOD, True))
+
+
+def abort_between_bursts(session, lba=0):
+    change = plan(session, "write-10", lba, 2048)
+    session.supply(session.park(change.cdb, change.data))
+    session.function(ABORT_TASK, tag=session.burst().tag)
+    return change
+
+
+@case
+def tears_writes():
+    a = login(start())
+    assert not a.sees(abort_between_bursts(a))
+    a = login(start("tears-writes"))
+    change = abort_between_bursts(a)
+    assert a.blocks(0, 2048) == change.new[:256 * 1024] + change.old[256 * 1024:]
+
+
+@case
+def compare_and_write():
+    url = start()
+    a, b = login(url), login(url, "b")
+    change = plan(a, "compare-and-write", 0)
+    answer = a.run(change.cdb, change.old[:700] + bytes(324) + change.new)
+    equal((answer.code, int.from_bytes(answer.sense[3:7], "big"), a.sees(change)), ("0e1d00", 700, False))
+    equal((a.vpd(0xB0)[2:4], a.code(block_cdb(0x89, 0, 17), bytes(34 * BLOCK))), ("10", "052400"))
+    burst = a.park(change.cdb, change.data)
+    waiting = b.submit(change.cdb, change.data)
+    equal(b.code(TUR), GOOD)
+    a.function(ABORT_TASK, tag=burst.tag)
+    equal((b.answer()[:2], b.sees(change)), ((waiting, GOOD), True))
+
+
+@case
+def extended_copy():
+    a = login(start())
+    equal((a.run(INQUIRY).data[5], a.run("8403" + f"{255:024x}0000").data[43:].hex()), (0x08, "0202e4"))
+    cdb, data = copy(a.naa(), 8, 0, 1)
+    equal(a.code(*copy(bytes(8), 8, 0, 1)), "0a0d02")
+    equal(a.code(*copy(a.naa(), 8, 2 ** 64 - 1, 2)), "0a0000")
+    equal(a.code(cdb, data[:8] + bytes([255] * 4) + data[12:]), "051a00")
+    equal(a.code(cdb, data[:80] + b"\x03" + data[81:]), "052609")
+    equal(a.code(cdb, data[:90]), "051a00")
+
+
+@case
+def unmap_keeps_data():
+    for options, capacity, page, zeros in ((), 0xC0, "00e40200", True), (("unmap-keeps-data",), 0x80, "00e00200", False):
+        a = login(start(*options))
+        change = plan(a, "unmap", 0)
+        equal((a.run("9e10" + f"{32:024x}0000").data[14], a.vpd(0xB2)), (capacity, page))
+        equal((a.code(change.cdb, change.data), a.sees(change), a.code(*unmap(2 ** 21 - 1, 2))), (GOOD, zeros, "052100"))
+
+
+@case
+def few_commands():
+    a = login(start("few-commands"))
+    changes = {name: plan(a, name, 0) for name in WRITES}
+    equal([name for name, change in changes.items() if a.code(change.cdb, change.data) != "052000"], ["write-10", "write-16"])
+    equal((a.run(INQUIRY).data[5], set(a.vpd(0xB0)), a.code("1201b200ff00")), (0, set("0 "), "052400"))
+
+
+@case
+def small_transfers():
+    a = login(start("small-transfers"))
+    equal((a.vpd(0xB0).split()[1], a.code(LONG_VERIFY)), ("00000080", "052400"))
+    equal([a.code(write(0, blocks), bytes(blocks * BLOCK)) for blocks in (128, 129)], [GOOD, "052400"])
+
+
+def count_aborted(session, cdbs):
+    """Sends the commands with ABORT TASK SET right behind them."""
+    with session.together():
+        for cdb in cdbs:
+            session.submit(cdb)
+        session.ask(ABORT_TASK_SET)
+    return len(cdbs) - sum(1 for _ in iter(lambda: session.receive()[0][0], 0x22))
+
+
+@case
+def deep_queue_stays_outstanding():
+    a = login(start())
+    equal((count_aborted(a, [read()] * 4), count_aborted(a, [read()] * 64)), (0, 48))
+    tags = {a.submit(read(lba)) for lba in range(64)}
+    equal({a.answer()[:2] for _ in tags}, {(tag, GOOD) for tag in tags})
+
+
+@case
+def flash():
+    a = login(start("flash"))
+    equal(count_aborted(a, [LONG_VERIFY] + [read()] * 63), 0)
+    url = start("flash")
+    a, b = login(url), login(url, "b")
+    burst = a.park(write(), bytes(BLOCK))
+    b.function(CLEAR_TASK_SET)
+    a.supply(burst)
+    equal(a.answer()[:2], (burst.tag, GOOD))
 
 
 if __name__ == "__main__":

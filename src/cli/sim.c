@@ -30,8 +30,8 @@ static const struct syntax syntax = {
 
 /* What the simulator takes by name, here and after "sim:". */
 static const enum option_id disk_options[] = {
-    OPTION_DEFECT,     OPTION_PERSONALITY, OPTION_LUNS,         OPTION_PORTS,
-    OPTION_BLOCK_SIZE, OPTION_LATENCY,     OPTION_LINK_LATENCY, OPTION_SEED};
+    OPTION_DEFECT,  OPTION_PERSONALITY, OPTION_LUNS,         OPTION_PORTS, OPTION_BLOCK_SIZE,
+    OPTION_LATENCY, OPTION_ACCESS_TIME, OPTION_LINK_LATENCY, OPTION_SEED};
 
 static char *read_sim_options(const struct options *options, struct sim_options *sim)
 {

@@ -17,8 +17,11 @@ enum opcode {
     OP_READ_CAPACITY_10 = 0x25,
     OP_READ_10 = 0x28,
     OP_WRITE_10 = 0x2a,
+    OP_WRITE_AND_VERIFY_10 = 0x2e,
     OP_VERIFY_10 = 0x2f,
     OP_SYNCHRONIZE_CACHE_10 = 0x35,
+    OP_WRITE_SAME_10 = 0x41,
+    OP_UNMAP = 0x42,
     OP_LOG_SENSE = 0x4d,
     OP_MODE_SELECT_10 = 0x55,
     OP_RESERVE_10 = 0x56,
@@ -26,15 +29,22 @@ enum opcode {
     OP_MODE_SENSE_10 = 0x5a,
     OP_PERSISTENT_RESERVE_IN = 0x5e,
     OP_PERSISTENT_RESERVE_OUT = 0x5f,
+    OP_EXTENDED_COPY = 0x83,
+    OP_RECEIVE_COPY_RESULTS = 0x84,
     OP_READ_16 = 0x88,
+    OP_COMPARE_AND_WRITE = 0x89,
     OP_WRITE_16 = 0x8a,
+    OP_ORWRITE_16 = 0x8b,
+    OP_WRITE_AND_VERIFY_16 = 0x8e,
     OP_VERIFY_16 = 0x8f,
     OP_SYNCHRONIZE_CACHE_16 = 0x91,
+    OP_WRITE_SAME_16 = 0x93,
     OP_SERVICE_ACTION_IN_16 = 0x9e,
     OP_REPORT_LUNS = 0xa0,
     OP_MAINTENANCE_IN = 0xa3,
     OP_READ_12 = 0xa8,
     OP_WRITE_12 = 0xaa,
+    OP_WRITE_AND_VERIFY_12 = 0xae,
 };
 
 enum service_action {
@@ -94,6 +104,7 @@ enum sense_key {
     KEY_ILLEGAL_REQUEST = 0x5,
     KEY_UNIT_ATTENTION = 0x6,
     KEY_DATA_PROTECT = 0x7,
+    KEY_COPY_ABORTED = 0xa,
     KEY_ABORTED_COMMAND = 0xb,
     KEY_MISCOMPARE = 0xe,
     KEY_COMPLETED = 0xf,
@@ -200,7 +211,9 @@ enum page {
     VPD_IDENTIFICATION = 0x83,
     VPD_EXTENDED = 0x86,
     VPD_MODE_POLICY = 0x87,
+    VPD_SCSI_PORTS = 0x88,
     VPD_BLOCK_LIMITS = 0xb0,
+    VPD_PROVISIONING = 0xb2,
 };
 
 enum page_control {

@@ -6,12 +6,14 @@ libtmfcheck_a_SOURCES += \
 	src/sim/disk/attention.c src/sim/disk/attention.h \
 	src/sim/disk/block.c src/sim/disk/block.h \
 	src/sim/disk/config.c src/sim/disk/config.h \
+	src/sim/disk/copy.c src/sim/disk/copy.h \
 	src/sim/disk/device_server.c src/sim/disk/device_server.h \
 	src/sim/disk/disk.c src/sim/disk/disk.h \
 	src/sim/disk/event.c src/sim/disk/event.h \
 	src/sim/disk/exception.c src/sim/disk/exception.h \
 	src/sim/disk/function.c src/sim/disk/function.h \
 	src/sim/disk/inquiry.c src/sim/disk/inquiry.h \
+	src/sim/disk/linger.c src/sim/disk/linger.h \
 	src/sim/disk/list.c src/sim/disk/list.h \
 	src/sim/disk/medium.c src/sim/disk/medium.h \
 	src/sim/disk/mode.c src/sim/disk/mode.h \
@@ -25,8 +27,10 @@ libtmfcheck_a_SOURCES += \
 	src/sim/disk/primary.c src/sim/disk/primary.h \
 	src/sim/disk/query.c src/sim/disk/query.h \
 	src/sim/disk/readiness.c src/sim/disk/readiness.h \
+	src/sim/disk/repertoire.c src/sim/disk/repertoire.h \
 	src/sim/disk/reservation.c src/sim/disk/reservation.h \
 	src/sim/disk/reset.c src/sim/disk/reset.h \
+	src/sim/disk/roster.c src/sim/disk/roster.h \
 	src/sim/disk/sense.c src/sim/disk/sense.h \
 	src/sim/disk/services.h \
 	src/sim/disk/start_stop.c src/sim/disk/start_stop.h \
@@ -34,6 +38,8 @@ libtmfcheck_a_SOURCES += \
 	src/sim/disk/task.c src/sim/disk/task.h \
 	src/sim/disk/task_manager.c src/sim/disk/task_manager.h \
 	src/sim/disk/task_set.c src/sim/disk/task_set.h \
+	src/sim/disk/unmap.c src/sim/disk/unmap.h \
+	src/sim/disk/write.c src/sim/disk/write.h \
 	src/sim/iscsi/connection.c src/sim/iscsi/connection.h \
 	src/sim/iscsi/keys.c src/sim/iscsi/keys.h \
 	src/sim/iscsi/login.c src/sim/iscsi/login.h \

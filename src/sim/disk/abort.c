@@ -1,6 +1,8 @@
 #include "sim/disk/abort.h"
 
 #include "sim/disk/attention.h"
+#include "sim/disk/roster.h"
+#include "sim/disk/write.h"
 #include "util/clock.h"
 
 #include <strings.h>
@@ -85,7 +87,7 @@ static void end_task(const struct abort *abort, struct task *task)
     if (gets_status(abort, task->itl)) {
         task->status = aborted_status(task);
         if (has_defect(target, DEFECT_TASK_ABORTED_LATE) && abort->cause == CAUSE_CLEAR_TASK_SET) {
-            task->state = TASK_STATUS_LATE;
+            roster_set_state(task, TASK_STATUS_LATE);
             task->due = clock_now() + LATE_STATUS_MS * MILLISECOND;
             return;
         }
@@ -97,10 +99,10 @@ static void end_task(const struct abort *abort, struct task *task)
     bool is_queued = task->state == TASK_QUEUED;
     if (lets_write_land(abort) && task_is_write(task) &&
         (is_queued || (task->state == TASK_RECEIVING && task_awaits_data(task)))) {
-        task->state = TASK_ORPHANED;
+        roster_set_state(task, TASK_ORPHANED);
         task->due = is_queued ? clock_now() + ORPHAN_DELAY : 0;
     } else {
-        task_free(task);
+        roster_remove(task);
     }
 }
 
@@ -141,7 +143,7 @@ static void take(const struct abort *abort, struct task *task)
     if (task->state == TASK_ENDED) {
         /* Too late to abort, and its status may not follow the response. */
         task_send_outcome(task);
-        task_free(task);
+        roster_remove(task);
         return;
     }
     task->itl->last_abort = abort->arrival;
@@ -152,6 +154,8 @@ static void take(const struct abort *abort, struct task *task)
         task->itl->nexus->has_stale_tag = true;
         task->itl->nexus->stale_tag = task->tag;
     }
+    if (has_personality(abort->target, PERSONALITY_TEARS_WRITES))
+        write_tear(task);
     abort_withdraw(&task->abort);
     end_task(abort, task);
 }

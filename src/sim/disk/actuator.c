@@ -1,6 +1,7 @@
 #include "sim/disk/actuator.h"
 
 #include "sim/disk/abort_scope.h"
+#include "sim/disk/roster.h"
 
 #include <sys/param.h>
 
@@ -100,7 +101,7 @@ bool actuator_advance(struct target *target, int64_t now)
         struct task *task = next_task(unit);
 
         if (task) {
-            task->state = TASK_RUNNING;
+            roster_set_state(task, TASK_RUNNING);
             task->due = now + MAX(task->duration, access_time(task));
             unit->actuator.position = task->access.lba + task->access.blocks;
             return true;

@@ -1,7 +1,7 @@
 #include "sim/disk/block.h"
 
-#include "sim/disk/abort_scope.h"
 #include "sim/disk/actuator.h"
+#include "sim/disk/repertoire.h"
 #include "util/clock.h"
 
 #include <scsi/sg_lib.h>
@@ -10,9 +10,6 @@
 #include <sys/param.h>
 
 enum {
-    AT_LBA = 2,
-    AT_LENGTH_10 = 7,
-    AT_LENGTH_16 = 10,
     PROTECT_MASK = 0xe0,
     FUA = 0x08,
     BYTCHK_MASK = 0x06,
@@ -22,6 +19,10 @@ enum {
     CAPACITY_10_AT_BLOCK_SIZE = 4,
     CAPACITY_16_SIZE = 32,
     CAPACITY_16_AT_BLOCK_SIZE = 8,
+    CAPACITY_16_AT_PROVISIONING = 14,
+    CAPACITY_16_AT_ALLOCATION_LENGTH = 10, /* in the CDB */
+    LBPME = 0x80,
+    LBPRZ = 0x40,
 
     VERIFIED_PER_MILLISECOND = 512 * 1024,
 };
@@ -55,135 +56,55 @@ void block_capacity_16(struct task *task)
     }
     sg_put_unaligned_be64(block_count(task->target) - 1, data);
     sg_put_unaligned_be32(block_size(task->target), data + CAPACITY_16_AT_BLOCK_SIZE);
-    task_reply(task, data, sizeof data, sg_get_unaligned_be32(task->cdb + AT_LENGTH_16));
+    data[CAPACITY_16_AT_PROVISIONING] = (repertoire_has(task->target, OP_UNMAP) ? LBPME : 0) |
+                                        (repertoire_unmaps_to_zeros(task->target) ? LBPRZ : 0);
+    task_reply(task, data, sizeof data,
+               sg_get_unaligned_be32(task->cdb + CAPACITY_16_AT_ALLOCATION_LENGTH));
 }
 
-static struct extent extent_of(const struct task *task)
+bool block_is_in_range(const struct target *target, struct extent extent)
 {
-    const uint8_t *cdb = task->cdb;
+    uint32_t count = block_count(target);
 
-    if (sg_get_command_size(cdb[0]) == CDB_LIMIT)
-        return (struct extent){sg_get_unaligned_be64(cdb + AT_LBA),
-                               sg_get_unaligned_be32(cdb + AT_LENGTH_16)};
-    return (struct extent){sg_get_unaligned_be32(cdb + AT_LBA),
-                           sg_get_unaligned_be16(cdb + AT_LENGTH_10)};
+    return extent.lba < count && extent.blocks <= count - extent.lba;
 }
 
 bool block_order_matters(const struct task *one, const struct task *other)
 {
-    struct extent first = extent_of(one);
-    struct extent second = extent_of(other);
-
-    if (!(task_is_write(one) && (task_is_write(other) || task_is_read(other))) &&
-        !(task_is_read(one) && task_is_write(other)))
-        return false;
-    return first.lba < second.lba + second.blocks && second.lba < first.lba + first.blocks;
+    return one->effect != EFFECT_NONE && other->effect != EFFECT_NONE &&
+           (task_is_write(one) || task_is_write(other)) &&
+           extents_overlap(one->extent, other->extent);
 }
 
-static uint64_t byte_offset(const struct task *task)
+uint64_t block_offset(const struct task *task)
 {
-    return extent_of(task).lba * block_size(task->target);
+    return task->extent.lba * block_size(task->target);
 }
 
-static uint64_t byte_length(const struct task *task)
+uint64_t block_length(const struct task *task)
 {
-    return extent_of(task).blocks * block_size(task->target);
-}
-
-static bool prepare_access(struct task *task, bool transfers)
-{
-    struct extent extent = extent_of(task);
-    uint32_t count = block_count(task->target);
-
-    if (extent.lba >= count || extent.blocks > count - extent.lba)
-        task_fail(task, KEY_ILLEGAL_REQUEST, ASC_LBA_OUT_OF_RANGE);
-    else if ((task->cdb[1] & PROTECT_MASK) || (transfers && byte_length(task) > TRANSFER_LIMIT))
-        task_fail(task, KEY_ILLEGAL_REQUEST, ASC_INVALID_FIELD_IN_CDB);
-    task->duration = task->target->options.latency_ms * MILLISECOND;
-    return task->status == STATUS_GOOD;
-}
-
-void block_prepare_read(struct task *task)
-{
-    if (prepare_access(task, true))
-        actuator_plan(task, extent_of(task), !(task->cdb[1] & FUA));
-}
-
-void block_prepare_write(struct task *task)
-{
-    if (has_personality(task->target, PERSONALITY_READ_ONLY))
-        task_fail(task, KEY_DATA_PROTECT, ASC_WRITE_PROTECTED);
-    else if (prepare_access(task, true) && has_personality(task->target, PERSONALITY_FULL_POOL))
-        task_fail(task, KEY_DATA_PROTECT, ASC_POOL_FULL);
-    if (task->status != STATUS_GOOD)
-        return;
-    task->out_wanted = (uint32_t)byte_length(task);
-    actuator_plan(task, extent_of(task), false);
-}
-
-void block_prepare_verify(struct task *task)
-{
-    uint8_t check = task->cdb[1] & BYTCHK_MASK;
-
-    if (check > BYTCHK_COMPARE) {
-        task_fail(task, KEY_ILLEGAL_REQUEST, ASC_INVALID_FIELD_IN_CDB);
-        return;
-    }
-    if (!prepare_access(task, check))
-        return;
-    actuator_plan(task, extent_of(task), false);
-    if (check)
-        task->out_wanted = (uint32_t)byte_length(task);
-    else
-        task->duration += (int64_t)byte_length(task) * MILLISECOND / VERIFIED_PER_MILLISECOND;
-}
-
-void block_prepare_flush(struct task *task)
-{
-    prepare_access(task, false);
-}
-
-/* The caller frees. */
-static uint8_t *fetch(const struct task *task, size_t length)
-{
-    uint8_t *bytes = xcalloc(length, 1);
-
-    medium_read(&task->itl->unit->medium, byte_offset(task), bytes, length);
-    return bytes;
-}
-
-void block_read(struct task *task)
-{
-    size_t length = byte_length(task);
-    uint8_t *bytes = fetch(task, length);
-
-    task_reply(task, bytes, length, length);
-    free(bytes);
-    actuator_note_access(task);
+    return task->extent.blocks * block_size(task->target);
 }
 
 /* The initiator's buffer may be shorter or longer than the CDB calls for. */
-static size_t whole_blocks_received(const struct task *task)
+size_t block_length_received(const struct task *task)
 {
     size_t length = MIN(task->data_out.length, task->out_wanted);
 
     return length - length % block_size(task->target);
 }
 
-void block_write(struct task *task)
+uint8_t *block_fetch(const struct task *task, size_t length)
 {
-    if (has_defect(task->target, DEFECT_WRITE_LOST_BEHIND_ABORT) &&
-        abort_waits_elsewhere(task->itl))
-        return;
-    medium_write(&task->itl->unit->medium, byte_offset(task), task->data_out.bytes,
-                 whole_blocks_received(task));
-    actuator_note_access(task);
+    uint8_t *bytes = xcalloc(length, 1);
+
+    medium_read(&task->unit->medium, block_offset(task), bytes, length);
+    return bytes;
 }
 
-void block_verify(struct task *task)
+bool block_compare(struct task *task, size_t length)
 {
-    size_t length = whole_blocks_received(task);
-    uint8_t *stored = fetch(task, length);
+    uint8_t *stored = block_fetch(task, length);
     size_t same = 0;
 
     while (same < length && stored[same] == task->data_out.bytes[same])
@@ -194,4 +115,98 @@ void block_verify(struct task *task)
         task->sense.has_information = true;
         task->sense.information = (uint32_t)same;
     }
+    return same == length;
+}
+
+static bool exceeds_reported_limit(const struct task *task)
+{
+    uint32_t limit = repertoire_max_transfer(task->target);
+
+    return limit && task->extent.blocks > limit;
+}
+
+/* A CDB of 6 bytes has part of its address where the others have their flags. */
+static uint8_t flags_of(const struct task *task)
+{
+    return task->cdb[0] == OP_READ_6 || task->cdb[0] == OP_WRITE_6 ? task->cdb[1] & PROTECT_MASK
+                                                                   : task->cdb[1];
+}
+
+static bool prepare_access(struct task *task, bool transfers)
+{
+    bool too_long = block_length(task) > TRANSFER_LIMIT || exceeds_reported_limit(task);
+
+    if (!block_is_in_range(task->target, task->extent))
+        task_fail(task, KEY_ILLEGAL_REQUEST, ASC_LBA_OUT_OF_RANGE);
+    else if ((flags_of(task) & PROTECT_MASK) || (transfers && too_long))
+        task_fail(task, KEY_ILLEGAL_REQUEST, ASC_INVALID_FIELD_IN_CDB);
+    task->duration = task->target->options.latency_ms * MILLISECOND;
+    return task->status == STATUS_GOOD;
+}
+
+static bool check_writable(struct task *task)
+{
+    if (has_personality(task->target, PERSONALITY_READ_ONLY))
+        task_fail(task, KEY_DATA_PROTECT, ASC_WRITE_PROTECTED);
+    return task->status == STATUS_GOOD;
+}
+
+bool block_check_write(struct task *task, bool transfers)
+{
+    if (check_writable(task) && prepare_access(task, transfers) &&
+        has_personality(task->target, PERSONALITY_FULL_POOL))
+        task_fail(task, KEY_DATA_PROTECT, ASC_POOL_FULL);
+    return task->status == STATUS_GOOD;
+}
+
+/* Its blocks are not known yet, so it costs a hard disk one access to the first block. */
+void block_prepare_list(struct task *task, uint32_t length)
+{
+    if (!check_writable(task))
+        return;
+    task->out_wanted = length;
+    task->duration = task->target->options.latency_ms * MILLISECOND;
+    actuator_plan(task, (struct extent){0, 1}, false);
+}
+
+void block_prepare_read(struct task *task)
+{
+    if (prepare_access(task, true))
+        actuator_plan(task, task->extent, !(flags_of(task) & FUA));
+}
+
+void block_prepare_verify(struct task *task)
+{
+    uint8_t check = task->cdb[1] & BYTCHK_MASK;
+
+    if (check > BYTCHK_COMPARE || exceeds_reported_limit(task)) {
+        task_fail(task, KEY_ILLEGAL_REQUEST, ASC_INVALID_FIELD_IN_CDB);
+        return;
+    }
+    if (!prepare_access(task, check))
+        return;
+    actuator_plan(task, task->extent, false);
+    if (check)
+        task->out_wanted = (uint32_t)block_length(task);
+    else if (!has_personality(task->target, PERSONALITY_FLASH))
+        task->duration += (int64_t)block_length(task) * MILLISECOND / VERIFIED_PER_MILLISECOND;
+}
+
+void block_prepare_flush(struct task *task)
+{
+    prepare_access(task, false);
+}
+
+void block_read(struct task *task)
+{
+    size_t length = block_length(task);
+    uint8_t *bytes = block_fetch(task, length);
+
+    task_reply(task, bytes, length, length);
+    free(bytes);
+}
+
+void block_verify(struct task *task)
+{
+    block_compare(task, block_length_received(task));
 }

@@ -1,8 +1,11 @@
 #include "sim/disk/device_server.h"
 
+#include "sim/disk/abort_scope.h"
 #include "sim/disk/aca.h"
+#include "sim/disk/actuator.h"
 #include "sim/disk/attention.h"
 #include "sim/disk/block.h"
+#include "sim/disk/copy.h"
 #include "sim/disk/exception.h"
 #include "sim/disk/inquiry.h"
 #include "sim/disk/mode.h"
@@ -10,8 +13,11 @@
 #include "sim/disk/pr_out.h"
 #include "sim/disk/primary.h"
 #include "sim/disk/readiness.h"
+#include "sim/disk/repertoire.h"
 #include "sim/disk/reservation.h"
 #include "sim/disk/start_stop.h"
+#include "sim/disk/unmap.h"
+#include "sim/disk/write.h"
 
 enum {
     REPORT_PORT_GROUPS = 0x0a /* a service action of MAINTENANCE IN */
@@ -26,33 +32,47 @@ static const struct command {
     void (*run)(struct task *task);
 } commands[] = {
     /* clang-format off */
-    {OP_INQUIRY,                ACCESS_DISCOVER,   NEEDS_NOTHING,     NULL,                 inquiry_run},
-    {OP_REPORT_LUNS,            ACCESS_DISCOVER,   NEEDS_NOTHING,     NULL,                 primary_report_luns},
-    {OP_REQUEST_SENSE,          ACCESS_DISCOVER,   NEEDS_NOTHING,     NULL,                 primary_request_sense},
-    {OP_TEST_UNIT_READY,        ACCESS_STATUS,     NEEDS_MEDIUM,      NULL,                 NULL},
-    {OP_PREVENT_ALLOW,          ACCESS_REMOVAL,    NEEDS_ACTIVE_PORT, NULL,                 start_stop_prevent_allow},
-    {OP_START_STOP_UNIT,        ACCESS_START,      NEEDS_ACTIVE_PORT, start_stop_prepare,   start_stop_run},
-    {OP_MAINTENANCE_IN,         ACCESS_READ,       NEEDS_ACTIVE_PORT, NULL,                 primary_report_functions},
-    {OP_MODE_SENSE_6,           ACCESS_READ,       NEEDS_STABLE_PORT, NULL,                 mode_sense},
-    {OP_MODE_SENSE_10,          ACCESS_READ,       NEEDS_STABLE_PORT, NULL,                 mode_sense},
-    {OP_MODE_SELECT_6,          ACCESS_WRITE,      NEEDS_STABLE_PORT, mode_prepare_select,  mode_select},
-    {OP_MODE_SELECT_10,         ACCESS_WRITE,      NEEDS_STABLE_PORT, mode_prepare_select,  mode_select},
-    {OP_RESERVE_6,              ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                 reservation_reserve},
-    {OP_RESERVE_10,             ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                 reservation_reserve},
-    {OP_RELEASE_6,              ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                 reservation_release},
-    {OP_RELEASE_10,             ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                 reservation_release},
-    {OP_PERSISTENT_RESERVE_IN,  ACCESS_PERSISTENT, NEEDS_STABLE_PORT, NULL,                 pr_in_run},
-    {OP_PERSISTENT_RESERVE_OUT, ACCESS_PERSISTENT, NEEDS_STABLE_PORT, pr_out_prepare,       pr_out_run},
-    {OP_READ_CAPACITY_10,       ACCESS_FREE,       NEEDS_MEDIUM,      NULL,                 block_capacity_10},
-    {OP_SERVICE_ACTION_IN_16,   ACCESS_FREE,       NEEDS_MEDIUM,      NULL,                 block_capacity_16},
-    {OP_READ_10,                ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_read,   block_read},
-    {OP_READ_16,                ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_read,   block_read},
-    {OP_WRITE_10,               ACCESS_WRITE,      NEEDS_MEDIUM,      block_prepare_write,  block_write},
-    {OP_WRITE_16,               ACCESS_WRITE,      NEEDS_MEDIUM,      block_prepare_write,  block_write},
-    {OP_VERIFY_10,              ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_verify, block_verify},
-    {OP_VERIFY_16,              ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_verify, block_verify},
-    {OP_SYNCHRONIZE_CACHE_10,   ACCESS_WRITE,      NEEDS_MEDIUM,      block_prepare_flush,  NULL},
-    {OP_SYNCHRONIZE_CACHE_16,   ACCESS_WRITE,      NEEDS_MEDIUM,      block_prepare_flush,  NULL},
+    {OP_INQUIRY,                ACCESS_DISCOVER,   NEEDS_NOTHING,     NULL,                  inquiry_run},
+    {OP_REPORT_LUNS,            ACCESS_DISCOVER,   NEEDS_NOTHING,     NULL,                  primary_report_luns},
+    {OP_REQUEST_SENSE,          ACCESS_DISCOVER,   NEEDS_NOTHING,     NULL,                  primary_request_sense},
+    {OP_TEST_UNIT_READY,        ACCESS_STATUS,     NEEDS_MEDIUM,      NULL,                  NULL},
+    {OP_PREVENT_ALLOW,          ACCESS_REMOVAL,    NEEDS_ACTIVE_PORT, NULL,                  start_stop_prevent_allow},
+    {OP_START_STOP_UNIT,        ACCESS_START,      NEEDS_ACTIVE_PORT, start_stop_prepare,    start_stop_run},
+    {OP_MAINTENANCE_IN,         ACCESS_READ,       NEEDS_ACTIVE_PORT, NULL,                  primary_report_functions},
+    {OP_MODE_SENSE_6,           ACCESS_READ,       NEEDS_STABLE_PORT, NULL,                  mode_sense},
+    {OP_MODE_SENSE_10,          ACCESS_READ,       NEEDS_STABLE_PORT, NULL,                  mode_sense},
+    {OP_MODE_SELECT_6,          ACCESS_WRITE,      NEEDS_STABLE_PORT, mode_prepare_select,   mode_select},
+    {OP_MODE_SELECT_10,         ACCESS_WRITE,      NEEDS_STABLE_PORT, mode_prepare_select,   mode_select},
+    {OP_RESERVE_6,              ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                  reservation_reserve},
+    {OP_RESERVE_10,             ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                  reservation_reserve},
+    {OP_RELEASE_6,              ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                  reservation_release},
+    {OP_RELEASE_10,             ACCESS_RESERVE,    NEEDS_ACTIVE_PORT, NULL,                  reservation_release},
+    {OP_PERSISTENT_RESERVE_IN,  ACCESS_PERSISTENT, NEEDS_STABLE_PORT, NULL,                  pr_in_run},
+    {OP_PERSISTENT_RESERVE_OUT, ACCESS_PERSISTENT, NEEDS_STABLE_PORT, pr_out_prepare,        pr_out_run},
+    {OP_READ_CAPACITY_10,       ACCESS_FREE,       NEEDS_MEDIUM,      NULL,                  block_capacity_10},
+    {OP_SERVICE_ACTION_IN_16,   ACCESS_FREE,       NEEDS_MEDIUM,      NULL,                  block_capacity_16},
+    {OP_READ_6,                 ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_read,    block_read},
+    {OP_READ_10,                ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_read,    block_read},
+    {OP_READ_12,                ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_read,    block_read},
+    {OP_READ_16,                ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_read,    block_read},
+    {OP_WRITE_6,                ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_10,               ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_12,               ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_16,               ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_AND_VERIFY_10,    ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_AND_VERIFY_12,    ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_AND_VERIFY_16,    ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run},
+    {OP_WRITE_SAME_10,          ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare_same,    write_run_same},
+    {OP_WRITE_SAME_16,          ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare_same,    write_run_same},
+    {OP_COMPARE_AND_WRITE,      ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare_compare, write_run_compare},
+    {OP_ORWRITE_16,             ACCESS_WRITE,      NEEDS_MEDIUM,      write_prepare,         write_run_or},
+    {OP_UNMAP,                  ACCESS_WRITE,      NEEDS_MEDIUM,      unmap_prepare,         unmap_run},
+    {OP_EXTENDED_COPY,          ACCESS_WRITE,      NEEDS_MEDIUM,      copy_prepare,          copy_run},
+    {OP_RECEIVE_COPY_RESULTS,   ACCESS_STATUS,     NEEDS_ACTIVE_PORT, NULL,                  copy_report_parameters},
+    {OP_VERIFY_10,              ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_verify,  block_verify},
+    {OP_VERIFY_16,              ACCESS_READ,       NEEDS_MEDIUM,      block_prepare_verify,  block_verify},
+    {OP_SYNCHRONIZE_CACHE_10,   ACCESS_WRITE,      NEEDS_MEDIUM,      block_prepare_flush,   NULL},
+    {OP_SYNCHRONIZE_CACHE_16,   ACCESS_WRITE,      NEEDS_MEDIUM,      block_prepare_flush,   NULL},
     /* clang-format on */
 };
 
@@ -67,6 +87,8 @@ static const struct command *find_command(const struct task *task)
     if (task->cdb[0] == OP_MAINTENANCE_IN && has_personality(task->target, PERSONALITY_SAM_2))
         return NULL;
     if (task->cdb[0] == OP_START_STOP_UNIT && !start_stop_is_supported(task->target))
+        return NULL;
+    if (!repertoire_has(task->target, task->cdb[0]))
         return NULL;
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         if (commands[i].opcode == task->cdb[0])
@@ -162,12 +184,25 @@ void device_server_prepare(struct task *task)
         check_command(task, command);
 }
 
+static bool loses_write(const struct task *task)
+{
+    return task_is_write(task) && has_defect(task->target, DEFECT_WRITE_LOST_BEHIND_ABORT) &&
+           abort_waits_elsewhere(task->itl);
+}
+
+void device_server_land(struct task *task)
+{
+    find_command(task)->run(task);
+}
+
 void device_server_run(struct task *task)
 {
     const struct command *command = find_command(task);
 
-    if (command->run)
+    if (command->run && !loses_write(task))
         command->run(task);
+    if (task->effect != EFFECT_NONE)
+        actuator_note_access(task);
     if (has_defect(task->target, DEFECT_ATTENTION_AFTER_WRITE) && is_write_meeting_reset(task))
         report_attention(task);
     if (task->status == STATUS_GOOD && !task->abort && command->access != ACCESS_DISCOVER)

@@ -9,5 +9,7 @@
 void device_server_prepare(struct task *task);
 /* Carries out a prepared command. If that sets task->abort, it must be run again later. */
 void device_server_run(struct task *task);
+/* Has a prepared write change the medium, and does nothing else. It needs no nexus. */
+void device_server_land(struct task *task);
 
 #endif

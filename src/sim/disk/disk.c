@@ -2,6 +2,7 @@
 
 #include "sim/disk/actuator.h"
 #include "sim/disk/exception.h"
+#include "sim/disk/linger.h"
 #include "sim/disk/readiness.h"
 #include "sim/disk/task_manager.h"
 #include "sim/disk/task_set.h"
@@ -42,15 +43,18 @@ void disk_free(struct target *target)
     for (size_t i = 0; i <= target->unit_count; i++) {
         medium_free(&target->units[i].medium);
         list_free(&target->units[i].itls);
+        list_free(&target->units[i].lock_holders);
     }
     free(target->units);
     list_free(&target->nexuses);
     list_free(&target->tasks);
+    list_free(&target->awake);
+    list_free(&target->lingering);
     list_free(&target->requests);
     list_free(&target->aborts);
 }
 
-int64_t disk_advance(struct target *target)
+int64_t disk_settle(struct target *target)
 {
     for (;;) {
         int64_t now = clock_now();
@@ -60,4 +64,10 @@ int64_t disk_advance(struct target *target)
             !actuator_advance(target, now))
             return MIN(ready_at, task_set_deadline(target, now));
     }
+}
+
+int64_t disk_advance(struct target *target)
+{
+    linger_expire(target, clock_now());
+    return disk_settle(target);
 }

@@ -10,5 +10,7 @@ void disk_init(struct target *target, const struct sim_options *options,
 void disk_free(struct target *target);
 /* Does all that can be done now. Returns the instant at which there is more, or INT64_MAX. */
 int64_t disk_advance(struct target *target);
+/* The same, but lets tasks linger on, so that a PDU which has already arrived still meets them. */
+int64_t disk_settle(struct target *target);
 
 #endif

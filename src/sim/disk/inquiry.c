@@ -3,6 +3,7 @@
 #include "sim/disk/aca.h"
 #include "sim/disk/attention.h"
 #include "sim/disk/mode_page.h"
+#include "sim/disk/repertoire.h"
 
 #include <scsi/sg_unaligned.h>
 #include <stdio.h>
@@ -28,6 +29,7 @@ enum {
     STANDARD_AT_DESCRIPTORS = 58,
     RMB = 0x80,
     TPGS_IMPLICIT = 0x10,
+    THIRD_PARTY_COPY = 0x08,
     MULTIP = 0x10,
     BQUE = 0x80,
     NORMACA = 0x20,
@@ -54,12 +56,28 @@ enum {
     EXTENDED_AT_ATTRIBUTES = 5,
     HEADSUP_ORDSUP_SIMPSUP = 0x07,
 
+    PORT_AT_IDENTIFIER = 2,
+    PORT_AT_DESIGNATORS_LENGTH = 10,
+    PORT_HEADER_SIZE = 12,
+
+    LIMITS_AT_WSNZ = 4,
+    LIMITS_AT_COMPARE = 5,
+    LIMITS_AT_TRANSFER = 8,
+    LIMITS_AT_UNMAP_BLOCKS = 20,
+    LIMITS_AT_UNMAP_DESCRIPTORS = 24,
+    LIMITS_AT_WRITE_SAME = 36,
+
+    PROVISIONING_AT_FLAGS = 5,
+    PROVISIONING_AT_TYPE = 6,
+    PROVISIONING_SIZE = 8,
+    LBPU_LBPWS_LBPWS10 = 0xe0,
+    LBPRZ = 0x04,
+    THIN = 0x02,
+
     CHARACTERISTICS_AT_ROTATION = 4,
     NOT_ROTATING = 1,
     HARD_DISK_RPM = 15000,
 };
-
-#define NAA_LOCALLY_ASSIGNED UINT64_C(0x3746d66300000000)
 
 struct versions {
     uint8_t version;
@@ -95,6 +113,8 @@ static size_t build_standard(const struct itl *itl, uint8_t *data)
                                (versions == &sam_3 ? 0 : HISUP) | RESPONSE_FORMAT;
     data[STANDARD_AT_LENGTH] = STANDARD_SIZE - (STANDARD_AT_LENGTH + 1);
     data[STANDARD_AT_TPGS] = target_has_alua(itl->target) ? TPGS_IMPLICIT : 0;
+    if (repertoire_has(itl->target, OP_EXTENDED_COPY))
+        data[STANDARD_AT_TPGS] |= THIRD_PARTY_COPY;
     data[STANDARD_AT_FEATURES] = itl->target->options.ports > 1 ? MULTIP : 0;
     if (has_personality(itl->target, PERSONALITY_BASIC_QUEUE))
         data[STANDARD_AT_FEATURES] |= BQUE;
@@ -104,11 +124,6 @@ static size_t build_standard(const struct itl *itl, uint8_t *data)
     for (size_t i = 0; i < COUNT_OF(descriptors); i++)
         sg_put_unaligned_be16(descriptors[i], data + STANDARD_AT_DESCRIPTORS + 2 * i);
     return STANDARD_SIZE;
-}
-
-static uint32_t unit_identity(const struct unit *unit)
-{
-    return (uint32_t)unit->target->identity << 16 | (uint32_t)unit->number;
 }
 
 /* Each builder fills in a zeroed page after its header, and returns the size of the whole. */
@@ -130,20 +145,39 @@ static size_t put_designator(uint8_t *at, uint16_t kind, const void *value, size
     return DESIGNATOR_HEADER_SIZE + padded;
 }
 
+static size_t put_port_name(uint8_t *at, size_t port)
+{
+    char name[sizeof TARGET_NAME ",t,0x0000"];
+
+    snprintf(name, sizeof name, "%s,t,0x%04x", TARGET_NAME, (uint8_t)(port + 1));
+    return put_designator(at, DESIGNATOR_PORT_NAME, name, sizeof name);
+}
+
 static size_t build_identification(const struct itl *itl, uint8_t *page)
 {
     const uint8_t port[] = {0, 0, 0, (uint8_t)(itl->nexus->port + 1)};
-    char port_name[sizeof TARGET_NAME ",t,0x0000"];
     uint8_t naa[sizeof(uint64_t)];
     size_t size = VPD_HEADER_SIZE;
 
-    snprintf(port_name, sizeof port_name, "%s,t,0x%04x", TARGET_NAME, port[3]);
-    sg_put_unaligned_be64(NAA_LOCALLY_ASSIGNED | unit_identity(itl->unit), naa);
+    sg_put_unaligned_be64(unit_naa(itl->unit), naa);
     size += put_designator(page + size, DESIGNATOR_UNIT_NAA, naa, sizeof naa);
     size += put_designator(page + size, DESIGNATOR_RELATIVE_PORT, port, sizeof port);
     if (itl->target->options.ports > 1 || target_has_alua(itl->target))
         size += put_designator(page + size, DESIGNATOR_PORT_GROUP, port, sizeof port);
-    size += put_designator(page + size, DESIGNATOR_PORT_NAME, port_name, sizeof port_name);
+    return size + put_port_name(page + size, itl->nexus->port);
+}
+
+static size_t build_ports(const struct itl *itl, uint8_t *page)
+{
+    size_t size = VPD_HEADER_SIZE;
+
+    for (size_t port = 0; port < (size_t)itl->target->options.ports; port++) {
+        size_t length = put_port_name(page + size + PORT_HEADER_SIZE, port);
+
+        sg_put_unaligned_be16((uint16_t)(port + 1), page + size + PORT_AT_IDENTIFIER);
+        sg_put_unaligned_be16((uint16_t)length, page + size + PORT_AT_DESIGNATORS_LENGTH);
+        size += PORT_HEADER_SIZE + length;
+    }
     return size;
 }
 
@@ -159,13 +193,26 @@ static size_t build_mode_policy(const struct itl *itl, uint8_t *page)
     return VPD_HEADER_SIZE + mode_page_build_policies(itl->target, page + VPD_HEADER_SIZE);
 }
 
-/* No limit is reported: a maximum transfer length would also bind the long VERIFY that a tester
- * uses as a slow command. */
 static size_t build_block_limits(const struct itl *itl, uint8_t *page)
 {
-    (void)itl;
-    (void)page;
+    const struct target *target = itl->target;
+
+    page[LIMITS_AT_WSNZ] = repertoire_has(target, OP_WRITE_SAME_10);
+    page[LIMITS_AT_COMPARE] = (uint8_t)repertoire_max_compare(target);
+    sg_put_unaligned_be32(repertoire_max_transfer(target), page + LIMITS_AT_TRANSFER);
+    sg_put_unaligned_be32(repertoire_max_unmap(target), page + LIMITS_AT_UNMAP_BLOCKS);
+    if (repertoire_has(target, OP_UNMAP))
+        sg_put_unaligned_be32(UNMAP_DESCRIPTOR_LIMIT, page + LIMITS_AT_UNMAP_DESCRIPTORS);
+    sg_put_unaligned_be64(repertoire_max_write_same(target), page + LIMITS_AT_WRITE_SAME);
     return VPD_LONG_PAGE_SIZE;
+}
+
+static size_t build_provisioning(const struct itl *itl, uint8_t *page)
+{
+    page[PROVISIONING_AT_FLAGS] =
+        LBPU_LBPWS_LBPWS10 | (repertoire_unmaps_to_zeros(itl->target) ? LBPRZ : 0);
+    page[PROVISIONING_AT_TYPE] = THIN;
+    return PROVISIONING_SIZE;
 }
 
 static size_t build_characteristics(const struct itl *itl, uint8_t *page)
@@ -189,8 +236,10 @@ static const struct vpd_page {
     {VPD_IDENTIFICATION, true, build_identification},
     {VPD_EXTENDED, false, build_extended},
     {VPD_MODE_POLICY, false, build_mode_policy},
+    {VPD_SCSI_PORTS, false, build_ports},
     {VPD_BLOCK_LIMITS, false, build_block_limits},
     {VPD_CHARACTERISTICS, false, build_characteristics},
+    {VPD_PROVISIONING, false, build_provisioning},
 };
 
 static bool has_page(const struct itl *itl, const struct vpd_page *page)
@@ -199,6 +248,8 @@ static bool has_page(const struct itl *itl, const struct vpd_page *page)
         return page->code == VPD_SUPPORTED;
     if (page->code == VPD_MODE_POLICY && has_personality(itl->target, PERSONALITY_NO_POLICY_PAGE))
         return false;
+    if (page->code == VPD_PROVISIONING)
+        return repertoire_has(itl->target, OP_UNMAP);
     return page->in_spc_2 || !has_personality(itl->target, PERSONALITY_SAM_2);
 }
 

@@ -11,6 +11,14 @@ void list_add(struct list *list, void *item)
     list->items[list->count++] = item;
 }
 
+void list_insert(struct list *list, size_t index, void *item)
+{
+    list_add(list, item);
+    memmove(list->items + index + 1, list->items + index,
+            (list->count - 1 - index) * sizeof(void *));
+    list->items[index] = item;
+}
+
 void list_remove(struct list *list, const void *item)
 {
     for (size_t i = 0; i < list->count; i++) {

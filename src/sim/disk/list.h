@@ -10,6 +10,8 @@ struct list {
 };
 
 void list_add(struct list *list, void *item);
+/* Puts `item` before the one that is at `index`. */
+void list_insert(struct list *list, size_t index, void *item);
 /* Does nothing if `item` is absent. */
 void list_remove(struct list *list, const void *item);
 void list_free(struct list *list);

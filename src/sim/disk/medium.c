@@ -2,6 +2,7 @@
 
 #include "util/alloc.h"
 
+#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -14,13 +15,20 @@ enum {
 /* Odd and irregular, so that multiplying by it spreads neighbouring numbers apart. */
 #define SCRAMBLER UINT64_C(0x9e3779b97f4a7c15)
 
+#define LOW_BIT_OF_EACH_BYTE UINT64_C(0x0101010101010101)
+
 static void fill_with_pattern(uint64_t seed, size_t offset, uint8_t *bytes, size_t length)
 {
-    for (size_t i = 0; i < length; i++) {
-        uint64_t place = seed * MEDIUM_SIZE + offset + i;
-        uint64_t word = (place / sizeof word + 1) * SCRAMBLER;
+    uint64_t place = seed * MEDIUM_SIZE + offset;
 
-        bytes[i] = (uint8_t)(word >> (place % sizeof word * 8)) | 1;
+    for (size_t step; length; place += step, bytes += step, length -= step) {
+        uint64_t word = htole64((place / sizeof word + 1) * SCRAMBLER | LOW_BIT_OF_EACH_BYTE);
+
+        step = MIN(length, sizeof word - place % sizeof word);
+        if (step == sizeof word)
+            memcpy(bytes, &word, sizeof word);
+        else
+            memcpy(bytes, (const uint8_t *)&word + place % sizeof word, step);
     }
 }
 

@@ -41,6 +41,8 @@ struct itl {
     bool registered;
     uint64_t key;
     uint64_t last_abort; /* the arrival number of the last abort that took a command */
+    size_t queued;       /* its tasks in the task set */
+    size_t lingering;
 
     bool unfenced;        /* for DEFECT_PREEMPT_ABORT_NO_FENCE */
     bool misses_reset;    /* for DEFECT_RESET_SKIPS_ASKER */

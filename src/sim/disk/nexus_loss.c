@@ -4,6 +4,7 @@
 #include "sim/disk/attention.h"
 #include "sim/disk/function.h"
 #include "sim/disk/reservation.h"
+#include "sim/disk/roster.h"
 
 static void discard_tasks(const struct nexus *nexus)
 {
@@ -16,7 +17,7 @@ static void discard_tasks(const struct nexus *nexus)
             continue;
         if (has_defect(nexus->target, DEFECT_RESET_WAITS_FOR_LOST_VICTIM))
             abort_strand(task);
-        task_free(task);
+        roster_remove(task);
     }
 }
 
@@ -106,7 +107,7 @@ static void set_session_aside(struct nexus *nexus)
         struct task *task = nexus->target->tasks.items[i];
 
         if (task->itl->nexus == nexus)
-            task->itl = &duplicate->itls[task->itl->unit->number];
+            roster_set_nexus(task, duplicate);
     }
     duplicate->session = nexus->session;
     duplicate->protocol_level = nexus->protocol_level;

@@ -24,7 +24,7 @@ static bool waits_by_attribute(const struct task *task)
 {
     const struct list *tasks = &task->target->tasks;
 
-    if (task->passes_aca)
+    if (task->passes_aca || !task->unit->barriers)
         return false;
     for (size_t i = 0; tasks->items[i] != task; i++) {
         const struct task *older = tasks->items[i];
@@ -81,6 +81,19 @@ static bool waits_for_turn(const struct task *task)
     return false;
 }
 
+/* An ACA task does not wait, since the holder of the lock may be blocked. */
+static bool waits_for_lock(const struct task *task)
+{
+    const struct list *holders = &task->unit->lock_holders;
+
+    if (task->effect != EFFECT_COMPARE_AND_WRITE || task->passes_aca)
+        return false;
+    for (size_t i = 0; i < holders->count; i++)
+        if (extents_overlap(task->extent, ((const struct task *)holders->items[i])->extent))
+            return true;
+    return false;
+}
+
 bool order_is_unqueued(const struct task *task)
 {
     uint8_t opcode = task->cdb[0];
@@ -94,6 +107,6 @@ bool order_holds_back(const struct task *task)
 {
     if (order_is_unqueued(task))
         return false;
-    return waits_by_attribute(task) || waits_for_integrity(task) ||
+    return waits_by_attribute(task) || waits_for_integrity(task) || waits_for_lock(task) ||
            (has_personality(task->target, PERSONALITY_SERIAL) && waits_for_turn(task));
 }

@@ -2,6 +2,7 @@
 
 #include "sim/disk/abort.h"
 #include "sim/disk/attention.h"
+#include "sim/disk/roster.h"
 
 #include <scsi/sg_unaligned.h>
 
@@ -25,7 +26,7 @@ static bool ended_recently(const struct nexus *nexus, uint32_t tag)
 
 enum response query_task(struct itl *itl, uint32_t tag)
 {
-    const struct task *task = task_find(itl->nexus, tag);
+    const struct task *task = roster_find(itl->nexus, tag);
 
     if (!task || task->itl != itl)
         return response_for(has_defect(itl->target, DEFECT_QUERY_TASK_STALE) &&

@@ -1,5 +1,7 @@
 #include "sim/disk/target.h"
 
+#define NAA_LOCALLY_ASSIGNED UINT64_C(0x3746d66300000000)
+
 bool has_defect(const struct target *target, enum defect defect)
 {
     return target->options.defects[defect];
@@ -30,4 +32,19 @@ uint32_t target_random(struct target *target, uint32_t limit)
 {
     target->random = target->random * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
     return (uint32_t)(target->random >> 32) % limit;
+}
+
+uint32_t unit_identity(const struct unit *unit)
+{
+    return (uint32_t)unit->target->identity << 16 | (uint32_t)unit->number;
+}
+
+uint64_t unit_naa(const struct unit *unit)
+{
+    return NAA_LOCALLY_ASSIGNED | unit_identity(unit);
+}
+
+bool extents_overlap(struct extent one, struct extent other)
+{
+    return one.lba < other.lba + other.blocks && other.lba < one.lba + one.blocks;
 }

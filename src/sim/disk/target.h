@@ -13,6 +13,7 @@ enum {
     PERIPHERAL_LUNS = 256, /* what peripheral device addressing can name */
     FLAT_ADDRESSING = 0x4000,
     CACHE_SEGMENTS = 16,
+    TAG_BUCKETS = 1024,
 };
 
 /* What can befall a command through no fault of its own. */
@@ -46,6 +47,10 @@ struct unit {
     struct mode_copy mode;
     struct mode_copy port_modes[PORT_LIMIT];
 
+    size_t queued;            /* tasks in its task sets */
+    size_t barriers;          /* those of them that are not SIMPLE */
+    struct list lock_holders; /* those that hold a lock on their blocks */
+
     bool ejected;
     bool stopped;
     uint16_t not_ready; /* the additional sense code that holds until `ready_at`, or ASC_NONE */
@@ -75,6 +80,11 @@ struct target {
     struct list requests; /* task management functions that await their response */
     struct list aborts;   /* that wait for Data-Out */
 
+    struct task *by_tag[TAG_BUCKETS];
+    struct list awake;     /* the tasks that may be able to move, oldest first */
+    struct list lingering; /* in the order in which they began to */
+    uint64_t places;       /* numbers the tasks as they are listed */
+
     uint64_t arrivals; /* numbers tasks and aborts in one sequence */
     size_t nexuses_seen;
     uint32_t transfer_tags;
@@ -94,5 +104,10 @@ bool target_has_alua(const struct target *target);
 uint32_t target_random(struct target *target, uint32_t limit);
 /* Never the reserved value, which has all bits set. */
 uint32_t target_new_transfer_tag(struct target *target);
+
+/* Differs from that of any other unit, also of another simulator. */
+uint32_t unit_identity(const struct unit *unit);
+uint64_t unit_naa(const struct unit *unit);
+bool extents_overlap(struct extent one, struct extent other);
 
 #endif

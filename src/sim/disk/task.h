@@ -7,8 +7,26 @@
 #include "util/buffer.h"
 
 enum {
-    CDB_LIMIT = 16,
-    TRANSFER_LIMIT = 32 * 1024 * 1024, /* in bytes, for one command */
+    CDB_LIMIT = 16
+};
+
+/* What a command does with the medium. */
+enum effect {
+    EFFECT_NONE,
+    EFFECT_READ,
+    EFFECT_WRITE, /* this one and the rest change it */
+    EFFECT_WRITE_AND_VERIFY,
+    EFFECT_WRITE_SAME,
+    EFFECT_COMPARE_AND_WRITE,
+    EFFECT_ORWRITE,
+    EFFECT_UNMAP,
+    EFFECT_COPY,
+};
+
+enum alertness {
+    ASLEEP,
+    AWAKE,
+    LINGERING,
 };
 
 enum task_state {
@@ -27,6 +45,7 @@ enum task_state {
 
 struct task {
     struct target *target;
+    struct unit *unit;
     struct itl *itl;
     uint64_t arrival;
     uint32_t tag;
@@ -34,8 +53,15 @@ struct task {
     uint8_t cdb[CDB_LIMIT];
     enum attribute attribute; /* SIMPLE for an untagged task */
     bool tagged;
+    enum effect effect;
+    struct extent extent; /* of a block command; all blocks if a parameter list names them */
+    size_t depth;         /* how many commands its initiator had outstanding, with this one */
 
-    enum task_state state;
+    enum task_state state; /* only roster.c sets this and the next three */
+    enum alertness alertness;
+    uint64_t place;
+    struct task *next_by_tag;
+
     bool passes_aca;     /* it was admitted during ACA, which then does not block it */
     bool aborts_itself;  /* SPC-3 5.6.10.5 d, read to override c */
     bool was_registered; /* when it was enabled; for DEFECT_CROSSED_PREEMPTS_BOTH_WIN */
@@ -43,6 +69,7 @@ struct task {
     struct extent access; /* what the actuator must reach; no blocks if it is not needed */
     int64_t duration;
     int64_t due;
+    int64_t lingers_until;
     struct abort *abort;
 
     uint32_t in_limit; /* the sizes of the initiator's buffers */
@@ -61,7 +88,8 @@ struct task {
     struct sense sense;
 };
 
-/* The transport fills in the buffer sizes and the first burst, and calls task_set_receive(). */
+/* The transport fills in the depth, the buffer sizes and the first burst, and calls
+ * task_set_receive(). */
 struct task *task_create(struct nexus *nexus, const uint8_t lun[LUN_SIZE], uint32_t tag,
                          enum attribute attribute, const uint8_t cdb[CDB_LIMIT]);
 void task_free(struct task *task);
@@ -69,14 +97,15 @@ void task_free(struct task *task);
 bool task_is_in_set(const struct task *task);
 /* Whether it has neither ended nor been aborted. */
 bool task_is_live(const struct task *task);
-/* The live task of a nexus that has this tag, or NULL. */
-struct task *task_find(const struct nexus *nexus, uint32_t tag);
 /* Whether the initiator still owes Data-Out. */
 bool task_awaits_data(const struct task *task);
 /* Whether it was carried out: it has GOOD, or a current RECOVERED ERROR (SPC-3 4.5.6). */
 bool task_succeeded(const struct task *task);
 bool task_is_read(const struct task *task);
+/* Whether it is any command that changes blocks. */
 bool task_is_write(const struct task *task);
+/* An enabled COMPARE AND WRITE keeps any other off its blocks, for as long as it is in the set. */
+bool task_holds_lock(const struct task *task);
 bool task_has_naca(const struct task *task);
 /* Whether it is PERSISTENT RESERVE OUT with this service action. */
 bool task_is_pr_out(const struct task *task, enum pr_out_action action);

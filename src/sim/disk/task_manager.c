@@ -7,6 +7,7 @@
 #include "sim/disk/nexus_loss.h"
 #include "sim/disk/reservation.h"
 #include "sim/disk/reset.h"
+#include "sim/disk/roster.h"
 
 enum {
     REQUEST_LIMIT = 1024
@@ -100,7 +101,7 @@ static enum response clear_aca(struct itl *itl)
 
 static bool has_task(const struct itl *itl, uint32_t tag)
 {
-    const struct task *task = task_find(itl->nexus, tag);
+    const struct task *task = roster_find(itl->nexus, tag);
 
     return task && task->itl == itl;
 }

@@ -3,10 +3,12 @@
 #include "sim/disk/abort.h"
 #include "sim/disk/aca.h"
 #include "sim/disk/attention.h"
-#include "sim/disk/block.h"
 #include "sim/disk/device_server.h"
+#include "sim/disk/linger.h"
 #include "sim/disk/nexus_loss.h"
 #include "sim/disk/order.h"
+#include "sim/disk/repertoire.h"
+#include "sim/disk/roster.h"
 
 #include <sys/param.h>
 
@@ -20,7 +22,7 @@ enum {
 static void deliver(struct task *task)
 {
     task_send_outcome(task);
-    task_free(task);
+    roster_remove(task);
 }
 
 static void release_late_statuses(const struct nexus *nexus)
@@ -72,7 +74,7 @@ static void finish(struct task *task)
 
     if (task->status == STATUS_RESERVATION_CONFLICT && task_is_write(task)) {
         if (has_defect(task->target, DEFECT_CONFLICT_DROPPED)) {
-            task_free(task);
+            roster_remove(task);
             return;
         }
         if (has_defect(task->target, DEFECT_CONFLICT_AS_TASK_ABORTED))
@@ -85,10 +87,10 @@ static void finish(struct task *task)
     attention_note_status(itl, task->status);
     aca_note_status(task);
     note_prior_event(task);
-    if (task->cdb[0] != OP_INQUIRY)
+    if (has_defect(itl->target, DEFECT_TASK_ABORTED_LATE) && task->cdb[0] != OP_INQUIRY)
         release_late_statuses(itl->nexus);
     if (task->first_burst_open)
-        task->state = TASK_ENDED;
+        roster_set_state(task, TASK_ENDED);
     else
         deliver(task);
     if (cause == CAUSE_NONE)
@@ -103,15 +105,9 @@ static void finish(struct task *task)
 static uint8_t queue_status(const struct itl *itl)
 {
     bool shallow = has_personality(itl->target, PERSONALITY_SHALLOW_QUEUE);
-    size_t own = 0;
-    size_t all = 0;
+    size_t own = itl->queued;
+    size_t all = itl->unit->queued;
 
-    for (size_t i = 0; i < itl->target->tasks.count; i++) {
-        const struct task *task = itl->target->tasks.items[i];
-
-        own += task->itl == itl && task_is_in_set(task);
-        all += task->itl->unit == itl->unit && task_is_in_set(task);
-    }
     if (all >= HARD_DISK_QUEUE_DEPTH && has_personality(itl->target, PERSONALITY_HARD_DISK))
         return own ? STATUS_TASK_SET_FULL : STATUS_BUSY;
     if (!own && all >= SHALLOW_QUEUE_DEPTH && has_defect(itl->target, DEFECT_FULL_FOR_IDLE_NEXUS))
@@ -156,9 +152,8 @@ static void enter(struct task *task)
         return;
     }
     /* A buffered write is younger in the task set than the tasks that overtook it. */
-    list_remove(&task->target->tasks, task);
-    list_add(&task->target->tasks, task);
-    task->state = TASK_DORMANT;
+    roster_move_to_end(task);
+    roster_set_state(task, TASK_DORMANT);
 }
 
 static bool is_buffered(const struct task *task)
@@ -176,13 +171,13 @@ static bool crashes(const struct task *task)
 void task_set_receive(struct task *task)
 {
     const struct nexus *nexus = task->itl->nexus;
-    const struct task *overlapped = task_find(nexus, task->tag);
+    const struct task *overlapped = roster_find(nexus, task->tag);
     bool overlaps = overlapped || (nexus->has_stale_tag && nexus->stale_tag == task->tag);
 
     if (overlapped)
         abort_at_once(CAUSE_OVERLAP, overlapped->itl);
     task->arrival = ++task->target->arrivals;
-    list_add(&task->target->tasks, task);
+    roster_add(task);
     if (task->cdb[0] == OP_TEST_UNIT_READY)
         task->itl->has_stale_tasks = false;
     if (crashes(task)) {
@@ -199,7 +194,7 @@ static void enable(struct task *task)
 {
     device_server_prepare(task);
     if (task->status == STATUS_GOOD)
-        task->state = TASK_RECEIVING;
+        roster_set_state(task, TASK_RECEIVING);
     else
         finish(task);
 }
@@ -212,11 +207,12 @@ static void start(struct task *task, int64_t now)
         return;
     }
     if (task->access.blocks) {
-        task->state = TASK_QUEUED;
+        roster_set_state(task, TASK_QUEUED);
         return;
     }
-    task->state = TASK_RUNNING;
+    roster_set_state(task, TASK_RUNNING);
     task->due = now + task->duration;
+    linger_offer(task, now);
 }
 
 static void run(struct task *task)
@@ -224,9 +220,9 @@ static void run(struct task *task)
     abort_withdraw(&task->abort);
     device_server_run(task);
     if (task->abort)
-        task->state = TASK_PREEMPTING;
+        roster_set_state(task, TASK_PREEMPTING);
     else if (task->aborts_itself)
-        task_free(task);
+        roster_remove(task);
     else
         finish(task);
 }
@@ -261,6 +257,7 @@ static bool request_data(struct task *task, uint32_t length)
     if (task->data_failed || task->data_out.length >= length)
         return false;
     task->target->services->receive_data_out(task, length - (uint32_t)task->data_out.length);
+    roster_put_to_sleep(task);
     return true;
 }
 
@@ -289,17 +286,17 @@ static void move(struct task *task, int64_t now)
         deliver(task);
         break;
     case TASK_ORPHANED:
-        block_write(task);
-        task_free(task);
+        device_server_land(task);
+        roster_remove(task);
         break;
     }
 }
 
 bool task_set_advance(struct target *target, int64_t now)
 {
-    for (size_t i = 0; i < target->tasks.count; i++) {
-        if (can_move(target->tasks.items[i], now)) {
-            move(target->tasks.items[i], now);
+    for (size_t i = 0; i < target->awake.count; i++) {
+        if (can_move(target->awake.items[i], now)) {
+            move(target->awake.items[i], now);
             return true;
         }
     }
@@ -308,10 +305,10 @@ bool task_set_advance(struct target *target, int64_t now)
 
 int64_t task_set_deadline(const struct target *target, int64_t now)
 {
-    int64_t deadline = INT64_MAX;
+    int64_t deadline = linger_deadline(target);
 
-    for (size_t i = 0; i < target->tasks.count; i++) {
-        const struct task *task = target->tasks.items[i];
+    for (size_t i = 0; i < target->awake.count; i++) {
+        const struct task *task = target->awake.items[i];
 
         if (task->due > now)
             deadline = MIN(deadline, task->due);

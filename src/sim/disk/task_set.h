@@ -8,7 +8,7 @@
 void task_set_receive(struct task *task);
 /* Moves the oldest task that can move by one step. False if none can. */
 bool task_set_advance(struct target *target, int64_t now);
-/* The first instant after `now` at which a task is due, or INT64_MAX. */
+/* The instant at which a task that is not due at `now` can move, or INT64_MAX. */
 int64_t task_set_deadline(const struct target *target, int64_t now);
 
 #endif

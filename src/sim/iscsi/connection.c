@@ -105,6 +105,13 @@ void connection_send(struct connection *connection, struct pdu *pdu)
     send_queue_add(&connection->send_queue, connection->digest, pdu);
 }
 
+uint32_t connection_count_unseen(const struct connection *connection, const struct pdu *pdu)
+{
+    uint32_t count = connection->stat_sn - pdu_get(pdu, PDU_AT_EXP_STAT_SN);
+
+    return count < COMMAND_WINDOW ? count : 0;
+}
+
 /* One connection delivers in order, so a number that was passed over will never come. */
 bool connection_accept_command(struct connection *connection, const struct pdu *pdu)
 {

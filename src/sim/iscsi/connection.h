@@ -51,6 +51,8 @@ struct pdu connection_new_pdu(enum pdu_opcode opcode, uint32_t tag);
 /* Fills in the sequence numbers, and queues the PDU. */
 void connection_send(struct connection *connection, struct pdu *pdu);
 
+/* How many responses the initiator had yet to see when it sent a request. */
+uint32_t connection_count_unseen(const struct connection *connection, const struct pdu *pdu);
 /* Counts the CmdSN of a request. False if it lies outside the window. */
 bool connection_accept_command(struct connection *connection, const struct pdu *pdu);
 /* Counts `cmd_sn` as received, if it is still expected and comes before `limit`. */

@@ -149,7 +149,7 @@ static void serve(struct connection *connection, short events)
 
     alive = alive && send_queue_flush(&connection->send_queue, connection->fd);
     while (takes_input(connection) && session_step(connection))
-        disk_advance(connection->target);
+        disk_settle(connection->target);
     if (!alive || !send_queue_flush(&connection->send_queue, connection->fd))
         drop_connection(connection);
 }

@@ -1,5 +1,6 @@
 #include "sim/iscsi/transfer.h"
 
+#include "sim/disk/roster.h"
 #include "sim/disk/task_set.h"
 
 #include <scsi/sg_unaligned.h>
@@ -35,6 +36,7 @@ void transfer_receive_command(struct connection *connection, const struct pdu *p
         task->out_limit = pdu_get(pdu, PDU_AT_EXPECTED_LENGTH);
     else if (flags & PDU_READ)
         task->in_limit = pdu_get(pdu, PDU_AT_EXPECTED_LENGTH);
+    task->depth = 1 + task->itl->queued + connection_count_unseen(connection, pdu);
     task->transfer_tag = PDU_NO_TAG;
     task->burst_end = MIN(task->out_limit, agreed[AGREED_FIRST_BURST]);
     store(task, pdu, 0, agreed[AGREED_IMMEDIATE_DATA] ? task->burst_end : 0);
@@ -61,23 +63,10 @@ void transfer_send_r2t(struct task *task, uint32_t length)
     connection_send(connection, &r2t);
 }
 
-static struct task *find_receiver(const struct nexus *nexus, const struct pdu *pdu)
-{
-    const struct list *tasks = &nexus->target->tasks;
-
-    for (size_t i = 0; i < tasks->count; i++) {
-        struct task *task = tasks->items[i];
-
-        if (task->itl->nexus == nexus && task->tag == pdu_get(pdu, PDU_AT_TAG) &&
-            task_awaits_data(task) && task->transfer_tag == pdu_get(pdu, PDU_AT_TRANSFER_TAG))
-            return task;
-    }
-    return NULL;
-}
-
 void transfer_receive_data(struct nexus *nexus, const struct pdu *pdu)
 {
-    struct task *task = find_receiver(nexus, pdu);
+    struct task *task =
+        roster_find_receiver(nexus, pdu_get(pdu, PDU_AT_TAG), pdu_get(pdu, PDU_AT_TRANSFER_TAG));
 
     if (!task)
         return;
@@ -88,6 +77,7 @@ void transfer_receive_data(struct nexus *nexus, const struct pdu *pdu)
         task->data_failed = true;
     task->first_burst_open = false;
     task->burst_open = false;
+    roster_wake(task);
 }
 
 static void set_status(struct pdu *pdu, const struct task *task)
