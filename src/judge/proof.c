@@ -135,7 +135,9 @@ bool proof_lost_status(const struct request *task)
 
 bool proof_read_back(const struct request *read, const struct request *write)
 {
-    return request_succeeded(read) && command_leaves(&write->command, &read->in);
+    return request_succeeded(read) && command_is_read(&read->command) && read->in.length &&
+           command_leaves(&write->command, command_extent(&read->command).lba, read->in.bytes,
+                          read->in.length);
 }
 
 /* A write that one request has missed may land, and then lose its status to the next. */

@@ -334,15 +334,20 @@ static struct skip try_command(struct runner *runner, const struct step *step)
 {
     struct scratch *scratch = &runner->safety->scratch;
     const struct data_command *kind = step->data_command;
+    char *error = kind && kind->effect > EFFECT_WRITES
+                      ? safety_grow_scratch(runner->safety, runner->unit)
+                      : NULL;
     size_t first = runner->unit->trace->request_count;
 
+    if (error)
+        return unknown(error);
     if (kind && !data_command_fits(kind, (struct extent){scratch->lba, SCRATCH_BLOCKS}))
         return because(SKIP_UNIT, xasprintf("%s cannot address the scratch blocks, which are the "
                                             "last of the unit",
                                             kind->word));
 
     char *refusal = kind && !speaks_of_refusal(step)
-                        ? trials_command_refusal(runner->unit, scratch, kind)
+                        ? trials_command_refusal(&runner->trials, runner->unit, scratch, kind)
                         : NULL;
     char *unclear = refusal ? exchange_find_unclear(runner->unit, first,
                                                     "cannot tell whether the unit has the command")

@@ -5,6 +5,8 @@
 #include "unit/exchange.h"
 #include "unit/wait.h"
 
+#include <stdlib.h>
+
 static const struct request *try_function(struct unit *unit, enum function function)
 {
     /* A port in transition need not take functions (SPC-3 5.8.2.5), and this waits it out. */
@@ -42,13 +44,54 @@ char *trials_refusal(struct trials *trials, struct unit *unit, enum function fun
     return buffer_take(&reason);
 }
 
-char *trials_command_refusal(struct unit *unit, struct scratch *scratch,
+/* COMPARE AND WRITE must know what its block holds, so a plain write goes first. */
+static const struct request *try_command(struct unit *unit, struct scratch *scratch,
+                                         const struct data_command *kind)
+{
+    struct extent block = {scratch->lba - scratch->area.blocks, 1};
+
+    if (kind->effect == EFFECT_SWAPS) {
+        const struct request *write =
+            exchange_request(unit,
+                             scratch_request(scratch, unit, NEXUS_A,
+                                             data_command_usual(BLOCKS_WRITTEN, block), block, 0),
+                             RETRY_ALWAYS);
+
+        if (!request_succeeded(write))
+            return write;
+    }
+
+    uint64_t held = kind->effect == EFFECT_SWAPS ? scratch->writes : 0;
+    return exchange_request(unit, scratch_request(scratch, unit, NEXUS_A, kind, block, held),
+                            RETRY_ALWAYS);
+}
+
+char *trials_command_refusal(struct trials *trials, struct unit *unit, struct scratch *scratch,
                              const struct data_command *kind)
 {
-    const struct request *trial = exchange_request(
-        unit, scratch_request(scratch, unit, NEXUS_A, kind, scratch->lba), RETRY_ALWAYS);
+    const struct request *trial = trials->of_command[kind->opcode];
 
+    if (!data_command_fits(kind, (struct extent){scratch->lba, SCRATCH_BLOCKS}))
+        return xasprintf("%s cannot address the scratch blocks, which are the last of the unit",
+                         kind->word);
+    if (!scratch_most_blocks(unit, kind) || (kind->effect > EFFECT_WRITES && !scratch->area.blocks))
+        return xasprintf("by its INQUIRY data and VPD pages, the unit does not take %s",
+                         kind->word);
+    if (!trial)
+        trial = try_command(unit, scratch, kind);
+    if (request_succeeded(trial) || request_meaning(trial) == MEANING_REFUSED)
+        trials->of_command[kind->opcode] = trial;
     return request_succeeded(trial)
                ? NULL
                : exchange_complaint("the unit does not take the command", trial);
+}
+
+bool trials_has_command(struct trials *trials, struct unit *unit, struct scratch *scratch,
+                        const struct data_command *kind)
+{
+    char *refusal = trials_command_refusal(trials, unit, scratch, kind);
+    bool has = !refusal;
+
+    free(refusal);
+    return has;
 }

@@ -7,12 +7,16 @@
 /* The unit's base trace owns the requests. */
 struct trials {
     const struct request *of[FUNCTION_LIMIT];
+    const struct request *of_command[UINT8_MAX + 1]; /* by operation code; only clear answers */
 };
 
 /* NULL if the unit has the function, else what it answered, which the caller frees. */
 char *trials_refusal(struct trials *trials, struct unit *unit, enum function function);
-/* The same for a data command, which is sent for a scratch block. */
-char *trials_command_refusal(struct unit *unit, struct scratch *scratch,
+/* The same for a data command, which is sent for one scratch block. It must be able to address the
+ * area, if that has been grown. All but reads and plain writes need the area. */
+char *trials_command_refusal(struct trials *trials, struct unit *unit, struct scratch *scratch,
                              const struct data_command *kind);
+bool trials_has_command(struct trials *trials, struct unit *unit, struct scratch *scratch,
+                        const struct data_command *kind);
 
 #endif

@@ -16,8 +16,9 @@
 #include <unistd.h>
 
 enum {
-    FORMAT_VERSION = 1,
-    SIZE_LIMIT = 4 * 1024 * 1024,
+    FIRST_VERSION = 1, /* still written where there is no area, so that any release can restore */
+    FORMAT_VERSION = 2,
+    SIZE_LIMIT = 8 * 1024 * 1024,
 };
 
 char *journal_folder(void)
@@ -152,6 +153,8 @@ static const char *parse(json_object *root, struct undo *undo)
     if (!version || json_object_get_int(version) < 1 || !identity || !nexuses || !lba ||
         !get_bytes(root, "blocks", &undo->blocks) || !get_page_sets(root, &undo->pages))
         return "it is damaged";
+    if (json_object_get_int(version) > FIRST_VERSION && !get_bytes(root, "area", &undo->area))
+        return "it is damaged";
     undo->identity = xstrdup(json_object_get_string(identity));
     undo->nexuses = (unsigned)json_object_get_int(nexuses);
     undo->isid = (uint32_t)json_object_get_int(member(root, "isid", json_type_int));
@@ -204,12 +207,15 @@ char *journal_write(const struct journal *journal, const struct undo *undo)
 {
     json_object *root = json_object_new_object();
 
-    json_object_object_add(root, "journal_format_version", json_object_new_int(FORMAT_VERSION));
+    json_object_object_add(root, "journal_format_version",
+                           json_object_new_int(undo->area.length ? FORMAT_VERSION : FIRST_VERSION));
     json_object_object_add(root, "identity", json_object_new_string(undo->identity));
     json_object_object_add(root, "nexuses", json_object_new_int64(undo->nexuses));
     json_object_object_add(root, "isid", json_object_new_int64(undo->isid));
     json_object_object_add(root, "lba", json_object_new_int64((int64_t)undo->lba));
     put_bytes(root, "blocks", &undo->blocks);
+    if (undo->area.length)
+        put_bytes(root, "area", &undo->area);
     put_page_sets(root, &undo->pages);
 
     char *cause = file_replace(journal->path, json_object_to_json_string(root), S_IRUSR | S_IWUSR);
@@ -230,6 +236,7 @@ void undo_free(struct undo *undo)
 {
     free(undo->identity);
     buffer_free(&undo->blocks);
+    buffer_free(&undo->area);
     mode_pages_free(&undo->pages);
     *undo = (struct undo){0};
 }

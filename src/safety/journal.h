@@ -17,6 +17,7 @@ struct undo {
     uint32_t isid;    /* as struct device has it */
     uint64_t lba;
     struct buffer blocks;
+    struct buffer area; /* the blocks just in front of those, or empty */
     struct mode_pages pages;
 };
 

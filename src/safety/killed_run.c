@@ -10,6 +10,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool blocks_fit(const struct claims *claims, const struct undo *undo)
+{
+    if (!undo->blocks.length)
+        return !undo->area.length;
+    return undo->blocks.length == (size_t)SCRATCH_BLOCKS * claims->block_size &&
+           undo->lba == claims->block_count - SCRATCH_BLOCKS &&
+           undo->area.length % claims->block_size == 0 &&
+           undo->area.length / claims->block_size <= undo->lba;
+}
+
 static char *check_undo(const struct safety *safety, const struct unit *unit,
                         const struct undo *undo)
 {
@@ -26,9 +36,7 @@ static char *check_undo(const struct safety *safety, const struct unit *unit,
         return xasprintf("the unit has no serial number or designator to show that the journal %s "
                          "is its own; if it is, pass --force",
                          safety->journal.path);
-    if (undo->blocks.length &&
-        (undo->blocks.length != (size_t)SCRATCH_BLOCKS * claims->block_size ||
-         undo->lba != claims->block_count - SCRATCH_BLOCKS))
+    if (!blocks_fit(claims, undo))
         return xasprintf("cannot read the journal %s: it is damaged", safety->journal.path);
     return NULL;
 }
@@ -62,6 +70,17 @@ static char *remove_keys(struct unit *unit)
     return error;
 }
 
+static char *restore_blocks(struct unit *unit, const struct undo *undo)
+{
+    uint32_t area_blocks = (uint32_t)(undo->area.length / unit->claims.block_size);
+    struct scratch scratch = {.lba = undo->lba,
+                              .original = undo->blocks,
+                              .area = {undo->lba - area_blocks, area_blocks},
+                              .area_original = undo->area};
+
+    return scratch_restore(&scratch, unit, true);
+}
+
 static char *apply_journal(struct unit *unit, const struct undo *undo)
 {
     /* A host that has taken the unit since must not get the old mode pages. */
@@ -70,10 +89,7 @@ static char *apply_journal(struct unit *unit, const struct undo *undo)
     if (error)
         return error;
     error = mode_pages_restore(unit, &undo->pages);
-    if (undo->blocks.length)
-        error_keep_first(
-            &error, scratch_restore(&(struct scratch){.lba = undo->lba, .original = undo->blocks},
-                                    unit, true));
+    error_keep_first(&error, restore_blocks(unit, undo));
     return error || unit->settings->force ? error : mode_pages_check_ports(unit, &undo->pages);
 }
 

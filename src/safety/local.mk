@@ -1,4 +1,6 @@
 libtmfcheck_a_SOURCES += \
+	src/safety/area.c \
+	src/safety/block_io.c src/safety/block_io.h \
 	src/safety/clean_up.c src/safety/clean_up.h \
 	src/safety/dead_sessions.c src/safety/dead_sessions.h \
 	src/safety/error.h \

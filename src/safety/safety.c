@@ -65,8 +65,7 @@ char *safety_refuse_other_run(const struct safety *safety, struct unit *unit)
 void safety_free(struct safety *safety)
 {
     journal_close(&safety->journal);
-    buffer_free(&safety->scratch.original);
-    free(safety->scratch.refusal);
+    scratch_free(&safety->scratch);
     mode_pages_free(&safety->pages);
     locks_free(&safety->locks);
 }
@@ -89,6 +88,24 @@ char *safety_refuse_if_in_use(const struct unit *unit)
     return NULL;
 }
 
+char *safety_journal(const struct safety *safety, const struct unit *unit)
+{
+    if (!safety->journal.path)
+        return NULL;
+
+    struct undo undo = {.identity = claims_identity(&unit->claims),
+                        .nexuses = unit_nexuses(unit),
+                        .isid = unit->device->isid,
+                        .lba = safety->scratch.lba,
+                        .blocks = safety->scratch.original,
+                        .area = safety->scratch.area_original,
+                        .pages = safety->pages};
+    char *error = journal_write(&safety->journal, &undo);
+
+    free(undo.identity);
+    return error;
+}
+
 char *safety_admit(struct safety *safety, struct unit *unit)
 {
     char *error = safety_refuse_if_in_use(unit);
@@ -102,17 +119,8 @@ char *safety_admit(struct safety *safety, struct unit *unit)
     error = scratch_save(&safety->scratch, unit);
     if (!error)
         error = mode_pages_save(unit, &safety->pages);
-    if (!error && safety->journal.path) {
-        struct undo undo = {claims_identity(&unit->claims),
-                            unit_nexuses(unit),
-                            unit->device->isid,
-                            safety->scratch.lba,
-                            safety->scratch.original,
-                            safety->pages};
-
-        error = journal_write(&safety->journal, &undo);
-        free(undo.identity);
-    }
+    if (!error)
+        error = safety_journal(safety, unit);
     safety->armed = !error;
     return error;
 }

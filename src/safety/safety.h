@@ -28,6 +28,10 @@ char *safety_refuse_other_run(const struct safety *safety, struct unit *unit);
 char *safety_refuse_if_in_use(const struct unit *unit);
 /* The same, and with --dataloss saves and journals all that a run may change. */
 char *safety_admit(struct safety *safety, struct unit *unit);
+/* Writes what has been saved to the journal, in place of an earlier one. */
+char *safety_journal(const struct safety *safety, const struct unit *unit);
+/* Saves, journals and stamps `scratch.area`, unless that has been done. */
+char *safety_grow_scratch(struct safety *safety, struct unit *unit);
 /* Puts everything back, confirms it, and only then removes the journal. */
 char *safety_put_back(struct safety *safety, struct unit *unit);
 

@@ -1,8 +1,12 @@
 #include "safety/scratch.h"
 
+#include "safety/block_io.h"
+#include "safety/error.h"
+#include "scsi/stamp.h"
 #include "unit/exchange.h"
+#include "unit/limits.h"
 
-#include <inttypes.h>
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -10,10 +14,9 @@
 #include <unistd.h>
 
 enum {
-    WRITE_BACK_TRIES = 4,
+    AREA_SHARE = 4, /* the area is at most this fraction of a small unit */
+    COPY_SHARE = 3, /* so a source fits on one side of the destination, wherever that is */
 };
-
-static const char stamp_prefix[] = "tmfcheck scratch data ";
 
 char *scratch_locate(struct scratch *scratch, const struct unit *unit)
 {
@@ -24,39 +27,36 @@ char *scratch_locate(struct scratch *scratch, const struct unit *unit)
     return NULL;
 }
 
-static struct request *medium_request(struct unit *unit, int nexus, struct command command)
+void scratch_free(struct scratch *scratch)
 {
-    if (!unit->claims.takes_fua)
-        command_clear_fua(&command);
-    return unit_command(unit, nexus, command);
+    buffer_free(&scratch->original);
+    buffer_free(&scratch->area_original);
+    free(scratch->refusal);
 }
 
-/* After a failover, it may be another port that reaches the medium. */
-static const struct request *access_medium(struct unit *unit, struct command command)
+uint32_t scratch_area_blocks(const struct unit *unit)
 {
-    struct request *request =
-        exchange_request(unit, medium_request(unit, NEXUS_A, command), RETRY_ALWAYS);
+    const struct claims *claims = &unit->claims;
+    uint64_t rest = claims->block_count - MIN(claims->block_count, SCRATCH_BLOCKS);
 
-    for (int nexus = NEXUS_B; nexus < NEXUS_COUNT && request_has_key(request, KEY_NOT_READY) &&
-                              request_meaning(request) == MEANING_FAILED;
-         nexus++) {
-        if (!unit_is_up(unit, nexus))
-            continue;
-        request = trace_add_again(request);
-        request->nexus = nexus;
-        request = exchange_request(unit, request, RETRY_ALWAYS);
-    }
-    return request;
+    if (claims->block_size < 2 * STAMP_LINE_SIZE)
+        return 0;
+    return (uint32_t)MIN(SCRATCH_AREA_BYTES / claims->block_size,
+                         MIN(rest, claims->block_count / AREA_SHARE));
+}
+
+uint32_t scratch_most_blocks(const struct unit *unit, const struct data_command *kind)
+{
+    uint32_t room = scratch_area_blocks(unit);
+
+    if (kind->effect == EFFECT_COPIES)
+        room /= COPY_SHARE;
+    return MIN(limits_most_blocks(unit, kind), MAX(room, kind->effect <= EFFECT_WRITES));
 }
 
 static const struct request *read_blocks(struct unit *unit, uint64_t lba, uint32_t count)
 {
-    return access_medium(unit, command_read(lba, count, unit->claims.block_size));
-}
-
-static const struct request *read_all(const struct scratch *scratch, struct unit *unit)
-{
-    return read_blocks(unit, scratch->lba, SCRATCH_BLOCKS);
+    return block_io_access(unit, command_read(lba, count, unit->claims.block_size));
 }
 
 void scratch_find_readable_block(struct unit *unit)
@@ -68,171 +68,91 @@ void scratch_find_readable_block(struct unit *unit)
     }
 }
 
-static bool is_whole(const struct request *read)
+static char *read_last_blocks(const struct scratch *scratch, struct unit *unit, struct buffer *data)
 {
-    return request_succeeded(read) && read->in.length == read->command.in_length;
-}
-
-static bool is_stamped(const uint8_t *block, size_t size)
-{
-    return memcmp(block, stamp_prefix, MIN(size, strlen(stamp_prefix))) == 0;
-}
-
-static bool has_stamp(const struct request *read, size_t block_size)
-{
-    for (size_t at = 0; at < read->in.length; at += block_size)
-        if (is_stamped(read->in.bytes + at, block_size))
-            return true;
-    return false;
+    return block_io_read(unit, (struct extent){scratch->lba, SCRATCH_BLOCKS}, data,
+                         "cannot save the scratch blocks");
 }
 
 enum stamp scratch_find_stamp(struct unit *unit)
 {
     struct scratch scratch = {0};
-    char *too_small = scratch_locate(&scratch, unit);
-    const struct request *read = too_small ? NULL : read_all(&scratch, unit);
+    struct buffer data = {0};
+    char *error = scratch_locate(&scratch, unit);
+    enum stamp stamp = STAMP_UNKNOWN;
 
-    free(too_small);
-    if (!read || !is_whole(read))
-        return STAMP_UNKNOWN;
-    return has_stamp(read, unit->claims.block_size) ? STAMP_FOUND : STAMP_NONE;
+    if (!error)
+        error = read_last_blocks(&scratch, unit, &data);
+    if (!error)
+        stamp = stamp_is_in(data.bytes, data.length) ? STAMP_FOUND : STAMP_NONE;
+    free(error);
+    buffer_free(&data);
+    return stamp;
 }
 
 char *scratch_save(struct scratch *scratch, struct unit *unit)
 {
-    const struct request *read = read_all(scratch, unit);
+    char *error = read_last_blocks(scratch, unit, &scratch->original);
 
-    if (!is_whole(read))
-        return exchange_complaint("cannot save the scratch blocks", read);
-    buffer_append(&scratch->original, read->in.bytes, read->in.length);
-    scratch->writable = !unit->claims.write_protected;
-    return NULL;
+    scratch->writable = !error && !unit->claims.write_protected;
+    return error;
 }
 
-static const struct request *write_all(const struct scratch *scratch, struct unit *unit,
-                                       const struct buffer *data)
+static const struct request *write_stamp(const struct scratch *scratch, struct unit *unit,
+                                         struct extent extent)
 {
-    struct command write = command_write(scratch->lba, SCRATCH_BLOCKS, data->bytes, data->length);
+    size_t size = unit->claims.block_size;
+    struct buffer data = {0};
 
-    return access_medium(unit, write);
+    stamp_fill(buffer_extend(&data, extent.blocks * size), size, extent.blocks, scratch->run,
+               scratch->writes);
+
+    const struct request *write = block_io_write(unit, extent.lba, &data);
+    buffer_free(&data);
+    return write;
 }
 
-static void append_stamped_block(struct buffer *data, const struct scratch *scratch, size_t size)
-{
-    size_t end = data->length + size;
-
-    while (data->length < end)
-        buffer_printf(data, "%s%016" PRIx64 " %u\n", stamp_prefix, scratch->run, scratch->writes);
-    data->length = end;
-}
+static const char stamping[] = "cannot write the scratch blocks";
 
 char *scratch_stamp(struct scratch *scratch, struct unit *unit)
 {
-    struct buffer data = {0};
-
     if (scratch->stamped || !scratch->writable)
         return NULL;
-    for (int i = 0; i < SCRATCH_BLOCKS; i++)
-        append_stamped_block(&data, scratch, unit->claims.block_size);
+    scratch->writes++;
 
-    const struct request *write = write_all(scratch, unit, &data);
-    buffer_free(&data);
+    const struct request *write =
+        write_stamp(scratch, unit, (struct extent){scratch->lba, SCRATCH_BLOCKS});
     scratch->stamped = request_succeeded(write);
     if (request_meaning(write) == MEANING_REFUSED) {
         scratch->writable = false;
         scratch->refusal = exchange_complaint("the unit takes no writes", write);
     }
-    return exchange_find_unclear(unit, write->index, "cannot write the scratch blocks");
+    return exchange_find_unclear(unit, write->index, stamping);
 }
 
-static const char putting_back[] = "cannot put the scratch blocks back";
-
-/* It may be about the write, though that has ended GOOD and its data reads back from a cache. */
-static const struct request *find_later_error(const struct request *write)
+char *scratch_stamp_extent(struct scratch *scratch, struct unit *unit, struct extent extent)
 {
-    TRACE_EACH (later, write->trace)
-        if (later->index > write->index && !request_has_key(later, KEY_NOT_READY) &&
-            (request_stray_sense(later).deferred || request_meaning(later) == MEANING_FAILED))
-            return later;
-    return NULL;
+    scratch->writes++;
+
+    const struct request *write = write_stamp(scratch, unit, extent);
+    return request_succeeded(write) ? NULL : exchange_complaint(stamping, write);
 }
 
-static char *write_back_once(const struct scratch *scratch, struct unit *unit,
-                             const struct buffer *data, bool *is_doubtful)
+static bool is_stamped_or_blank(const uint8_t *block, size_t size)
 {
-    const struct request *write = write_all(scratch, unit, data);
-    const struct request *last;
-
-    *is_doubtful = false;
-    if (!request_succeeded(write))
-        return exchange_complaint(putting_back, write);
-    if (!unit->claims.takes_fua) {
-        last = exchange_command(unit, write->nexus, command_plain(OP_SYNCHRONIZE_CACHE_10));
-        if (!request_succeeded(last) && !request_has_key(last, KEY_ILLEGAL_REQUEST))
-            return exchange_complaint(putting_back, last);
-    }
-    last = read_all(scratch, unit);
-    if (!is_whole(last))
-        return exchange_complaint(putting_back, last);
-    if (memcmp(last->in.bytes, data->bytes, data->length) != 0)
-        return xasprintf("%s: they read back changed", putting_back);
-    last = find_later_error(write);
-    *is_doubtful = last;
-    return last ? exchange_complaint(putting_back, last) : NULL;
+    return stamp_is_in(block, size) || memcmp(block, block + 1, size - 1) == 0;
 }
 
-static char *write_back(const struct scratch *scratch, struct unit *unit, const struct buffer *data)
-{
-    char *error = NULL;
-    bool again = true;
-
-    for (int tries = 0; again && tries < WRITE_BACK_TRIES; tries++) {
-        free(error);
-        error = write_back_once(scratch, unit, data, &again);
-    }
-    return error;
-}
-
-/* A write that a reset has torn leaves a block that only another write can cure. Such a block is
- * taken to hold the tester's data. */
-static char *read_each(const struct scratch *scratch, struct unit *unit, struct buffer *blocks)
-{
-    for (uint64_t i = 0; i < SCRATCH_BLOCKS; i++) {
-        const struct request *read = read_blocks(unit, scratch->lba + i, 1);
-
-        if (request_has_key(read, KEY_MEDIUM_ERROR))
-            append_stamped_block(blocks, scratch, unit->claims.block_size);
-        else if (is_whole(read))
-            buffer_append(blocks, read->in.bytes, read->in.length);
-        else
-            return exchange_complaint(putting_back, read);
-    }
-    return NULL;
-}
-
+/* The last blocks come last, since they show other runs that the unit is still in use. */
 char *scratch_restore(const struct scratch *scratch, struct unit *unit, bool stamped_only)
 {
-    size_t size = unit->claims.block_size;
-    const struct request *read = read_all(scratch, unit);
-    struct buffer now = {0};
-    struct buffer wanted = {0};
-    char *error = NULL;
+    char *error = scratch->area.blocks ? limits_probe(unit) : NULL;
 
-    if (is_whole(read))
-        buffer_append(&now, read->in.bytes, read->in.length);
-    else if (request_has_key(read, KEY_MEDIUM_ERROR))
-        error = read_each(scratch, unit, &now);
-    else
-        error = exchange_complaint(putting_back, read);
-    for (size_t at = 0; !error && at < now.length; at += size) {
-        bool ours = !stamped_only || is_stamped(now.bytes + at, size);
-
-        buffer_append(&wanted, (ours ? scratch->original.bytes : now.bytes) + at, size);
-    }
-    if (wanted.length && memcmp(wanted.bytes, now.bytes, wanted.length) != 0)
-        error = write_back(scratch, unit, &wanted);
-    buffer_free(&now);
-    buffer_free(&wanted);
+    if (!error)
+        error = block_io_restore(unit, scratch->area.lba, &scratch->area_original,
+                                 stamped_only ? is_stamped_or_blank : NULL);
+    error_keep_first(&error, block_io_restore(unit, scratch->lba, &scratch->original,
+                                              stamped_only ? stamp_is_in : NULL));
     return error;
 }
 
@@ -252,34 +172,45 @@ bool scratch_choose_block(const struct scratch *scratch, unsigned occupied, uint
     return false;
 }
 
-struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
-                                const struct data_command *kind, uint64_t lba)
+static uint64_t choose_source(const struct scratch *scratch, struct extent destination)
 {
-    struct buffer data = {0};
+    struct extent source = {scratch->lba + SCRATCH_BLOCKS - destination.blocks, destination.blocks};
+
+    return extent_meets(source, destination) ? scratch->area.lba : source.lba;
+}
+
+struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
+                                const struct data_command *kind, struct extent extent,
+                                uint64_t held)
+{
+    struct extent all = {scratch->lba - scratch->area.blocks,
+                         scratch->area.blocks + SCRATCH_BLOCKS};
+    struct transfer transfer = {.extent = extent,
+                                .block_size = unit->claims.block_size,
+                                .run = scratch->run,
+                                .held = held,
+                                .source = choose_source(scratch, extent),
+                                .copier = &unit->claims.limits.copier};
 
     if (kind->use == BLOCKS_WRITTEN) {
-        scratch->writes++;
-        append_stamped_block(&data, scratch, unit->claims.block_size);
+        assert(extent_has(all, extent.lba) && extent_has(all, extent.lba + extent.blocks - 1));
+        transfer.number = ++scratch->writes;
     }
-
-    struct command command =
-        data_command_build(kind, &(struct transfer){{lba, 1}, unit->claims.block_size, data.bytes});
-    buffer_free(&data);
-    return medium_request(unit, nexus, command);
+    return block_io_request(unit, nexus, data_command_build(kind, &transfer));
 }
 
 struct request *scratch_read(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks)
 {
-    return medium_request(unit, nexus, command_read(lba, blocks, unit->claims.block_size));
+    return block_io_request(unit, nexus, command_read(lba, blocks, unit->claims.block_size));
 }
 
 struct request *scratch_write(struct scratch *scratch, struct unit *unit, int nexus)
 {
-    uint64_t lba = 0;
+    struct extent block = {.blocks = 1};
 
-    scratch_choose_block(scratch, 0, &lba);
-    return scratch_request(scratch, unit, nexus,
-                           data_command_usual(BLOCKS_WRITTEN, (struct extent){lba, 1}), lba);
+    scratch_choose_block(scratch, 0, &block.lba);
+    return scratch_request(scratch, unit, nexus, data_command_usual(BLOCKS_WRITTEN, block), block,
+                           0);
 }
 
 struct request *scratch_compare(const struct scratch *scratch, struct unit *unit, int nexus)

@@ -1,5 +1,6 @@
-/* The few blocks at the end of the unit that the tester may write. Functions that return `char *`
- * give NULL, or a message that the caller frees. */
+/* The blocks that the tester may write: the last few of the unit, and a larger area in front of
+ * them once a scenario needs it. Functions that return `char *` give NULL, or a message that the
+ * caller frees. */
 #ifndef SAFETY_SCRATCH_H
 #define SAFETY_SCRATCH_H
 
@@ -7,6 +8,7 @@
 
 enum {
     SCRATCH_BLOCKS = 16, /* journals of version 1 rest on this */
+    SCRATCH_AREA_BYTES = 2 * 1024 * 1024,
 };
 
 struct scratch {
@@ -16,7 +18,11 @@ struct scratch {
     char *refusal;   /* how the unit has refused a write, or NULL */
     bool stamped;    /* all the blocks hold this run's data, for other runs to see */
     uint64_t run;    /* makes this run's data differ from any other's */
-    unsigned writes; /* so far */
+    uint64_t writes; /* so far, which is the number of the last one's stamp */
+
+    struct extent area; /* of no blocks until safety_grow_scratch() has saved it */
+    struct buffer area_original;
+    uint64_t area_stamp; /* the number that all of it was then stamped with, or 0 */
 };
 
 enum stamp {
@@ -26,6 +32,12 @@ enum stamp {
 };
 
 char *scratch_locate(struct scratch *scratch, const struct unit *unit);
+void scratch_free(struct scratch *scratch);
+/* How large the area is on this unit, once it has been grown. */
+uint32_t scratch_area_blocks(const struct unit *unit);
+/* The most blocks that one such command may have; 0 if the unit says that it lacks the command. For
+ * all but reads and plain writes, that is known only once the area has been grown. */
+uint32_t scratch_most_blocks(const struct unit *unit, const struct data_command *kind);
 /* Sets the unit's `readable_lba`. */
 void scratch_find_readable_block(struct unit *unit);
 /* Whether the blocks hold the data of some run. */
@@ -33,6 +45,8 @@ enum stamp scratch_find_stamp(struct unit *unit);
 char *scratch_save(struct scratch *scratch, struct unit *unit);
 /* Writes all the blocks, unless that has been done. This is also the trial of writing. */
 char *scratch_stamp(struct scratch *scratch, struct unit *unit);
+/* Gives these blocks the next stamp. */
+char *scratch_stamp_extent(struct scratch *scratch, struct unit *unit, struct extent extent);
 /* With `stamped_only`, leaves alone each block that does not hold the tester's data: someone else
  * may have written it since a killed run. */
 char *scratch_restore(const struct scratch *scratch, struct unit *unit, bool stamped_only);
@@ -43,9 +57,14 @@ unsigned scratch_block_bit(const struct scratch *scratch, uint64_t lba);
  */
 bool scratch_choose_block(const struct scratch *scratch, unsigned occupied, uint64_t *lba);
 
-/* Each of the rest makes a request, not yet sent. No two writes have the same data. */
+/* Each of the rest makes a request, not yet sent. No two writes have the same data.
+ *
+ * The extent has from 1 to scratch_most_blocks() blocks, and for UNMAP lies within the area. `held`
+ * is the stamp that it is believed to hold, or 0; COMPARE AND WRITE compares with that. A copy
+ * reads the last blocks, or failing that an end of the area: see command_source(). */
 struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
-                                const struct data_command *kind, uint64_t lba);
+                                const struct data_command *kind, struct extent extent,
+                                uint64_t held);
 /* A read of any blocks. */
 struct request *scratch_read(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks);
 /* A write to the next block. Within an attempt, run/steps/blocks.h chooses the block. */

@@ -36,7 +36,7 @@ char *lasting_describe(const struct scenario *scenario, const struct step *step)
         return NULL;
     buffer_printf(&text, "%s, line %d, sends ", scenario->id, step->line);
     describe_command(&text, &step->command);
-    if (command_is_write(&step->command))
+    if (command_is_write(&step->command) && command_extent(&step->command).blocks)
         describe_blocks(&text, command_extent(&step->command));
     buffer_printf(&text, "; what a cdb step changes may not be put back");
     return buffer_take(&text);

@@ -12,13 +12,14 @@ enum {
     DATA_IN_LIMIT = 65535,
     LONGEST_WITHIN = 3600000,
     LAST_LUN = 16383,
+    MOST_BLOCKS = 4096,
 };
 
 static const char *option_word(int option)
 {
     static const char *const words[STEP_OPTION_COUNT] = {
-        "as",     "attr", "naca", "retry", "soon",       "while",  "lun", "tag",   "type",
-        "ignore", "over", "in",   "out",   "changeable", "within", "key", "aptpl", "cmd"};
+        "as",   "attr", "naca", "retry",      "soon",   "while", "lun",   "tag", "type",  "ignore",
+        "over", "in",   "out",  "changeable", "within", "key",   "aptpl", "cmd", "blocks"};
 
     return words[option];
 }
@@ -249,6 +250,16 @@ static char *parse_data_command(const char *value, struct step *step)
     return error;
 }
 
+static char *parse_blocks(const char *value, struct step *step)
+{
+    long blocks = 0;
+
+    if (!word_to_number(value, 1, MOST_BLOCKS, &blocks))
+        return xasprintf("blocks takes a number from 1 to %d", MOST_BLOCKS);
+    step->blocks = (uint32_t)blocks;
+    return NULL;
+}
+
 static char *parse_value(enum step_option option, const char *value, struct step *step)
 {
     int length = 0;
@@ -286,6 +297,8 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return parse_number(option_word(option), value, 1, &step->aptpl);
     case STEP_CMD:
         return parse_data_command(value, step);
+    case STEP_BLOCKS:
+        return parse_blocks(value, step);
     case STEP_TYPE:
         return fact_parse_value(FACT_TYPE, value, &step->type);
     case STEP_IN:

@@ -51,6 +51,7 @@ struct step {
     struct command command;   /* for VERB_CDB */
     enum block_use block_use; /* of the scratch block; unused if a hold leaves that to the way */
     const struct data_command *data_command; /* cmd=; NULL for the usual one */
+    uint32_t blocks;                         /* blocks=; 0 if it is not given */
 
     struct expectation expectation;
     const struct rule *rule; /* NULL if the step is only set-up */

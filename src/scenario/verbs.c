@@ -3,7 +3,8 @@
 enum {
     AS = 1 << STEP_AS,
     ATTR = 1 << STEP_ATTR,
-    CMD = 1 << STEP_CMD,
+    BLOCKS = 1 << STEP_BLOCKS,
+    CMD = 1 << STEP_CMD | BLOCKS,
     LUN = 1 << STEP_LUN,
     SOON = 1 << STEP_SOON,
     TAG = 1 << STEP_TAG,

@@ -92,6 +92,7 @@ enum step_option {
     STEP_KEY,
     STEP_APTPL,
     STEP_CMD,
+    STEP_BLOCKS,
     STEP_OPTION_COUNT,
 };
 

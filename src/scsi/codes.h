@@ -53,6 +53,7 @@ enum service_action {
     SA_REPORT_PORT_GROUPS = 0x0a,
     SA_REPORT_OPCODES = 0x0c,
     SA_REPORT_FUNCTIONS = 0x0d,
+    SA_COPY_PARAMETERS = 0x03,
 };
 
 enum pr_in_action {

@@ -96,6 +96,11 @@ struct command command_report_port_groups(size_t length)
     return asking(OP_MAINTENANCE_IN, SA_REPORT_PORT_GROUPS, 0, length);
 }
 
+struct command command_copy_parameters(void)
+{
+    return asking(OP_RECEIVE_COPY_RESULTS, SA_COPY_PARAMETERS, 0, SHORT_ALLOCATION);
+}
+
 struct command command_read_capacity(bool long_form)
 {
     if (long_form)

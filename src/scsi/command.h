@@ -18,6 +18,10 @@ struct command {
     size_t cdb_length;
     size_t in_length;
     struct buffer out;
+    /* Each is the number of a stamp, or 0 if there is none or it is not known. */
+    uint64_t stamp;  /* in every block of its extent, once it has ended GOOD */
+    uint64_t held;   /* in those blocks before it, as far as the tester knows */
+    uint64_t copied; /* in the source of a copy */
 };
 
 struct pr_out {
@@ -39,6 +43,7 @@ struct command command_request_sense(void);
 struct command command_report_luns(size_t length);
 struct command command_report_functions(void);
 struct command command_report_port_groups(size_t length);
+struct command command_copy_parameters(void);
 struct command command_read_capacity(bool long_form);
 /* `page` has a subpage's number in its high byte. */
 struct command command_mode_sense(bool long_form, int page, enum page_control values,

@@ -1,5 +1,9 @@
 #include "scsi/data_command.h"
 
+#include "scsi/parameter_lists.h"
+#include "scsi/stamp.h"
+
+#include <assert.h>
 #include <limits.h>
 #include <scsi/sg_unaligned.h>
 #include <string.h>
@@ -24,57 +28,42 @@ struct cdb_field {
 struct cdb_layout {
     struct cdb_field lba, blocks;
     uint32_t zero_blocks; /* what a length of 0 stands for */
+    /* Where the two fields are in the parameter list, this reads them, and `at` means nothing. */
+    struct extent (*listed)(const struct command *command);
 };
 
-static const struct cdb_layout cdb_6 = {{1, 21}, {4, 8}, 256};
-static const struct cdb_layout cdb_10 = {{2, 32}, {7, 16}, 0};
-static const struct cdb_layout cdb_12 = {{2, 32}, {6, 32}, 0};
-static const struct cdb_layout cdb_16 = {{2, 64}, {10, 32}, 0};
+static const struct cdb_layout cdb_6 = {{1, 21}, {4, 8}, 256, NULL};
+static const struct cdb_layout cdb_10 = {{2, 32}, {7, 16}, 0, NULL};
+static const struct cdb_layout cdb_12 = {{2, 32}, {6, 32}, 0, NULL};
+static const struct cdb_layout cdb_16 = {{2, 64}, {10, 32}, 0, NULL};
+static const struct cdb_layout cdb_compare = {{2, 64}, {13, 8}, 0, NULL};
+static const struct cdb_layout unmap_list = {{0, 64}, {0, 32}, 0, unmap_list_extent};
+static const struct cdb_layout copy_list = {{0, 64}, {0, 16}, 0, copy_list_destination};
 
-static size_t transfer_length(const struct transfer *transfer)
-{
-    return (size_t)transfer->extent.blocks * transfer->block_size;
-}
-
-static void receive_blocks(struct command *command, const struct transfer *transfer)
-{
-    command->in_length = transfer_length(transfer);
-}
-
-static void send_blocks(struct command *command, const struct transfer *transfer)
-{
-    buffer_append(&command->out, transfer->data, transfer_length(transfer));
-}
-
-static void compare_blocks(struct command *command, const struct transfer *transfer)
-{
-    if (!transfer->data)
-        return;
-    command->cdb[AT_FLAGS] |= FLAG_BYTCHK;
-    send_blocks(command, transfer);
-}
-
-static bool its_data_out(const struct command *command, const struct buffer *blocks)
-{
-    return blocks->length == command->out.length &&
-           memcmp(blocks->bytes, command->out.bytes, blocks->length) == 0;
-}
-
-/* The CDBs of SBC-4 clause 5, and the obsolete ones of 6 bytes. Of two usual forms, the shorter
- * comes first. */
+/* The CDBs of SBC-4 clause 5, the obsolete ones of 6 bytes, and EXTENDED COPY(LID1) of SPC-4 6.5.
+ * Of two usual forms, the shorter comes first. */
 /* clang-format off */
 static const struct data_command kinds[] = {
-    /* word      opcode        use              layout   traits           add_data        leaves */
-    {"read6",    OP_READ_6,    BLOCKS_READ,     &cdb_6,  0,               receive_blocks, NULL},
-    {"read10",   OP_READ_10,   BLOCKS_READ,     &cdb_10, HAS_FUA | USUAL, receive_blocks, NULL},
-    {"read12",   OP_READ_12,   BLOCKS_READ,     &cdb_12, HAS_FUA,         receive_blocks, NULL},
-    {"read16",   OP_READ_16,   BLOCKS_READ,     &cdb_16, HAS_FUA | USUAL, receive_blocks, NULL},
-    {"verify10", OP_VERIFY_10, BLOCKS_VERIFIED, &cdb_10, USUAL,           compare_blocks, NULL},
-    {"verify16", OP_VERIFY_16, BLOCKS_VERIFIED, &cdb_16, USUAL,           compare_blocks, NULL},
-    {"write6",   OP_WRITE_6,   BLOCKS_WRITTEN,  &cdb_6,  0,               send_blocks,    its_data_out},
-    {"write10",  OP_WRITE_10,  BLOCKS_WRITTEN,  &cdb_10, HAS_FUA | USUAL, send_blocks,    its_data_out},
-    {"write12",  OP_WRITE_12,  BLOCKS_WRITTEN,  &cdb_12, HAS_FUA,         send_blocks,    its_data_out},
-    {"write16",  OP_WRITE_16,  BLOCKS_WRITTEN,  &cdb_16, HAS_FUA | USUAL, send_blocks,    its_data_out},
+/* word            opcode                  use              effect          traits           layout */
+{"read6",          OP_READ_6,              BLOCKS_READ,     EFFECT_NONE,    0,               &cdb_6},
+{"read10",         OP_READ_10,             BLOCKS_READ,     EFFECT_NONE,    HAS_FUA | USUAL, &cdb_10},
+{"read12",         OP_READ_12,             BLOCKS_READ,     EFFECT_NONE,    HAS_FUA,         &cdb_12},
+{"read16",         OP_READ_16,             BLOCKS_READ,     EFFECT_NONE,    HAS_FUA | USUAL, &cdb_16},
+{"verify10",       OP_VERIFY_10,           BLOCKS_VERIFIED, EFFECT_NONE,    USUAL,           &cdb_10},
+{"verify16",       OP_VERIFY_16,           BLOCKS_VERIFIED, EFFECT_NONE,    USUAL,           &cdb_16},
+{"write6",         OP_WRITE_6,             BLOCKS_WRITTEN,  EFFECT_WRITES,  0,               &cdb_6},
+{"write10",        OP_WRITE_10,            BLOCKS_WRITTEN,  EFFECT_WRITES,  HAS_FUA | USUAL, &cdb_10},
+{"write12",        OP_WRITE_12,            BLOCKS_WRITTEN,  EFFECT_WRITES,  HAS_FUA,         &cdb_12},
+{"write16",        OP_WRITE_16,            BLOCKS_WRITTEN,  EFFECT_WRITES,  HAS_FUA | USUAL, &cdb_16},
+{"write-verify10", OP_WRITE_AND_VERIFY_10, BLOCKS_WRITTEN,  EFFECT_WRITES,  0,               &cdb_10},
+{"write-verify12", OP_WRITE_AND_VERIFY_12, BLOCKS_WRITTEN,  EFFECT_WRITES,  0,               &cdb_12},
+{"write-verify16", OP_WRITE_AND_VERIFY_16, BLOCKS_WRITTEN,  EFFECT_WRITES,  0,               &cdb_16},
+{"write-same10",   OP_WRITE_SAME_10,       BLOCKS_WRITTEN,  EFFECT_REPEATS, 0,               &cdb_10},
+{"write-same16",   OP_WRITE_SAME_16,       BLOCKS_WRITTEN,  EFFECT_REPEATS, 0,               &cdb_16},
+{"unmap",          OP_UNMAP,               BLOCKS_WRITTEN,  EFFECT_UNMAPS,  0,               &unmap_list},
+{"compare-write",  OP_COMPARE_AND_WRITE,   BLOCKS_WRITTEN,  EFFECT_SWAPS,   HAS_FUA,         &cdb_compare},
+{"orwrite",        OP_ORWRITE_16,          BLOCKS_WRITTEN,  EFFECT_MARKS,   HAS_FUA,         &cdb_16},
+{"xcopy",          OP_EXTENDED_COPY,       BLOCKS_WRITTEN,  EFFECT_COPIES,  0,               &copy_list},
 };
 /* clang-format on */
 
@@ -95,6 +84,9 @@ const char *data_command_word(int index)
 
 static const struct data_command *kind_of(const struct command *command)
 {
+    /* Other service actions of this operation code are other commands. */
+    if (command->cdb[0] == OP_EXTENDED_COPY && (command->cdb[AT_FLAGS] & SERVICE_ACTION_MASK))
+        return NULL;
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (kinds[i].opcode == command->cdb[0])
             return &kinds[i];
@@ -129,6 +121,11 @@ bool data_command_fits(const struct data_command *kind, struct extent extent)
            extent.lba + extent.blocks - 1 <= field_maximum_of(kind->layout->lba);
 }
 
+uint32_t data_command_most_blocks(const struct data_command *kind)
+{
+    return (uint32_t)field_maximum_of(kind->layout->blocks);
+}
+
 /* LBA FFFFFFFFh is left to the long form, since READ CAPACITY(10) has it mean "more". */
 const struct data_command *data_command_usual(enum block_use use, struct extent extent)
 {
@@ -141,38 +138,84 @@ const struct data_command *data_command_usual(enum block_use use, struct extent 
     return chosen;
 }
 
+static void add_stamp(struct command *command, const struct transfer *transfer, size_t blocks,
+                      uint64_t number)
+{
+    stamp_fill(buffer_extend(&command->out, blocks * transfer->block_size), transfer->block_size,
+               blocks, transfer->run, number);
+}
+
+static void add_blocks(struct command *command, const struct transfer *transfer, size_t blocks)
+{
+    if (transfer->data) {
+        buffer_append(&command->out, transfer->data, blocks * transfer->block_size);
+        return;
+    }
+    add_stamp(command, transfer, blocks, transfer->number);
+    command->stamp = transfer->number;
+}
+
+static void add_data_to_write(struct command *command, enum effect effect,
+                              const struct transfer *transfer)
+{
+    size_t blocks = transfer->extent.blocks;
+
+    if (effect == EFFECT_SWAPS)
+        add_stamp(command, transfer, blocks, transfer->held);
+    if (effect == EFFECT_MARKS)
+        stamp_fill_marks(buffer_extend(&command->out, blocks * transfer->block_size),
+                         transfer->block_size, blocks, transfer->number);
+    else if (effect == EFFECT_UNMAPS)
+        unmap_list_add(command, transfer);
+    else if (effect == EFFECT_COPIES)
+        copy_list_add(command, transfer);
+    else
+        add_blocks(command, transfer, effect == EFFECT_REPEATS ? 1 : blocks);
+    command->held = transfer->held;
+}
+
 struct command data_command_build(const struct data_command *kind, const struct transfer *transfer)
 {
     struct command command = command_plain(kind->opcode);
 
-    field_write(&command, kind->layout->lba, transfer->extent.lba);
-    field_write(&command, kind->layout->blocks, transfer->extent.blocks);
+    assert(transfer->extent.blocks && transfer->extent.blocks <= data_command_most_blocks(kind));
+    if (!kind->layout->listed) {
+        field_write(&command, kind->layout->lba, transfer->extent.lba);
+        field_write(&command, kind->layout->blocks, transfer->extent.blocks);
+    }
     command.cdb[AT_FLAGS] |= kind->traits & HAS_FUA ? FLAG_FUA : 0;
-    kind->add_data(&command, transfer);
+    if (kind->use == BLOCKS_WRITTEN) {
+        add_data_to_write(&command, kind->effect, transfer);
+    } else if (kind->use == BLOCKS_READ) {
+        command.in_length = (size_t)transfer->extent.blocks * transfer->block_size;
+    } else if (transfer->data) {
+        command.cdb[AT_FLAGS] |= FLAG_BYTCHK;
+        add_blocks(&command, transfer, transfer->extent.blocks);
+    }
     return command;
 }
 
-static struct command build_usual(enum block_use use, struct transfer transfer)
+static struct command build_usual(enum block_use use, struct extent extent, size_t block_size,
+                                  const uint8_t *data)
 {
-    return data_command_build(data_command_usual(use, transfer.extent), &transfer);
+    struct transfer transfer = {.extent = extent, .block_size = (uint32_t)block_size, .data = data};
+
+    return data_command_build(data_command_usual(use, extent), &transfer);
 }
 
 struct command command_read(uint64_t lba, uint32_t blocks, uint32_t block_size)
 {
-    return build_usual(BLOCKS_READ, (struct transfer){{lba, blocks}, block_size, NULL});
+    return build_usual(BLOCKS_READ, (struct extent){lba, blocks}, block_size, NULL);
 }
 
 struct command command_write(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length)
 {
-    return build_usual(BLOCKS_WRITTEN,
-                       (struct transfer){{lba, blocks}, (uint32_t)(length / blocks), data});
+    return build_usual(BLOCKS_WRITTEN, (struct extent){lba, blocks}, length / blocks, data);
 }
 
 struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length)
 {
-    return build_usual(
-        BLOCKS_VERIFIED,
-        (struct transfer){{lba, blocks}, data ? (uint32_t)(length / blocks) : 0, data});
+    return build_usual(BLOCKS_VERIFIED, (struct extent){lba, blocks}, length / blocks, data);
 }
 
 void command_clear_fua(struct command *command)
@@ -206,17 +249,61 @@ struct extent command_extent(const struct command *command)
 
     if (!kind)
         return (struct extent){0};
+    if (kind->layout->listed)
+        return kind->layout->listed(command);
 
     uint32_t blocks = (uint32_t)field_read(command, kind->layout->blocks);
     return (struct extent){field_read(command, kind->layout->lba),
                            blocks ? blocks : kind->layout->zero_blocks};
 }
 
-bool command_leaves(const struct command *command, const struct buffer *blocks)
+enum effect command_effect(const struct command *command)
 {
     const struct data_command *kind = kind_of(command);
 
-    return kind && kind->leaves && blocks->length && kind->leaves(command, blocks);
+    return kind ? kind->effect : EFFECT_NONE;
+}
+
+struct extent command_source(const struct command *command)
+{
+    return command_effect(command) == EFFECT_COPIES ? copy_list_source(command)
+                                                    : (struct extent){0};
+}
+
+/* Whether `block` is the block of the Data-Out that has this index. */
+static bool is_data_out(const struct buffer *out, uint64_t index, const uint8_t *block, size_t size)
+{
+    return index < out->length / size && memcmp(out->bytes + index * size, block, size) == 0;
+}
+
+static bool has_mark(const struct buffer *out, const uint8_t *block, size_t size)
+{
+    for (size_t i = 0; i < size && i < out->length; i++)
+        if (out->bytes[i] & block[i])
+            return true;
+    return false;
+}
+
+bool command_leaves(const struct command *command, uint64_t lba, const uint8_t *block, size_t size)
+{
+    struct extent extent = command_extent(command);
+
+    switch (extent_has(extent, lba) ? command_effect(command) : EFFECT_NONE) {
+    case EFFECT_WRITES:
+        return is_data_out(&command->out, lba - extent.lba, block, size);
+    case EFFECT_REPEATS:
+        return is_data_out(&command->out, 0, block, size);
+    case EFFECT_SWAPS:
+        return is_data_out(&command->out, extent.blocks + lba - extent.lba, block, size);
+    case EFFECT_MARKS:
+        return command->held && stamp_is_in(block, size) && has_mark(&command->out, block, size);
+    case EFFECT_UNMAPS:
+        return command->held && !stamp_is_in(block, size);
+    case EFFECT_COPIES:
+        return command->copied && stamp_read(block, size) == command->copied;
+    default:
+        return false;
+    }
 }
 
 bool command_only_reads(const struct command *command)

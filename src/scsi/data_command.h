@@ -4,6 +4,7 @@
 #define SCSI_DATA_COMMAND_H
 
 #include "scsi/command.h"
+#include "scsi/transfer.h"
 
 enum block_use {
     BLOCKS_UNUSED,
@@ -12,27 +13,24 @@ enum block_use {
     BLOCKS_WRITTEN,
 };
 
-struct extent {
-    uint64_t lba;
-    uint32_t blocks;
-};
-
-struct transfer {
-    struct extent extent;
-    uint32_t block_size;
-    const uint8_t *data; /* what the blocks are to hold, or are compared with; may be NULL */
+/* What a command does to its blocks. */
+enum effect {
+    EFFECT_NONE,
+    EFFECT_WRITES,  /* they take its Data-Out */
+    EFFECT_REPEATS, /* each takes the one block of its Data-Out */
+    EFFECT_SWAPS,   /* they take the second half of its Data-Out, if they hold the first */
+    EFFECT_MARKS,   /* its Data-Out is ORed into them */
+    EFFECT_UNMAPS,  /* each may lose its data, or may keep it (SBC-4 5.35.1) */
+    EFFECT_COPIES,  /* they take the data of other blocks */
 };
 
 struct data_command {
     const char *word; /* its name in a scenario */
     enum opcode opcode;
     enum block_use use;
-    const struct cdb_layout *layout;
+    enum effect effect;
     unsigned traits;
-    /* Gives the command its Data-Out, or the length of its Data-In. */
-    void (*add_data)(struct command *command, const struct transfer *transfer);
-    /* Whether `blocks` is what it leaves on the medium. NULL if it writes nothing. */
-    bool (*leaves)(const struct command *command, const struct buffer *blocks);
+    const struct cdb_layout *layout;
 };
 
 int data_command_count(void);
@@ -41,7 +39,10 @@ const char *data_command_word(int index);
 /* The shortest form that every disk has, and that can address the extent. */
 const struct data_command *data_command_usual(enum block_use use, struct extent extent);
 bool data_command_fits(const struct data_command *kind, struct extent extent);
-/* FUA is set wherever the CDB has it, so that the command takes as long as the medium does. */
+/* As many as its length field can ask for. */
+uint32_t data_command_most_blocks(const struct data_command *kind);
+/* FUA is set wherever the CDB has it, so that the command takes as long as the medium does. The
+ * extent must not be empty: a WRITE SAME of no blocks writes to the end of the medium. */
 struct command data_command_build(const struct data_command *kind, const struct transfer *transfer);
 
 /* Each builds the usual form. */
@@ -56,8 +57,12 @@ bool command_is_read(const struct command *command);
 bool command_is_write(const struct command *command);
 /* Of no blocks, if it is no data command. */
 struct extent command_extent(const struct command *command);
-/* Whether it writes, and `blocks` is what it leaves on the medium. */
-bool command_leaves(const struct command *command, const struct buffer *blocks);
+enum effect command_effect(const struct command *command);
+/* The blocks that a copy reads; none for another command. */
+struct extent command_source(const struct command *command);
+/* Whether it writes block `lba`, and `block` is what it leaves there. What UNMAP, ORWRITE and a
+ * copy leave is known only by the stamps in `held` and `copied`. */
+bool command_leaves(const struct command *command, uint64_t lba, const uint8_t *block, size_t size);
 /* Whether its operation code is known to change nothing. A fault may still set up ACA. */
 bool command_only_reads(const struct command *command);
 /* Whether the command is known to leave the unit as it is. */

@@ -5,4 +5,7 @@ libtmfcheck_a_SOURCES += \
 	src/scsi/keys.c src/scsi/keys.h \
 	src/scsi/names.c src/scsi/names.h \
 	src/scsi/pages.c src/scsi/pages.h \
-	src/scsi/sense.c src/scsi/sense.h
+	src/scsi/parameter_lists.c src/scsi/parameter_lists.h \
+	src/scsi/sense.c src/scsi/sense.h \
+	src/scsi/stamp.c src/scsi/stamp.h \
+	src/scsi/transfer.h

@@ -4,6 +4,7 @@
 
 #include "scenario/facts.h"
 #include "scsi/keys.h"
+#include "scsi/transfer.h"
 
 enum {
     LARGEST_BLOCK = 65536,
@@ -17,6 +18,14 @@ enum policy {
     POLICY_PER_NEXUS,
 };
 
+/* The most blocks in one command. Where that is 0, the unit lacks the command. */
+struct limits {
+    bool known; /* limits.h has filled in the rest */
+    uint32_t transferred, same, compared, unmapped, copied;
+    bool unmaps_to_zeros; /* LBPRZ */
+    struct copier copier;
+};
+
 struct claims {
     char *vendor, *product, *revision, *serial;
     char *designators; /* of the logical unit, from VPD 83h, in hex */
@@ -25,7 +34,9 @@ struct claims {
     struct facts facts;
     bool sam_claimed; /* else FACT_SAM is inferred from the SPC version */
 
-    bool has_port_groups; /* TPGS: it has asymmetric access states */
+    bool has_port_groups;  /* TPGS: it has asymmetric access states */
+    bool has_copy_manager; /* 3PC */
+    struct limits limits;
 
     struct buffer policies;   /* the body of VPD 87h, borrowed from the base trace */
     struct buffer mode_pages; /* the current values, as nexus A found them */

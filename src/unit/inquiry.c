@@ -41,6 +41,7 @@ enum {
     ASSOCIATION_MASK = 0x03,
     AT_TPGS = 5,
     TPGS_MASK = 0x30,
+    FLAG_3PC = 0x08, /* in the same byte */
     QUALIFIER_NOT_CONNECTED = 1,
     NAME_LIMIT = 64,
 };
@@ -117,6 +118,7 @@ char *inquiry_identify(struct unit *unit)
     claims->product = word_from_device(data + AT_PRODUCT, AT_REVISION - AT_PRODUCT);
     claims->revision = word_from_device(data + AT_REVISION, SHORT_INQUIRY - AT_REVISION);
     claims->has_port_groups = inquiry_has_port_groups(inquiry);
+    claims->has_copy_manager = data[AT_TPGS] & FLAG_3PC;
     claims->facts.value[FACT_NORMACA] = data[AT_FLAGS] >> NORMACA_BIT & 1;
     claims->facts.value[FACT_HISUP] = data[AT_FLAGS] >> HISUP_BIT & 1;
     claims->facts.value[FACT_CMDQUE] = data[AT_QUEUE_FLAGS] >> CMDQUE_BIT & 1;

@@ -4,6 +4,7 @@ libtmfcheck_a_SOURCES += \
 	src/unit/exchange.c src/unit/exchange.h \
 	src/unit/inquiry.c src/unit/inquiry.h \
 	src/unit/kernel.c src/unit/kernel.h \
+	src/unit/limits.c src/unit/limits.h \
 	src/unit/login.c src/unit/login.h \
 	src/unit/luns.c src/unit/luns.h \
 	src/unit/modes.c src/unit/modes.h \

@@ -10,17 +10,24 @@ enum {
     RECEIVE_CHUNK = 64 * 1024
 };
 
-void buffer_append(struct buffer *buffer, const void *bytes, size_t length)
+uint8_t *buffer_extend(struct buffer *buffer, size_t length)
 {
     /* One spare byte keeps the contents terminated. */
     if (!buffer->bytes || buffer->length + length >= buffer->capacity) {
         buffer->capacity = 2 * (buffer->length + length) + SPARE_CAPACITY;
         buffer->bytes = xrealloc(buffer->bytes, buffer->capacity);
     }
-    if (length)
-        memcpy(buffer->bytes + buffer->length, bytes, length);
     buffer->length += length;
     buffer->bytes[buffer->length] = '\0';
+    return buffer->bytes + buffer->length - length;
+}
+
+void buffer_append(struct buffer *buffer, const void *bytes, size_t length)
+{
+    uint8_t *end = buffer_extend(buffer, length);
+
+    if (length)
+        memcpy(end, bytes, length);
 }
 
 void buffer_printf(struct buffer *buffer, const char *format, ...)

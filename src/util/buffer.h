@@ -15,6 +15,8 @@ struct buffer {
 };
 
 void buffer_append(struct buffer *buffer, const void *bytes, size_t length);
+/* Makes it `length` bytes longer, and returns these for the caller to fill. */
+uint8_t *buffer_extend(struct buffer *buffer, size_t length);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 /* Appends `separator` unless the buffer is empty. */
 void buffer_separate(struct buffer *buffer, const char *separator);

@@ -2,16 +2,24 @@
 #include "unit.h"
 
 #include "scsi/data_command.h"
+#include "scsi/stamp.h"
 #include "util/hex.h"
 
 #include <string.h>
 
 enum {
     BLOCK_SIZE = 4,
+    REAL_SIZE = 520,
+    RUN = 0x1234,
+    HELD = 5,
+    COPIED = 6,
+    NUMBER = 9,
 };
 
+static const struct copier copier = {{0x01, 0x03, 0, 8, 0x50, 1, 2, 3, 4, 5, 6, 7}, true};
 static const uint8_t data[] = "abcdefgh";
-static const struct transfer transfer = {{0x123456, 2}, BLOCK_SIZE, data};
+static const struct transfer transfer = {
+    .extent = {0x123456, 2}, .block_size = BLOCK_SIZE, .data = data, .copier = &copier};
 
 static const struct data_command *find(const char *word)
 {
@@ -46,6 +54,15 @@ static const struct {
     {"write10", "2a080012345600000200", 0, 0, 8},
     {"write12", "aa0800123456000000020000", 0, 0, 8},
     {"write16", "8a080000000000123456000000020000", 0, 0, 8},
+    {"write-verify10", "2e000012345600000200", 0, 0, 8},
+    {"write-verify12", "ae0000123456000000020000", 0, 0, 8},
+    {"write-verify16", "8e000000000000123456000000020000", 0, 0, 8},
+    {"write-same10", "41000012345600000200", 0, 0, 4},
+    {"write-same16", "93000000000000123456000000020000", 0, 0, 4},
+    {"unmap", "42000000000000001800", 0, 0, 24},
+    {"compare-write", "89080000000000123456000000020000", 0, 0, 16},
+    {"orwrite", "8b080000000000123456000000020000", 0, 0, 8},
+    {"xcopy", "830000000000000000000000006c0000", 0, 0, 108},
 };
 
 START_TEST(each_form_has_the_standards_cdb)
@@ -61,25 +78,75 @@ START_TEST(each_form_has_the_standards_cdb)
 }
 END_TEST
 
+/* What a disk would make of a block that holds the stamp HELD. */
+static void apply(const struct command *command, uint8_t *block)
+{
+    enum effect effect = command_effect(command);
+
+    if (effect == EFFECT_UNMAPS)
+        memset(block, 0, REAL_SIZE);
+    else if (effect == EFFECT_COPIES)
+        stamp_fill(block, REAL_SIZE, 1, RUN, COPIED);
+    else if (effect == EFFECT_MARKS)
+        for (size_t i = 0; i < REAL_SIZE; i++)
+            block[i] |= command->out.bytes[i];
+    else if (effect)
+        memcpy(block, command->out.bytes + command->out.length - REAL_SIZE, REAL_SIZE);
+}
+
+static struct command build_stamped(const struct data_command *kind, uint64_t number)
+{
+    struct command command = data_command_build(kind, &(struct transfer){.extent = {7, 3},
+                                                                         .block_size = REAL_SIZE,
+                                                                         .run = RUN,
+                                                                         .number = number,
+                                                                         .held = HELD,
+                                                                         .source = 20,
+                                                                         .copier = &copier});
+
+    command.copied = COPIED + number - NUMBER;
+    return command;
+}
+
 /* This holds for any row, so a new one needs no line here. */
 START_TEST(each_row_reads_back_as_it_was_built)
 {
     const struct data_command *kind = data_command_at(_i);
-    struct command command = data_command_build(kind, &(struct transfer){{7, 1}, BLOCK_SIZE, data});
+    struct command command = build_stamped(kind, NUMBER);
+    struct command next = build_stamped(kind, NUMBER + 1);
     bool writes = kind->use == BLOCKS_WRITTEN;
-    struct buffer medium = {0};
+    uint8_t block[REAL_SIZE];
 
     ck_assert_uint_eq(command_extent(&command).lba, 7);
-    ck_assert_uint_eq(command_extent(&command).blocks, 1);
+    ck_assert_uint_eq(command_extent(&command).blocks, 3);
+    ck_assert_uint_eq(command_source(&command).lba, kind->effect == EFFECT_COPIES ? 20 : 0);
     ck_assert(command_is_write(&command) == writes && command_only_reads(&command) == !writes);
     ck_assert(command_is_read(&command) == (command.in_length > 0));
-    ck_assert(!command_leaves(&command, &medium));
-    buffer_append(&medium, data, BLOCK_SIZE);
-    ck_assert(command_leaves(&command, &medium) == writes);
-    medium.bytes[BLOCK_SIZE - 1] ^= 1;
-    ck_assert(!command_leaves(&command, &medium));
-    buffer_free(&medium);
+    stamp_fill(block, sizeof block, 1, RUN, HELD);
+    ck_assert(!command_leaves(&command, 9, block, sizeof block));
+    apply(&command, block);
+    ck_assert(command_leaves(&command, 9, block, sizeof block) == writes);
+    ck_assert(!command_leaves(&command, 10, block, sizeof block));
+    ck_assert(command_leaves(&next, 9, block, sizeof block) == (kind->effect == EFFECT_UNMAPS));
+    ck_assert_uint_eq(command.stamp, stamp_read(block, sizeof block) == NUMBER ? NUMBER : 0);
     buffer_free(&command.out);
+    buffer_free(&next.out);
+}
+END_TEST
+
+START_TEST(a_stamp_is_read_only_from_a_whole_block)
+{
+    uint8_t blocks[3][REAL_SIZE];
+
+    stamp_fill(blocks[0], REAL_SIZE, COUNT_OF(blocks), UINT64_MAX, 0xfedcba9876543210);
+    ck_assert_uint_eq(stamp_read(blocks[2], REAL_SIZE), 0xfedcba9876543210);
+    ck_assert_mem_eq(blocks[2], "tmfcheck scratch data ", 22);
+    for (size_t i = 0; i < REAL_SIZE; i++) {
+        blocks[1][i] ^= 1;
+        ck_assert_uint_eq(stamp_read(blocks[1], REAL_SIZE), 0);
+        ck_assert(stamp_is_in(blocks[1], REAL_SIZE));
+        blocks[1][i] ^= 1;
+    }
 }
 END_TEST
 
@@ -123,6 +190,7 @@ TCase *data_command_tests(void)
 
     ADD_TABLE_TEST(tests, each_form_has_the_standards_cdb, forms);
     tcase_add_loop_test(tests, each_row_reads_back_as_it_was_built, 0, data_command_count());
+    tcase_add_test(tests, a_stamp_is_read_only_from_a_whole_block);
     ADD_TABLE_TEST(tests, the_short_form_is_used_where_it_fits, usual_reads);
     tcase_add_test(tests, six_bytes_address_little_and_take_no_length_for_256);
     tcase_add_test(tests, another_command_is_not_taken_for_harmless);

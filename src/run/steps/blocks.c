@@ -36,8 +36,10 @@ static struct occupancy find_occupancy(const struct step_context *context)
 static struct request *make_request(struct step_context *context, int nexus, enum block_use use,
                                     const struct data_command *kind, uint64_t lba)
 {
+    struct extent block = {lba, 1};
+
     return scratch_request(context->scratch, context->unit, nexus,
-                           kind ? kind : data_command_usual(use, (struct extent){lba, 1}), lba);
+                           kind ? kind : data_command_usual(use, block), block, 0);
 }
 
 /* Where blocks run short, that of an aborted write is taken first. Last, a write whose data no step
