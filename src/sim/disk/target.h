@@ -42,14 +42,13 @@ struct unit {
     size_t number;
     bool absent; /* this one answers for every LUN that names no unit */
     struct list itls;
+    size_t queued;            /* tasks in its task sets */
+    size_t barriers;          /* those of them that are not SIMPLE */
+    struct list lock_holders; /* those that hold a lock on their blocks */
     struct medium medium;
     struct actuator actuator;
     struct mode_copy mode;
     struct mode_copy port_modes[PORT_LIMIT];
-
-    size_t queued;            /* tasks in its task sets */
-    size_t barriers;          /* those of them that are not SIMPLE */
-    struct list lock_holders; /* those that hold a lock on their blocks */
 
     bool ejected;
     bool stopped;
