@@ -26,6 +26,8 @@ script_tests = \
 	tests/fuzz.test \
 	tests/drives.test \
 	tests/network.test \
+	tests/mishaps.test \
+	tests/other-hosts.test \
 	tests/tgt.test \
 	tests/formats.test \
 	tests/defects-by-rule.test \

@@ -18,6 +18,8 @@ import random
 import re
 import signal
 import socket
+import struct
+import subprocess
 import sys
 import threading
 import time
@@ -166,6 +168,32 @@ class Connection:
         self.do_hang(pdu, sent)
         self.close()
         return True
+
+    def do_reset(self, pdu):
+        """Ends this connection with a TCP reset."""
+        self.hung = self.stranded = True
+        self.proxy.connections.discard(self)
+        self.initiator.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        self.target.shutdown(socket.SHUT_RDWR)
+        self.initiator.shutdown(socket.SHUT_RD)
+        self.initiator.close()
+        return True
+
+    def do_run(self, pdu, *command):
+        """The PDU waits for the command."""
+        subprocess.run(command, check=False, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+
+    def do_stop(self, pdu, pid_file, seconds, connections):
+        """Stops the initiator for a while. Its CONNECTIONS "stay", or the target gives them up."""
+        with open(pid_file, encoding="ascii") as file:
+            pid = int(file.read())
+        os.kill(pid, signal.SIGSTOP)
+        time.sleep(float(seconds))
+        if connections != "stay":
+            for connection in list(self.proxy.connections):
+                connection.close()
+        os.kill(pid, signal.SIGCONT)
+        return connections != "stay"
 
     def do_header(self, pdu, *changes):
         patch(pdu.header, changes)

@@ -12,6 +12,14 @@ order() {
     echo "$*" >&"${PROXY[1]}" && read -r -t "$HANG_SECONDS" -u "${PROXY[0]}" STRUCK
 }
 
+# run_with_pid ARGUMENT...: as run, with the process's id in $WORK/pid for the proxy's signals.
+# shellcheck disable=SC2016,SC2034 # The quotes are for the inner shell, and the tests read $status.
+run_with_pid() {
+    status=0
+    timeout --foreground "$HANG_SECONDS" bash -c 'echo $$ >"$0" && exec "$@"' "$WORK/pid" \
+        "$TMFCHECK" "$@" >"$WORK/out" 2>"$WORK/err" || status=$?
+}
+
 # stand_before URL: sets $PROXY_URL, by which that unit is reached through the proxy.
 # shellcheck disable=SC2034 # The tests read it.
 stand_before() {

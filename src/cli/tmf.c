@@ -4,6 +4,7 @@
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/luns.h"
+#include "unit/other_hosts.h"
 #include "unit/probe.h"
 #include "util/url.h"
 
@@ -73,6 +74,14 @@ static int send_function(struct unit *unit, enum function function)
     return EXIT_FAILED;
 }
 
+static char *refuse_power_on(struct unit *unit)
+{
+    other_hosts_check(unit);
+    return unit->claims.foreign_keys
+               ? xstrdup("a cold reset could remove other hosts' keys; pass --force to send it")
+               : NULL;
+}
+
 static int visit(struct device *device, const struct settings *settings, enum function function)
 {
     struct safety safety;
@@ -88,6 +97,8 @@ static int visit(struct device *device, const struct settings *settings, enum fu
             error = unit_log_in(&unit, NEXUS_BIT(NEXUS_B));
         if (!error && function_resets_target(function))
             error = luns_refuse_target_reset(&unit);
+        if (!error && function_powers_on(function) && !settings->force)
+            error = device_blame(device, refuse_power_on(&unit));
         if (!error)
             status = send_function(&unit, function);
         unit_close(&unit);

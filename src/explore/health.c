@@ -4,6 +4,7 @@
 #include "unit/exchange.h"
 #include "unit/inquiry.h"
 #include "unit/login.h"
+#include "unit/other_hosts.h"
 #include "unit/wait.h"
 
 #include <stdlib.h>
@@ -75,8 +76,13 @@ static char *check_identity(struct unit *unit)
 char *health_cycle_power(struct campaign *campaign)
 {
     struct unit *unit = &campaign->unit;
-    char *error = event_run_command(unit, &(struct request){.function = SCSI_EVENT_POWER_CYCLE});
 
+    /* A unit that has died cannot be asked, and then the look after its last history stands. */
+    other_hosts_check(unit);
+    if (unit->others.intrusion || unit->claims.foreign_keys)
+        return xstrdup("a power cycle could remove other hosts' keys");
+
+    char *error = event_run_command(unit, &(struct request){.function = SCSI_EVENT_POWER_CYCLE});
     if (error)
         return error;
     unit_log_out(unit);

@@ -296,6 +296,7 @@ void text_report(struct text *text, json_object *document, const struct unit_vie
     text_unit(&text->out, unit);
     text_field(&text->out, "started:", report_started(document, unit));
     text_field(&text->out, "error:", unit->error);
+    text_field(&text->out, "stopped:", unit->intrusion);
     text_field(&text->out, "left behind:", unit->left_behind);
     text_field(&text->out, "note:", unit->interrupted ? "the run was interrupted" : "");
     for (size_t i = 0; i < unit->stale_waiver_count; i++)

@@ -145,6 +145,9 @@ struct observer live_observer(struct live *live)
 
 void live_mention_left_behind(const struct campaign *campaign)
 {
+    if (campaign->unit.others.intrusion)
+        message_print("%s: the run was stopped: %s", campaign->unit.device->paths[0].name,
+                      campaign->unit.others.intrusion);
     if (campaign->left_behind)
         message_print("%s: %s%s", campaign->unit.device->paths[0].name, campaign->left_behind,
                       campaign->safety.journal.path ? "; \"tmfcheck restore\" tries again" : "");

@@ -26,6 +26,19 @@ static bool anything_was_judged(const struct judgement *judgement)
     return false;
 }
 
+static void note_lack_of_checks(struct judgement *judgement)
+{
+    if (judgement->attempt->scenario->watches || anything_was_judged(judgement))
+        return;
+    judgement->lacks_proof |= judgement->has_moot_step;
+    if (judgement->has_moot_step)
+        judgement_raise(judgement, VERDICT_INCONCLUSIVE,
+                        xstrdup("its commands were turned away, so none was seen to be aborted"));
+    else
+        judgement_raise(judgement, VERDICT_SKIP,
+                        xstrdup("none of its checks applies to this unit"));
+}
+
 static void note_unseen_rule(struct judgement *judgement)
 {
     const struct rule *rule = judgement->attempt->scenario->watched;
@@ -54,7 +67,7 @@ static void note_lack_of_rule(struct judgement *judgement)
 }
 
 /* When pings go unanswered too, the silence may be the network's. */
-static void note_stall(struct judgement *judgement)
+static void note_deafness(struct judgement *judgement)
 {
     const struct trace *trace = &judgement->attempt->trace;
 
@@ -73,13 +86,16 @@ static void note_stall(struct judgement *judgement)
 /* The one place that says what an attempt is worth. A finding has withstood every doubt. */
 static enum disposition dispose(const struct judgement *judgement, const struct request *stray)
 {
+    const struct attempt *attempt = judgement->attempt;
     enum verdict verdict = judgement->ruling.verdict;
 
     if (verdict_is_finding(verdict))
         return DISPOSITION_COUNTS;
-    if (stray && verdict == VERDICT_INCONCLUSIVE && !strays_recurs(judgement->attempt, stray))
+    if (verdict == VERDICT_INCONCLUSIVE &&
+        (attempt->trace.stall || attempt->doubt.kind == DOUBT_PASSES ||
+         (stray && !strays_recurs(attempt, stray))))
         return DISPOSITION_ACCIDENT;
-    if (stray || judgement->attempt->doubt.kind >= DOUBT_SPOILS)
+    if (stray || attempt->trace.stall || attempt->doubt.kind >= DOUBT_SPOILS)
         return DISPOSITION_SPOILT;
     return verdict == VERDICT_INCONCLUSIVE && judgement->lacks_proof ? DISPOSITION_UNPROVED
                                                                      : DISPOSITION_COUNTS;
@@ -93,6 +109,9 @@ static struct ruling judge_trace(const struct attempt *attempt, const struct cat
         .attempt = attempt, .catalogue = catalogue, .fates = fates_find(attempt)};
     struct buffer text = {0};
 
+    if (attempt->trace.stall)
+        judgement_raise(&judgement, VERDICT_INCONCLUSIVE,
+                        xstrdup(attempt->trace.events[attempt->trace.stall - 1].text));
     if (stray) {
         describe_exchange(&text, stray);
         buffer_printf(&text, ", which %s", effect);
@@ -102,16 +121,14 @@ static struct ruling judge_trace(const struct attempt *attempt, const struct cat
         judgement_raise(&judgement, VERDICT_INCONCLUSIVE, xstrdup(attempt->doubt.reason));
     }
     judge_steps(&judgement);
-    if (!attempt->scenario->watches && !anything_was_judged(&judgement))
-        judgement_raise(&judgement, VERDICT_SKIP,
-                        xstrdup("none of its checks applies to this unit"));
+    note_lack_of_checks(&judgement);
     judge_monitors(&judgement);
     note_unseen_rule(&judgement);
     note_lack_of_rule(&judgement);
     if (attempt->error)
         judgement_raise(&judgement, VERDICT_ERROR, xstrdup(attempt->error));
-    if (attempt->doubt.kind != DOUBT_LINK_LOST)
-        note_stall(&judgement);
+    if (attempt->doubt.kind != DOUBT_LINK_LOST && !attempt->trace.stall)
+        note_deafness(&judgement);
     judgement.ruling.disposition = dispose(&judgement, stray);
     judgement.ruling.last_event = attempt->trace.event_count;
     free(judgement.fates);

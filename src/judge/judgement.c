@@ -24,9 +24,14 @@ static const char *find_doubt(const struct judgement *judgement, const struct ru
 {
     const struct doubt *of_host = &judgement->attempt->doubt;
     bool is_broken = observation->outcome == OUTCOME_BROKEN;
+    const struct trace *trace = &judgement->attempt->trace;
+    bool stands = is_broken && rule_has(rule, RULE_DESPITE_STRAYS);
 
-    if (judgement->stray && !(is_broken && rule_has(rule, RULE_DESPITE_STRAYS)))
+    if (judgement->stray && !stands)
         return judgement->stray;
+    if (trace->stall && !stands &&
+        !(is_broken && moment_before(observation->evidence, trace->stall)))
+        return trace->events[trace->stall - 1].text;
     return of_host->kind >= DOUBT_SPOILS || is_broken ? of_host->reason : NULL;
 }
 

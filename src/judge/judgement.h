@@ -11,6 +11,7 @@ enum outcome {
     OUTCOME_UNSUPPORTED, /* the unit lacks something optional */
     OUTCOME_UNCLEAR,     /* the evidence is spoilt */
     OUTCOME_UNPROVED,    /* no command was shown to be in flight */
+    OUTCOME_MOOT,        /* the step allows it, but the rule was not at stake */
     OUTCOME_REFERRED,    /* another check's rule fits better, and that one reports it */
 };
 
@@ -27,6 +28,7 @@ struct judgement {
     struct ruling ruling;
     const char *stray; /* how a stray answer has spoilt the attempt, or NULL */
     bool lacks_proof;  /* that the situation under test arose */
+    bool has_moot_step;
 };
 
 /* Adds a check for `rule`, and takes over the observation's text. */

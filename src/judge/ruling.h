@@ -21,7 +21,7 @@ enum disposition {
     DISPOSITION_COUNTS,
     DISPOSITION_UNPROVED, /* the situation did not arise; another try or another way may bring it */
     DISPOSITION_SPOILT,   /* by the host, or by a stray answer that comes every time */
-    DISPOSITION_ACCIDENT, /* spoilt by a stray answer that the next attempt may not get */
+    DISPOSITION_ACCIDENT, /* spoilt by a stray answer or a stall, which the next may be spared */
 };
 
 struct check {

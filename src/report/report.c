@@ -49,6 +49,8 @@ const char *report_unit_error(const struct unit_view *unit)
 {
     if (*unit->error)
         return unit->error;
+    if (*unit->intrusion)
+        return unit->intrusion;
     if (*unit->left_behind)
         return unit->left_behind;
     return unit->interrupted ? "the run was interrupted" : NULL;

@@ -213,6 +213,7 @@ static void read_all_but_results(const struct place *at, struct unit_view *unit)
     MEMBER(at, unit, error, NEED_ADVERSE);
     MEMBER(at, unit, left_behind, NEED_ADVERSE);
     MEMBER(at, unit, interrupted, NEED_ADVERSE);
+    MEMBER(at, unit, intrusion, NEED_ADVERSE);
     MEMBER(at, unit, strict, NEED_ADVERSE);
     MEMBER_OBJECT(at, unit, coverage, NEED_OPTIONAL, read_coverage);
     MEMBER_OBJECT(at, unit, acceptance, NEED_ADVERSE, read_acceptance);

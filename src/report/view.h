@@ -143,6 +143,7 @@ struct unit_view {
     bool error_names_path; /* it starts with the first path */
     const char *left_behind;
     bool interrupted;
+    const char *intrusion;
     bool strict;
     struct coverage_view coverage;
     struct acceptance_view acceptance;

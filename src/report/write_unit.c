@@ -186,6 +186,8 @@ static json_object *write_all_but_results(const struct campaign *campaign)
     write_times(item, &campaign->unit, campaign->results, campaign->result_count);
     put_load(item, campaign->results, campaign->result_count);
     js_put_flag(item, "interrupted", campaign->interrupted);
+    if (campaign->unit.others.intrusion)
+        js_put_text(item, "intrusion", campaign->unit.others.intrusion);
     if (campaign->left_behind)
         js_put_text(item, "left_behind", campaign->left_behind);
     return item;

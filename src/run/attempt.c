@@ -6,6 +6,8 @@
 #include "safety/clean_up.h"
 #include "unit/kernel.h"
 #include "unit/login.h"
+#include "unit/other_hosts.h"
+#include "unit/reservations.h"
 
 #include <stdlib.h>
 
@@ -30,6 +32,7 @@ static void recover_from(struct runner *runner, struct attempt *attempt)
     unit->in_clean_up = true;
 
     struct changes *changes = &runner->safety->changes;
+    unsigned looks = unit->others.looks;
 
     changes_note(changes, &attempt->trace);
     changes->modes |= kernel_reclaim(unit);
@@ -38,13 +41,28 @@ static void recover_from(struct runner *runner, struct attempt *attempt)
         /* What stays is tried again, and reported, before the next attempt or at the end. */
         free(changes_undo(changes, unit, &runner->safety->pages));
     }
+    if (unit->others.looks == looks)
+        other_hosts_check(unit);
     unit->in_clean_up = false;
-    if (kernel_loss_is_over(unit, &attempt->trace, &attempt->doubt)) {
+    if (kernel_loss_is_over(unit, &attempt->trace, &attempt->doubt) ||
+        (attempt->trace.stall && !unit_is_interrupted(unit))) {
         free(attempt->error);
         attempt->error = NULL;
     }
     if (unit->lost && !attempt->error)
         attempt->error = xstrdup(unit->lost);
+}
+
+/* With --force the run goes on, and must know what that host has reserved. */
+static void blame_other_host(struct unit *unit, struct attempt *attempt)
+{
+    doubt_raise(&attempt->doubt, DOUBT_PASSES, xstrdup("another host was using the unit"));
+    if (unit->others.intrusion) {
+        free(attempt->error);
+        attempt->error = xstrdup(unit->others.intrusion);
+    } else if (unit->claims.foreign_keys && unit_is_sound(unit)) {
+        reservations_probe(unit);
+    }
 }
 
 static bool has_query_task(struct runner *runner)
@@ -67,6 +85,8 @@ static bool prepare_unit(struct runner *runner, struct result *result)
         safety->armed ? changes_undo(&safety->changes, runner->unit, &safety->pages) : NULL;
     bool ready = !left && set_up_attempt(runner->unit, result);
 
+    if (ready && safety->armed)
+        other_hosts_check(runner->unit);
     if (left)
         result_decide(result, VERDICT_ERROR, xasprintf("after an earlier attempt: %s", left));
     free(left);
@@ -105,6 +125,17 @@ static bool verifies(const struct step *step)
     return step->verb == VERB_VERIFY;
 }
 
+/* An answer that a stall has cost must not shorten the waits of later attempts. */
+static void run_steps(struct step_context *context)
+{
+    struct overdue before = *context->overdue;
+
+    steps_run(context);
+    before.rules = context->overdue->rules;
+    if (context->attempt->trace.stall)
+        *context->overdue = before;
+}
+
 bool attempt_run(struct runner *runner, struct result *result, enum way way, struct timing timing)
 {
     struct step_context context = {.unit = runner->unit,
@@ -124,15 +155,18 @@ bool attempt_run(struct runner *runner, struct result *result, enum way way, str
     bool parks_in_task_set =
         way == WAY_PARKED && ways_parks_in_task_set(&runner->ways, context.unit, context.scratch);
 
+    unsigned signs = context.unit->others.signs;
     if (!prepare_unit(runner, result))
         return false;
     context.attempt = new_attempt(runner, result, way);
     context.attempt->parks_in_task_set = parks_in_task_set;
     kernel_audit(context.unit, NULL);
-    steps_run(&context);
+    run_steps(&context);
     note_strays(runner, context.attempt);
     kernel_audit(context.unit, &context.attempt->doubt);
     recover_from(runner, context.attempt);
+    if (context.unit->others.signs != signs)
+        blame_other_host(context.unit, context.attempt);
     result_add(result, context.attempt, runner->catalogue);
     return true;
 }

@@ -4,6 +4,7 @@
 #include "run/variant.h"
 #include "safety/killed_run.h"
 #include "unit/login.h"
+#include "unit/other_hosts.h"
 #include "unit/probe.h"
 #include "unit/wait.h"
 
@@ -128,6 +129,8 @@ void campaign_finish(struct campaign *campaign, const struct observer *observer)
     if (campaign->turns.wait && campaign->safety.armed && !unit->lost)
         turns_wait(unit, &campaign->turns, TURN_END, &campaign->safety.pages);
     campaign->left_behind = safety_put_back(&campaign->safety, unit);
+    other_hosts_conclude(unit);
+    campaign->interrupted |= unit->others.intrusion != NULL;
     unit_log_out(unit);
     for (size_t i = 0; i < campaign->result_count; i++) {
         struct result *result = &campaign->results[i];

@@ -13,6 +13,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/steps/controls.c src/run/steps/controls.h \
 	src/run/steps/event.c src/run/steps/event.h \
 	src/run/steps/fill.c src/run/steps/fill.h \
+	src/run/steps/guard.c src/run/steps/guard.h \
 	src/run/steps/hold.c src/run/steps/hold.h \
 	src/run/steps/port_event.c src/run/steps/port_event.h \
 	src/run/steps/mode.c src/run/steps/mode.h \

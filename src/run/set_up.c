@@ -3,6 +3,7 @@
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/modes.h"
+#include "unit/redo.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -76,11 +77,15 @@ bool set_up_attempt(struct unit *unit, struct result *result)
     unsigned nexuses = scenario_nexuses(result->scenario) & unit_possible_nexuses(unit);
     struct control_page control_page = choose_control_page(unit, &result->variant);
     char *obstacle = NULL;
+    struct redo redo = redo_start(unit);
     char *error = arrange(unit, nexuses, &control_page, &obstacle);
 
     /* What the last scenario did may yet cost a session, or leave a unit attention with no sense.
      */
-    if (error && !unit_is_interrupted(unit) && unit_recover(unit)) {
+    for (bool is_first = true;
+         error && (redo_after_stall(unit, &redo) ||
+                   (is_first && !unit_is_interrupted(unit) && unit_recover(unit)));
+         is_first = false) {
         free(error);
         free(obstacle);
         obstacle = NULL;

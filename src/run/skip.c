@@ -2,6 +2,7 @@
 
 #include "run/event_sources.h"
 #include "run/needs.h"
+#include "run/steps/guard.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/luns.h"
@@ -39,11 +40,6 @@ static bool uses_any(const struct scenario *scenario, bool (*test)(enum function
     return false;
 }
 
-static bool powers_on(enum function function)
-{
-    return function == FUNCTION_COLD_RESET || function == SCSI_EVENT_POWER_CYCLE;
-}
-
 static bool does_harm(enum function function)
 {
     return !function_is_harmless(function);
@@ -57,12 +53,6 @@ static bool needs_dataloss(const struct scenario *scenario)
 static bool writes(const struct step *step)
 {
     return step_writes(step) || step->verb == VERB_MEDIUM;
-}
-
-static bool may_remove_any_key(const struct step *step)
-{
-    return step_uses_reservations(step) && (step->verb == VERB_CDB || step->verb == VERB_PR_CLEAR ||
-                                            step->key == KEY_ZERO || step->aptpl != ANY);
 }
 
 static bool reserves_6(const struct step *step)
@@ -190,7 +180,7 @@ static const char *find_other_host(const struct scenario *scenario, const struct
     if (uses_keys && claims->reservation.exists)
         return "another host holds a persistent reservation";
     if (claims->foreign_keys &&
-        (uses_any(scenario, powers_on) || scenario_any_step(scenario, may_remove_any_key)))
+        (uses_any(scenario, function_powers_on) || scenario_any_step(scenario, guard_is_needed)))
         return "it could remove other hosts' keys";
     return NULL;
 }
@@ -201,8 +191,8 @@ static struct skip check_reservations(const struct scenario *scenario, const str
     const char *obstacle = find_other_host(scenario, claims);
     bool uses_keys = scenario_any_step(scenario, step_uses_reservations);
 
-    if (claims->unread_reservations &&
-        (uses_keys || uses_any(scenario, powers_on) || scenario_any_step(scenario, reserves_6)))
+    if (claims->unread_reservations && (uses_keys || uses_any(scenario, function_powers_on) ||
+                                        scenario_any_step(scenario, reserves_6)))
         return unknown(xstrdup(claims->unread_reservations));
     if (obstacle)
         return because(SKIP_DEPENDS, xstrdup(obstacle));
@@ -314,9 +304,9 @@ static struct skip check_other_luns(struct runner *runner, const struct scenario
 static struct skip try_function(struct runner *runner, enum function function)
 {
     bool mandatory = catalogue_requires(runner->catalogue, function, &runner->unit->claims.facts);
+    char *refusal = trials_refusal(&runner->trials, runner->unit, function);
 
-    return because(mandatory ? SKIP_DEPENDS : SKIP_UNIT,
-                   trials_refusal(&runner->trials, runner->unit, function));
+    return because(mandatory || !runner->trials.of[function] ? SKIP_DEPENDS : SKIP_UNIT, refusal);
 }
 
 static bool speaks_of_refusal(const struct step *step)

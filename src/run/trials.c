@@ -3,14 +3,15 @@
 #include "trace/describe.h"
 #include "trace/scope.h"
 #include "unit/exchange.h"
+#include "unit/other_hosts.h"
+#include "unit/redo.h"
 #include "unit/wait.h"
 
 #include <stdlib.h>
 
-static const struct request *try_function(struct unit *unit, enum function function)
+static const struct request *try_function(struct unit *unit, enum function function,
+                                          struct request *finished)
 {
-    /* A port in transition need not take functions (SPC-3 5.8.2.5), and this waits it out. */
-    struct request *finished = exchange_command(unit, NEXUS_A, command_plain(OP_TEST_UNIT_READY));
     const struct request *trial =
         exchange_function(unit, NEXUS_A, function, function_names_task(function) ? finished : NULL);
 
@@ -28,8 +29,17 @@ char *trials_refusal(struct trials *trials, struct unit *unit, enum function fun
     /* The trial names a command that has ended, so there the scenario itself must show it. */
     if (function_names_task(function) && !unit_can(unit, CAN_NAME_ANY_TASK))
         return NULL;
-    if (!trials->of[function])
-        trials->of[function] = try_function(unit, function);
+    for (struct redo redo = redo_start(unit); !trials->of[function];) {
+        /* A port in transition need not take functions (SPC-3 5.8.2.5), and this waits it out. */
+        struct request *test = exchange_command(unit, NEXUS_A, command_plain(OP_TEST_UNIT_READY));
+        char *refusal = function_powers_on(function) ? other_hosts_forbid(unit, NEXUS_A) : NULL;
+
+        if (refusal)
+            return refusal;
+
+        const struct request *trial = try_function(unit, function, test);
+        trials->of[function] = redo_after_stall(unit, &redo) ? NULL : trial;
+    }
 
     const struct request *trial = trials->of[function];
     if (trial->answers && (response_is_complete(trial->code) ||

@@ -10,7 +10,8 @@ struct trials {
     const struct request *of_command[UINT8_MAX + 1]; /* by operation code; only clear answers */
 };
 
-/* NULL if the unit has the function, else what it answered, which the caller frees. */
+/* NULL if the unit has the function, else what it answered, or why it was not sent. The caller
+ * frees. */
 char *trials_refusal(struct trials *trials, struct unit *unit, enum function function);
 /* The same for a data command, which is sent for one scratch block. It must be able to address the
  * area, if that has been grown. All but reads and plain writes need the area. */

@@ -130,6 +130,8 @@ bool tries_run(struct runner *runner, struct result *result, enum way way)
         state.unit_races = state.unit_races || (limits.hunts && try.number + 1 >= limits.tries &&
                                                 unit_races(runner, result));
         try = next_try(&limits, try, &state);
+        if (runner->unit->others.intrusion)
+            return false;
     }
     return try.purpose == TRY_ANOTHER_WAY;
 }

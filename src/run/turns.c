@@ -2,6 +2,7 @@
 
 #include "safety/mode_pages.h"
 #include "unit/login.h"
+#include "unit/other_hosts.h"
 
 #include <stdlib.h>
 
@@ -36,7 +37,9 @@ void turns_wait(struct unit *unit, const struct turns *turns, enum turn turn,
     unit_log_out(unit);
     turns->wait(turns->context, turn);
     /* Pages that cannot be set are reported by the scenario that needs them, or at the end. */
-    if (unit_recover(unit))
+    if (unit_recover(unit)) {
         free(mode_pages_restore(unit, pages));
+        other_hosts_check(unit);
+    }
     unit->in_clean_up = was_in_clean_up;
 }

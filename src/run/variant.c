@@ -4,6 +4,7 @@
 #include "run/tries.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
+#include "unit/redo.h"
 
 #include <stdlib.h>
 
@@ -94,7 +95,7 @@ static void look_for_readiness(struct runner *runner)
     unit->stays_unready = false;
 }
 
-static struct skip prepare(struct runner *runner, struct result *result)
+static struct skip prepare_once(struct runner *runner, struct result *result)
 {
     look_for_readiness(runner);
 
@@ -102,6 +103,18 @@ static struct skip prepare(struct runner *runner, struct result *result)
     if (error)
         return (struct skip){.reason = error, .is_error = true};
     return skip_variant(runner, result->scenario, &result->variant);
+}
+
+static struct skip prepare(struct runner *runner, struct result *result)
+{
+    struct redo redo = redo_start(runner->unit);
+    struct skip skip = prepare_once(runner, result);
+
+    while (skip.reason && redo_after_stall(runner->unit, &redo)) {
+        free(skip.reason);
+        skip = prepare_once(runner, result);
+    }
+    return skip;
 }
 
 void variant_run(struct runner *runner, struct result *result)
@@ -125,7 +138,7 @@ void variant_run(struct runner *runner, struct result *result)
     else if (!skipped)
         tries_run(runner, result, WAY_NONE);
     if (unit_is_interrupted(unit) && !result->attempt_count)
-        result_decide(result, VERDICT_ERROR, xstrdup("interrupted"));
+        result_decide(result, VERDICT_ERROR, xstrdup(unit_interruption(unit)));
     else if (result->verdict == VERDICT_ERROR)
         note_readiness(runner, first);
 }

@@ -4,6 +4,7 @@
 #include "safety/keys.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
+#include "unit/redo.h"
 
 #include <stdlib.h>
 
@@ -149,7 +150,7 @@ static void restore_pages(struct changes *changes, struct unit *unit,
     changes->resets = 0;
 }
 
-char *changes_undo(struct changes *changes, struct unit *unit, const struct mode_pages *pages)
+static char *undo_once(struct changes *changes, struct unit *unit, const struct mode_pages *pages)
 {
     char *error = unit_log_in(unit, changes->allegiances | changes->reserves_6 |
                                         changes->reserves_10 | changes->preventions);
@@ -164,5 +165,22 @@ char *changes_undo(struct changes *changes, struct unit *unit, const struct mode
                                           false, "cannot allow the medium's removal"));
     error_keep_first(&error, load_medium(changes, unit));
     restore_pages(changes, unit, pages);
+    return error;
+}
+
+/* After a loss all is undone again: a nexus that was down has passed for one with nothing to undo.
+ */
+char *changes_undo(struct changes *changes, struct unit *unit, const struct mode_pages *pages)
+{
+    struct redo redo = redo_start(unit);
+    struct changes all = *changes;
+    char *error = undo_once(changes, unit, pages);
+
+    while (redo_after_loss(unit, &redo)) {
+        free(error);
+        all.modes |= changes->modes;
+        *changes = all;
+        error = undo_once(changes, unit, pages);
+    }
     return error;
 }

@@ -18,9 +18,9 @@ struct changes {
 
 /* Adds what the requests in the trace may have left behind. */
 void changes_note(struct changes *changes, const struct trace *trace);
-/* Undoes the changes, and keeps those that it could not. Returns NULL, or a message that the caller
- * frees. Mode pages that stay changed are no error here: the set-up sets the fields that matter,
- * and the end of the run tries again. */
+/* Undoes the changes, across lost connections, and keeps those that it could not. Returns NULL, or
+ * a message that the caller frees. Mode pages that stay changed are no error here: the set-up sets
+ * the fields that matter, and the end of the run tries again. */
 char *changes_undo(struct changes *changes, struct unit *unit, const struct mode_pages *pages);
 
 #endif

@@ -3,6 +3,7 @@
 #include "unit/alua.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
+#include "unit/redo.h"
 
 #include <stdlib.h>
 
@@ -52,9 +53,14 @@ char *dead_sessions_take_over(const struct undo *undo, struct device *device,
 
     if (error)
         return error;
-    /* A2 logs in only for its scenarios, so no journal lists it. */
-    free(unit_open_blindly(&unit, device, settings, undo->nexuses | NEXUS_BIT(NEXUS_A2)));
-    lift_obstacles(&unit);
+    for (int tries = 0;; tries++) {
+        /* A2 logs in only for its scenarios, so no journal lists it. */
+        free(unit_open_blindly(&unit, device, settings, undo->nexuses | NEXUS_BIT(NEXUS_A2)));
+        lift_obstacles(&unit);
+        if (!unit.links_lost || tries == REDO_LIMIT)
+            break;
+        unit_close(&unit);
+    }
     if (unit.stays_unready)
         error =
             device_blame(device, exchange_complaint("the unit is not ready",

@@ -1,6 +1,7 @@
 #include "safety/keys.h"
 
 #include "unit/exchange.h"
+#include "unit/other_hosts.h"
 #include "unit/reservations.h"
 
 #include <stdlib.h>
@@ -18,12 +19,16 @@ static bool set_key(struct unit *unit, int nexus, uint64_t key)
                        (struct pr_out){.action = PR_REGISTER_AND_IGNORE, .action_key = key});
 }
 
-/* One that belongs to all registrants has no key, so it is the tester's if no host can have it. */
-static bool is_own(const struct claims *claims, struct reservation found)
+/* One that belongs to all registrants has no key, so it is the tester's if no host can have it, or
+ * if the tester has made one since it last had no key. */
+static bool is_own(const struct unit *unit, struct reservation found)
 {
-    if (found.key)
+    if (!found.exists || found.key)
         return found.exists && key_nexus(found.key) != NOT_OUR_KEY;
-    return found.exists && (!claims->reservation.exists || !claims->foreign_keys);
+    if (!unit->claims.foreign_keys && !unit->others.shares_key)
+        return true;
+    return !unit->claims.reservation.exists &&
+           unit->ledger.counts.reservations != unit->others.reservations;
 }
 
 /* If it cannot be read, check_clean() will say so. */
@@ -32,7 +37,7 @@ static struct reservation find_own_reservation(struct unit *unit)
     struct reservation found;
 
     free(reservations_read_holder(unit, &found));
-    found.exists = is_own(&unit->claims, found);
+    found.exists = is_own(unit, found);
     return found;
 }
 
@@ -100,29 +105,48 @@ static char *check_clean(struct unit *unit, const struct request *keys)
         return exchange_complaint("cannot confirm that the tester's keys are gone", keys);
 
     char *error = reservations_read_holder(unit, &found);
-    if (!error && (keys_count_own(&keys->in) || is_own(&unit->claims, found)))
+    if (!error && !unit->others.shares_key && (keys_count_own(&keys->in) || is_own(unit, found)))
         return xstrdup("the unit will not let go of the tester's keys, which start 746d6663686b");
     return error;
 }
 
-char *keys_remove(struct unit *unit, bool blindly)
+/* Unregistering sets APTPL too, so it must repeat what another host has chosen. */
+static void look_before_withdrawing(struct unit *unit)
 {
+    other_hosts_check(unit);
+    if (unit->claims.foreign_keys || unit->others.shares_key)
+        free(reservations_read_aptpl(unit));
+}
+
+static char *withdraw_all(struct unit *unit, bool blindly)
+{
+    look_before_withdrawing(unit);
     if (blindly)
         withdraw_blindly(unit);
     else
         withdraw(unit);
 
-    const struct request *keys = reservations_read(unit, NEXUS_A, PR_READ_KEYS);
+    const struct request *keys = other_hosts_look(unit, NEXUS_A);
     char *error = check_clean(unit, keys);
 
     if (!error && keys_count(&keys->in) <= unit->claims.foreign_keys)
         return NULL;
     free(error);
+    look_before_withdrawing(unit);
     withdraw_blindly(unit);
-    keys = reservations_read(unit, NEXUS_A, PR_READ_KEYS);
-    if (keys_count_own(&keys->in)) {
+    keys = other_hosts_look(unit, NEXUS_A);
+    if (keys_count_own(&keys->in) && !other_hosts_own_leftovers(unit)) {
         preempt_leftovers(unit, keys);
-        keys = reservations_read(unit, NEXUS_A, PR_READ_KEYS);
+        keys = other_hosts_look(unit, NEXUS_A);
     }
     return check_clean(unit, keys);
+}
+
+char *keys_remove(struct unit *unit, bool blindly)
+{
+    char *error = withdraw_all(unit, blindly);
+
+    if (!error)
+        unit->ledger.odd_key_count = 0;
+    return error;
 }

@@ -1,4 +1,5 @@
-/* Removes the tester's registrations. It touches only its own keys, and never sends CLEAR. */
+/* Removes the tester's registrations. It touches only its own keys, never sends CLEAR, and looks
+ * for other hosts before and after. */
 #ifndef SAFETY_KEYS_H
 #define SAFETY_KEYS_H
 

@@ -5,6 +5,7 @@
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/modes.h"
+#include "unit/redo.h"
 #include "unit/reservations.h"
 
 #include <stdlib.h>
@@ -65,6 +66,8 @@ static char *remove_keys(struct unit *unit)
         return xstrdup(unit->claims.unread_reservations);
 
     char *error = unit->claims.has_reservations ? keys_remove(unit, true) : NULL;
+    if (!error && unit->others.intrusion)
+        return xstrdup(unit->others.intrusion);
     if (!error)
         reservations_probe(unit);
     return error;
@@ -93,6 +96,25 @@ static char *apply_journal(struct unit *unit, const struct undo *undo)
     return error || unit->settings->force ? error : mode_pages_check_ports(unit, &undo->pages);
 }
 
+/* `undo` is empty if there is no journal. */
+static char *undo_all(struct unit *unit, const struct undo *undo, bool journalled)
+{
+    struct redo redo = redo_start(unit);
+    char *error = NULL;
+
+    do {
+        free(error);
+        error = release_nexuses(unit, undo->nexuses);
+        if (!error)
+            error = remove_keys(unit);
+        if (!error && journalled)
+            error = apply_journal(unit, undo);
+        if (!error)
+            error = modes_probe(unit);
+    } while (redo_after_loss(unit, &redo));
+    return error;
+}
+
 char *killed_run_undo(struct safety *safety, struct unit *unit)
 {
     struct undo undo = {0};
@@ -102,16 +124,11 @@ char *killed_run_undo(struct safety *safety, struct unit *unit)
     if (journalled && !error)
         error = check_undo(safety, unit, &undo);
     if (!error)
-        error = release_nexuses(unit, undo.nexuses);
-    if (!error)
-        error = remove_keys(unit);
-    if (!error && journalled)
-        error = apply_journal(unit, &undo);
+        error = undo_all(unit, &undo, journalled);
     undo_free(&undo);
-    if (error)
-        return error;
-    journal_remove(&safety->journal);
-    return modes_probe(unit);
+    if (!error)
+        journal_remove(&safety->journal);
+    return error;
 }
 
 bool killed_run_is_found(const struct safety *safety, const struct unit *unit)

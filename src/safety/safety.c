@@ -4,6 +4,7 @@
 #include "safety/error.h"
 #include "safety/mode_pages.h"
 #include "unit/login.h"
+#include "unit/redo.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,6 +75,8 @@ char *safety_refuse_if_in_use(const struct unit *unit)
 {
     const struct claims *claims = &unit->claims;
 
+    if (unit->others.intrusion)
+        return xstrdup(unit->others.intrusion);
     if (unit->settings->force)
         return NULL;
     if (claims->unread_reservations)
@@ -125,6 +128,20 @@ char *safety_admit(struct safety *safety, struct unit *unit)
     return error;
 }
 
+/* A block that another host may have written since is left alone. */
+static char *put_data_back(struct safety *safety, struct unit *unit)
+{
+    struct redo redo = redo_start(unit);
+    char *error = NULL;
+
+    do {
+        free(error);
+        error = mode_pages_restore(unit, &safety->pages);
+        error_keep_first(&error, scratch_restore(&safety->scratch, unit, unit->others.signs > 0));
+    } while (redo_after_loss(unit, &redo));
+    return error;
+}
+
 char *safety_put_back(struct safety *safety, struct unit *unit)
 {
     if (!safety->armed)
@@ -136,8 +153,7 @@ char *safety_put_back(struct safety *safety, struct unit *unit)
     safety->changes.registrations = true;
 
     char *error = changes_undo(&safety->changes, unit, &safety->pages);
-    error_keep_first(&error, mode_pages_restore(unit, &safety->pages));
-    error_keep_first(&error, scratch_restore(&safety->scratch, unit, false));
+    error_keep_first(&error, put_data_back(safety, unit));
     if (!error)
         journal_remove(&safety->journal);
     return error;

@@ -1,6 +1,7 @@
 #include "scsi/keys.h"
 
 #include <scsi/sg_unaligned.h>
+#include <string.h>
 #include <sys/param.h>
 
 #define FIRST_KEY UINT64_C(0x746d6663686b000a)
@@ -14,6 +15,9 @@ enum {
     STATUS_AT_TARGET_PORT = 18,
     STATUS_AT_ID_LENGTH = 20,
     STATUS_SIZE = 24,
+    PROTOCOL_MASK = 0x0f,
+    PROTOCOL_ISCSI = 0x05,
+    ID_AT_NAME = 4,
 };
 
 uint64_t key_of_nexus(int nexus)
@@ -34,6 +38,11 @@ static size_t announced(const struct buffer *data)
 bool pr_in_is_whole(const struct buffer *data)
 {
     return data->length >= PR_IN_HEADER_SIZE && announced(data) <= data->length - PR_IN_HEADER_SIZE;
+}
+
+uint32_t pr_in_generation(const struct buffer *data)
+{
+    return sg_get_unaligned_be32(data->bytes);
 }
 
 size_t keys_announced(const struct buffer *data)
@@ -70,21 +79,44 @@ size_t keys_count_own(const struct buffer *data)
     return count;
 }
 
+bool full_status_next(const struct buffer *data, size_t *offset, struct registrant *next)
+{
+    size_t left = pr_in_is_whole(data) ? announced(data) - *offset : 0;
+
+    if (left < STATUS_SIZE)
+        return false;
+
+    const uint8_t *status = data->bytes + PR_IN_HEADER_SIZE + *offset;
+    size_t length = sg_get_unaligned_be32(status + STATUS_AT_ID_LENGTH);
+
+    if (length > left - STATUS_SIZE)
+        return false;
+    *next = (struct registrant){sg_get_unaligned_be64(status),
+                                sg_get_unaligned_be16(status + STATUS_AT_TARGET_PORT),
+                                status + STATUS_SIZE, length};
+    *offset += STATUS_SIZE + length;
+    return true;
+}
+
+char *registrant_iscsi_name(const struct registrant *registrant)
+{
+    if (registrant->length <= ID_AT_NAME ||
+        (registrant->transport_id[0] & PROTOCOL_MASK) != PROTOCOL_ISCSI)
+        return NULL;
+
+    char *name = xasprintf("%.*s", (int)(registrant->length - ID_AT_NAME),
+                           (const char *)registrant->transport_id + ID_AT_NAME);
+    name[strcspn(name, ",")] = '\0';
+    return name;
+}
+
 bool full_status_find(const struct buffer *data, uint64_t key, struct registrant *found)
 {
-    size_t end = pr_in_is_whole(data) ? PR_IN_HEADER_SIZE + announced(data) : 0;
+    size_t offset = 0;
     size_t count = 0;
 
-    for (size_t at = PR_IN_HEADER_SIZE; at + STATUS_SIZE <= end;) {
-        const uint8_t *status = data->bytes + at;
-        size_t length = sg_get_unaligned_be32(status + STATUS_AT_ID_LENGTH);
-
-        if (length > end - at - STATUS_SIZE)
-            return false;
-        if (sg_get_unaligned_be64(status) == key && !count++)
-            *found = (struct registrant){sg_get_unaligned_be16(status + STATUS_AT_TARGET_PORT),
-                                         status + STATUS_SIZE, length};
-        at += STATUS_SIZE + length;
-    }
-    return count == 1;
+    for (struct registrant next; full_status_next(data, &offset, &next);)
+        if (next.key == key && !count++)
+            *found = next;
+    return count == 1 && announced(data) - offset < STATUS_SIZE;
 }

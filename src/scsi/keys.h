@@ -18,6 +18,7 @@ struct reservation {
 
 /* An I_T nexus, as READ FULL STATUS names it. */
 struct registrant {
+    uint64_t key;
     uint16_t target_port;
     const uint8_t *transport_id; /* borrowed from the data */
     size_t length;
@@ -31,12 +32,19 @@ int key_nexus(uint64_t key);
 
 /* Whether the data holds all that its header announces. */
 bool pr_in_is_whole(const struct buffer *data);
+/* PRGENERATION, from data that has a header. */
+uint32_t pr_in_generation(const struct buffer *data);
 /* How many keys the unit has, and how many of them the data holds. */
 size_t keys_announced(const struct buffer *data);
 size_t keys_count(const struct buffer *data);
 size_t keys_count_own(const struct buffer *data);
 uint64_t keys_get(const struct buffer *data, size_t index);
 struct reservation reservation_parse(const struct buffer *data);
+/* Reads the registrant at `*offset` of READ FULL STATUS data, and moves on. The offset starts at 0.
+ * False at the end, and at once if the data is not whole. */
+bool full_status_next(const struct buffer *data, size_t *offset, struct registrant *next);
+/* The iSCSI name in its TransportID, which the caller frees. NULL for any other transport. */
+char *registrant_iscsi_name(const struct registrant *registrant);
 /* False unless READ FULL STATUS data is whole, and has just one registrant with the key. */
 bool full_status_find(const struct buffer *data, uint64_t key, struct registrant *found);
 

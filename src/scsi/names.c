@@ -157,6 +157,11 @@ bool function_is_harmless(enum function function)
            !function_resets(function) && !function_is_lab_event(function);
 }
 
+bool function_powers_on(enum function function)
+{
+    return function == FUNCTION_COLD_RESET || function == SCSI_EVENT_POWER_CYCLE;
+}
+
 bool function_resets_target(enum function function)
 {
     return function == FUNCTION_WARM_RESET || function_ends_all_sessions(function);

@@ -28,6 +28,8 @@ bool function_names_task(enum function function);
 /* Whether the function leaves other hosts' commands, and the unit's state, alone. */
 bool function_is_harmless(enum function function);
 bool function_resets_target(enum function function);
+/* Whether it ends in a power on, which only keys with APTPL outlast. */
+bool function_powers_on(enum function function);
 bool function_resets(enum function function);
 
 const char *attribute_word(enum attribute attribute);

@@ -21,11 +21,6 @@ static bool names(const struct pr_out *preempt, uint64_t key)
     return pr_out_preempts(preempt) && (preempt->action_key == key || !preempt->action_key);
 }
 
-static bool powers_on(const struct request *request)
-{
-    return request->function == FUNCTION_COLD_RESET || request->function == SCSI_EVENT_POWER_CYCLE;
-}
-
 bool registrations_preempts(const struct request *request, struct pr_out *fields)
 {
     return may_have_acted(request, fields) && pr_out_preempts(fields);
@@ -35,7 +30,7 @@ bool registrations_may_change(const struct request *request)
 {
     struct pr_out fields;
 
-    return powers_on(request) || may_have_acted(request, &fields);
+    return function_powers_on(request->function) || may_have_acted(request, &fields);
 }
 
 /* Whether `request` may have taken effect after `start` began, and before `last` ended. */
@@ -51,7 +46,7 @@ static bool may_unregister(const struct request *request, int nexus, uint64_t ke
     struct pr_out fields;
 
     if (!may_have_acted(request, &fields))
-        return powers_on(request);
+        return function_powers_on(request->function);
     if (is_register(&fields))
         return request->nexus == nexus;
     return fields.action != PR_RESERVE && fields.action != PR_RELEASE &&
@@ -127,7 +122,7 @@ static bool may_release(const struct request *request)
     struct pr_out fields;
 
     if (!may_have_acted(request, &fields))
-        return powers_on(request);
+        return function_powers_on(request->function);
     if (is_register(&fields))
         return !fields.action_key;
     return pr_out_preempts(&fields) ? fields.action_key == fields.key : fields.action != PR_RESERVE;

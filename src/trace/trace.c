@@ -106,8 +106,8 @@ struct request *trace_add_again(struct request *request)
 void trace_note(struct trace *trace, int nexus, enum event_kind kind, char *text)
 {
     trace->events = array_grow(trace->events, trace->event_count, sizeof *trace->events);
-    trace->events[trace->event_count++] =
-        (struct event){.time = clock_now(), .nexus = nexus, .kind = kind, .text = text};
+    trace->events[trace->event_count++] = (struct event){
+        .time = clock_now(), .absence = trace->absence, .nexus = nexus, .kind = kind, .text = text};
 }
 
 void request_note(struct request *request, enum event_kind kind, char *text)
@@ -120,8 +120,18 @@ void request_note(struct request *request, enum event_kind kind, char *text)
         request->at[kind] = trace->event_count;
 }
 
+static bool did_nothing(const struct request *request)
+{
+    enum meaning meaning = request_meaning(request);
+
+    return meaning == MEANING_REFUSED || meaning == MEANING_ATTENTION ||
+           request_was_put_off(request) || request_ended_with(request, STATUS_ACA_ACTIVE);
+}
+
 void request_answer(struct request *request, int code, struct sense sense)
 {
+    bool was_awaited = request_is_pending(request);
+
     request_note(request, EVENT_ANSWER, NULL);
 
     struct event *event = &request->trace->events[request->trace->event_count - 1];
@@ -130,6 +140,8 @@ void request_answer(struct request *request, int code, struct sense sense)
     if (request->answers++ == 0) {
         request->code = code;
         request->sense = sense;
+        if (request->ledger && was_awaited && did_nothing(request))
+            ledger_strike(request->ledger, &request->command);
         if (request->backlog)
             buffer_free(&request->in);
         if (request->trace->notes && request_stray_sense(request).valid)
@@ -153,6 +165,11 @@ bool moment_before(moment earlier, moment later)
 int64_t trace_time(const struct trace *trace, moment when)
 {
     return trace->events[when - 1].time;
+}
+
+int64_t trace_absence(const struct trace *trace, moment start, moment end)
+{
+    return trace->events[end - 1].absence - trace->events[start - 1].absence;
 }
 
 struct request *trace_find(const struct trace *trace, const char *label)

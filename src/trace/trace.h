@@ -6,6 +6,7 @@
 #include "scsi/data_command.h"
 #include "scsi/names.h"
 #include "scsi/pages.h"
+#include "trace/ledger.h"
 #include "trace/notes.h"
 
 enum {
@@ -74,9 +75,10 @@ struct request {
     bool auxiliary; /* it only clears the way for another command, whose answer is what counts */
     bool settled;   /* the runner has waited as long as it would take to end */
 
-    unsigned link;     /* the number of the one that carried it, or 0 */
-    bool keeps_order;  /* that link does, between its answers (RFC 7143 11.5.1) */
-    bool host_aborted; /* a host dropped it, for a function on its own nexus */
+    unsigned link;         /* the number of the one that carried it, or 0 */
+    struct ledger *ledger; /* the one that it was entered in when it was sent, or NULL */
+    bool keeps_order;      /* that link does, between its answers (RFC 7143 11.5.1) */
+    bool host_aborted;     /* a host dropped it, for a function on its own nexus */
     uint32_t tag;
     bool is_numbered; /* the next two are known, as they went over the wire */
     uint32_t sequence_number;
@@ -91,6 +93,7 @@ struct request {
 
 struct event {
     int64_t time;
+    int64_t absence; /* that of its trace, by then */
     int nexus;
     enum event_kind kind;
     const struct request *request; /* may be NULL */
@@ -99,11 +102,12 @@ struct event {
     char *text;
 };
 
-/* What a host between the tester and the unit has done to the evidence. Each outranks the last. */
+/* What the tester's own host, or another, has done to the evidence. Each outranks the last. */
 enum doubt_kind {
     DOUBT_NONE,
     DOUBT_EXCUSES,   /* nothing can be held against the unit */
     DOUBT_SPOILS,    /* nothing can be concluded */
+    DOUBT_PASSES,    /* nor can it, but the next attempt may be spared */
     DOUBT_LINK_LOST, /* nor can it, and any silence is explained too */
 };
 
@@ -118,6 +122,8 @@ struct trace {
     size_t over_count; /* of the first requests, which searches for open ones can pass over */
     struct event *events;
     size_t event_count;
+    int64_t absence;     /* for how long in all the tester was not serving the links */
+    moment stall;        /* the note of the first absence that may have misled the target, or 0 */
     struct notes *notes; /* counts the stray sense codes; borrowed, and may be NULL */
 };
 
@@ -159,6 +165,8 @@ void request_answer_command(struct request *request, int status, const uint8_t *
 /* Whether both happened, in this order. */
 bool moment_before(moment earlier, moment later);
 int64_t trace_time(const struct trace *trace, moment when);
+/* For how much of the time between two events the tester was not serving the links. */
+int64_t trace_absence(const struct trace *trace, moment start, moment end);
 /* The last request with this label, or NULL. */
 struct request *trace_find(const struct trace *trace, const char *label);
 

@@ -3,6 +3,7 @@
 #include "unit/exchange.h"
 #include "unit/inquiry.h"
 #include "unit/login.h"
+#include "unit/redo.h"
 
 #include <scsi/sg_unaligned.h>
 
@@ -84,6 +85,26 @@ static char *check_path(struct unit *unit, int nexus, struct path *path, bool *u
     return NULL;
 }
 
+static char *visit_path(struct device *device, const struct settings *settings, int index,
+                        bool *usable)
+{
+    char *error = NULL;
+    bool again = true;
+
+    for (int tries = 0; again && tries <= REDO_LIMIT; tries++) {
+        struct unit unit;
+
+        free(error);
+        *usable = true;
+        error = unit_open_blindly(&unit, device, settings, NEXUS_BIT(index));
+        if (!error)
+            error = check_path(&unit, index, &device->paths[index], usable);
+        again = redo_must_reopen(&unit);
+        unit_close(&unit);
+    }
+    return error;
+}
+
 char *alua_choose_paths(struct device *device, const struct settings *settings)
 {
     unsigned useless = 0;
@@ -93,14 +114,10 @@ char *alua_choose_paths(struct device *device, const struct settings *settings)
         return NULL;
     device->paths_checked = true;
     for (int i = 0; !error && i < (int)device->path_count; i++) {
-        struct unit unit;
         bool usable = true;
 
-        error = unit_open_blindly(&unit, device, settings, NEXUS_BIT(i));
-        if (!error)
-            error = check_path(&unit, i, &device->paths[i], &usable);
+        error = visit_path(device, settings, i, &usable);
         useless |= usable ? 0 : NEXUS_BIT(i);
-        unit_close(&unit);
     }
     for (size_t i = 0;
          !error && useless != NEXUS_BIT(device->path_count) - 1 && i < device->path_count; i++) {

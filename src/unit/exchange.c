@@ -29,11 +29,11 @@ struct spell {
     bool mentioned;
 };
 
-static int64_t spell_continue(struct spell *spell)
+static int64_t spell_continue(const struct unit *unit, struct spell *spell)
 {
     if (!spell->count++)
-        spell->start = clock_now();
-    return clock_now() - spell->start;
+        spell->start = unit_clock(unit);
+    return unit_clock(unit) - spell->start;
 }
 
 /* Each pause is half as long as the spell so far, so that a short spell costs little. */
@@ -72,6 +72,11 @@ static bool may_pass(const struct request *failed)
                                : failed->command.cdb[0] != OP_TEST_UNIT_READY;
 }
 
+static bool may_resend(struct unit *unit, const struct request *request)
+{
+    return !unit->may_resend || request->auxiliary || unit->may_resend(unit, request->nexus);
+}
+
 /* Deals with the answers that call for no other command. */
 static struct request *send_until_taken(struct unit *unit, struct request *request,
                                         enum retry retry, int64_t data_limit)
@@ -84,7 +89,7 @@ static struct request *send_until_taken(struct unit *unit, struct request *reque
         send_and_wait(unit, request, data_limit);
 
         enum meaning meaning = request_meaning(request);
-        int64_t elapsed = spell_continue(&spell);
+        int64_t elapsed = spell_continue(unit, &spell);
         bool again = false;
 
         if (meaning == MEANING_BUSY && (retry & RETRY_WHILE_BUSY))
@@ -95,7 +100,7 @@ static struct request *send_until_taken(struct unit *unit, struct request *reque
                 pause_within(unit, elapsed, MIN(timeout, LONGEST_RESENDING), LONGEST_BUSY_PAUSE);
         else if (meaning == MEANING_FAILED && (retry & RETRY_ON_FAILURE))
             again = may_pass(request) && failures++ < RESENDS_ON_FAILURE;
-        if (!again)
+        if (!again || !may_resend(unit, request))
             return request;
     }
 }
@@ -150,7 +155,7 @@ static void mention_wait(struct unit *unit, const struct request *request, struc
 /* The command itself is the poll: TEST UNIT READY could take a unit attention that is its due. */
 static bool await_readiness(struct unit *unit, const struct request *request, struct spell *spell)
 {
-    int64_t elapsed = spell_continue(spell);
+    int64_t elapsed = spell_continue(unit, spell);
 
     if (unit->stays_unready)
         return false;
@@ -200,6 +205,8 @@ static struct request *send_until_run(struct unit *unit, struct request *request
                 return request;
             if (retry & RETRY_ON_ATTENTION)
                 ready_tests = passes_ready_test(unit, request) ? ready_tests + 1 : 0;
+            if (!may_resend(unit, request))
+                return request;
             continue;
         }
         if (meaning != MEANING_ATTENTION || !(retry & RETRY_ON_ATTENTION) ||

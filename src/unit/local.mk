@@ -8,7 +8,9 @@ libtmfcheck_a_SOURCES += \
 	src/unit/login.c src/unit/login.h \
 	src/unit/luns.c src/unit/luns.h \
 	src/unit/modes.c src/unit/modes.h \
+	src/unit/other_hosts.c src/unit/other_hosts.h \
 	src/unit/probe.c src/unit/probe.h \
+	src/unit/redo.c src/unit/redo.h \
 	src/unit/reservations.c src/unit/reservations.h \
 	src/unit/unit.c src/unit/unit.h \
 	src/unit/wait.c src/unit/wait.h

@@ -125,21 +125,30 @@ static void keep_caveat(struct unit *unit, const char *caveat)
     }
 }
 
-/* A target that was there before may be restarting, and gets until the timeout to come back. */
+/* A target that was there before may be restarting, and gets until the timeout to come back. So
+ * does one that may have given up on a stalled tester. */
 static char *log_in(struct unit *unit, int index)
 {
     struct nexus *nexus = &unit->nexuses[index];
-    int64_t deadline = clock_now() + unit->settings->timeout;
-    char *error = try_login(unit, index, deadline);
+    unsigned stalls = unit->absences.stalls;
+    int64_t end = unit_clock(unit) + unit->settings->timeout;
+    char *error = NULL;
 
-    while (error && nexus->port && clock_now() + 2 * LOGIN_PAUSE < deadline &&
-           !unit_is_interrupted(unit)) {
+    for (;;) {
+        unsigned losses = unit->links_lost;
+
+        error = try_login(unit, index, clock_now() + end - unit_clock(unit));
+
+        bool got_in = !error;
+        if (got_in)
+            error = check_same_unit(unit, index);
+        if (!error || (got_in && unit->links_lost == losses) ||
+            (!nexus->port && unit->absences.stalls == stalls) ||
+            unit_clock(unit) + 2 * LOGIN_PAUSE >= end || unit_is_interrupted(unit))
+            break;
         wait_until(unit, NULL, NULL, clock_now() + LOGIN_PAUSE);
         free(error);
-        error = try_login(unit, index, deadline);
     }
-    if (!error)
-        error = check_same_unit(unit, index);
     if (error || nexus->port || !nexus->link)
         return error;
     nexus->port = xstrdup(nexus->link->port);
@@ -335,4 +344,5 @@ void unit_close(struct unit *unit)
     free(unit->notes.items);
     buffer_free(&unit->caveat);
     free(unit->lost);
+    free(unit->others.intrusion);
 }

@@ -5,6 +5,7 @@
 #include "unit/exchange.h"
 #include "unit/inquiry.h"
 #include "unit/modes.h"
+#include "unit/redo.h"
 #include "unit/reservations.h"
 #include "util/words.h"
 
@@ -142,7 +143,7 @@ static char *check_lone_path(struct unit *unit, struct device *device)
                      path->access_state);
 }
 
-char *unit_open(struct unit *unit, struct device *device, const struct settings *settings)
+static char *open_once(struct unit *unit, struct device *device, const struct settings *settings)
 {
     char *error = alua_choose_paths(device, settings);
 
@@ -158,5 +159,17 @@ char *unit_open(struct unit *unit, struct device *device, const struct settings 
     if (!error && !unit->claims.unread_policies && unit->nexuses[NEXUS_B].target_port)
         unit->claims.facts.value[FACT_PER_NEXUS] =
             !unit_shares_page(unit, NEXUS_A, NEXUS_B, PAGE_CONTROL);
+    return error;
+}
+
+char *unit_open(struct unit *unit, struct device *device, const struct settings *settings)
+{
+    char *error = open_once(unit, device, settings);
+
+    for (int i = 0; i < REDO_LIMIT && error && redo_must_reopen(unit); i++) {
+        free(error);
+        unit_close(unit);
+        error = open_once(unit, device, settings);
+    }
     return error;
 }

@@ -48,6 +48,28 @@ char *reservations_read_holder(struct unit *unit, struct reservation *reservatio
                     PR_IN_HEADER_SIZE + (pr_in_is_whole(&read->in) ? 0 : SHORT_ALLOCATION));
 }
 
+char *reservations_read_aptpl(struct unit *unit)
+{
+    const struct request *read = reservations_read(unit, NEXUS_A, PR_REPORT_CAPABILITIES);
+
+    if (read->in.length > CAPABILITIES_AT_FLAGS)
+        unit->claims.aptpl = read->in.bytes[CAPABILITIES_AT_FLAGS] & CAPABILITIES_PTPL_ACTIVE;
+    return complain("cannot read whether keys persist", read, 0);
+}
+
+void reservations_mark(struct unit *unit, const struct request *keys)
+{
+    struct others *others = &unit->others;
+
+    others->generation = pr_in_generation(&keys->in);
+    others->own_keys = keys_count_own(&keys->in);
+    others->counts = unit->ledger.counts;
+    if (!others->own_keys) {
+        others->unexplained = false;
+        others->reservations = others->counts.reservations;
+    }
+}
+
 static char *read_claims(struct unit *unit, struct claims *claims)
 {
     const struct request *keys = reservations_read(unit, NEXUS_A, PR_READ_KEYS);
@@ -62,6 +84,7 @@ static char *read_claims(struct unit *unit, struct claims *claims)
         error = complain("cannot tell whether the unit is reserved", test, 0);
     if (error || !claims->has_reservations)
         return error;
+    reservations_mark(unit, keys);
     claims->own_keys = keys_count_own(&keys->in);
     /* A key that a short list leaves out may be another host's. */
     claims->foreign_keys = keys_announced(&keys->in) - claims->own_keys;
@@ -70,12 +93,7 @@ static char *read_claims(struct unit *unit, struct claims *claims)
         return error;
     if (claims->reservation.exists)
         claims->reserved_by_other = false;
-
-    /* Each REGISTER sets APTPL for all keys, so the tester's must repeat what the unit has. */
-    const struct request *capabilities = reservations_read(unit, NEXUS_A, PR_REPORT_CAPABILITIES);
-    claims->aptpl = capabilities->in.length > CAPABILITIES_AT_FLAGS &&
-                    (capabilities->in.bytes[CAPABILITIES_AT_FLAGS] & CAPABILITIES_PTPL_ACTIVE);
-    return complain("cannot read whether keys persist", capabilities, 0);
+    return reservations_read_aptpl(unit);
 }
 
 void reservations_probe(struct unit *unit)

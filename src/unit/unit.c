@@ -1,11 +1,19 @@
 #include "unit/unit.h"
 
+#include "trace/describe.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
 /* A signal that comes just before a poll is noticed this much later. */
 #define LONGEST_POLL (100 * MILLISECOND)
+/* A shorter absence is the ordinary work between two polls. */
+#define LEAST_ABSENCE (2 * MILLISECOND)
+/* An absence of the first length is a stall if a connection is lost just after it. One of the
+ * second always is, since a target may have given up on a ping or on a command's data. */
+#define LEAST_LAPSE (200 * MILLISECOND)
+#define LEAST_STALL (1 * SECOND)
 
 bool unit_is_up(const struct unit *unit, int nexus)
 {
@@ -50,7 +58,13 @@ bool unit_is_sound(const struct unit *unit)
 
 bool unit_is_interrupted(const struct unit *unit)
 {
-    return !unit->in_clean_up && unit->settings->interrupted && *unit->settings->interrupted;
+    return !unit->in_clean_up && (unit->others.intrusion ||
+                                  (unit->settings->interrupted && *unit->settings->interrupted));
+}
+
+const char *unit_interruption(const struct unit *unit)
+{
+    return unit->others.intrusion ? unit->others.intrusion : "interrupted";
 }
 
 unsigned unit_nexuses(const struct unit *unit)
@@ -87,6 +101,13 @@ uint64_t unit_block_candidate(uint64_t block_count, unsigned index)
     return index * (block_count / BLOCK_CANDIDATES / 2);
 }
 
+int64_t unit_clock(const struct unit *unit)
+{
+    const struct absences *absences = &unit->absences;
+
+    return absences->last_poll ? absences->last_poll - absences->total : clock_since_boot();
+}
+
 void unit_use_trace(struct unit *unit, struct trace *trace)
 {
     unit->trace = trace;
@@ -106,13 +127,53 @@ void unit_forget(struct unit *unit, const struct trace *trace)
     }
 }
 
-/* Call this after each operation on a link that was up. */
-static void notice_loss(struct unit *unit, const struct link *link)
+static void note_stall(struct unit *unit)
+{
+    struct buffer text = {0};
+
+    buffer_printf(&text, "tmfcheck itself did not run for ");
+    describe_duration(&text, unit->absences.lapse);
+    trace_note(unit->trace, NEXUS_A, EVENT_NOTE, buffer_take(&text));
+    if (!unit->trace->stall)
+        unit->trace->stall = unit->trace->event_count;
+    unit->absences.stalls++;
+    unit->absences.lapse = 0;
+}
+
+/* The poll began at `start`, and was to take `allowed` at most. Where a host owns the nexus, that
+ * answers the target meanwhile, and some of its calls block. So only a late poll is a stall there.
+ */
+static void notice_absence(struct unit *unit, int64_t start, int64_t allowed)
+{
+    struct absences *absences = &unit->absences;
+    int64_t now = clock_since_boot();
+    int64_t delay = MAX(0, now - start - allowed);
+    int64_t absence = delay + (absences->last_poll ? start - absences->last_poll : 0);
+
+    absences->last_poll = now;
+    if (absence < LEAST_ABSENCE)
+        return;
+    absences->total += absence;
+    unit->trace->absence += absence;
+    if (absence < LEAST_LAPSE || (delay < LEAST_LAPSE && !unit_can(unit, CAN_END_SESSIONS)))
+        return;
+    absences->lapse = absence;
+    absences->lapse_end = now;
+    if (absence >= LEAST_STALL)
+        note_stall(unit);
+}
+
+static void count_loss(struct unit *unit)
+{
+    unit->links_lost++;
+    if (unit->absences.lapse && clock_since_boot() < unit->absences.lapse_end + LEAST_LAPSE)
+        note_stall(unit);
+}
+
+static void record_loss(struct unit *unit, const struct link *link)
 {
     struct trace *trace = unit->trace;
 
-    if (link->state != LINK_DOWN)
-        return;
     trace_note(trace, link->nexus, EVENT_LINK_LOST, xstrdup(link->failure));
     for (size_t i = 0; i < trace->request_count; i++) {
         struct request *request = trace->requests[i];
@@ -120,6 +181,15 @@ static void notice_loss(struct unit *unit, const struct link *link)
         if (request->link == link->number && request_is_pending(request))
             request_note(request, EVENT_DROPPED, xstrdup(link->failure));
     }
+}
+
+/* Call this after each operation on a link that was up. */
+static void notice_loss(struct unit *unit, const struct link *link)
+{
+    if (link->state != LINK_DOWN)
+        return;
+    count_loss(unit);
+    record_loss(unit, link);
 }
 
 void unit_poll(struct unit *unit, int64_t deadline)
@@ -139,15 +209,22 @@ void unit_poll(struct unit *unit, int64_t deadline)
             fds[count++] = link->ops->watch(link);
         }
     }
-    if (clock_poll(fds, count, MIN(deadline, clock_now() + LONGEST_POLL)) <= 0)
-        return;
-    for (nfds_t i = 0; i < count; i++) {
+
+    int64_t start = clock_since_boot();
+    int64_t now = clock_now();
+    int64_t allowed = MIN(MAX(0, deadline - now), LONGEST_POLL);
+    int ready = clock_poll(fds, count, now + allowed);
+
+    notice_absence(unit, start, allowed);
+    for (nfds_t i = 0; ready > 0 && i < count; i++) {
         bool was_up = links[i]->state == LINK_UP;
 
         if (fds[i].revents)
             links[i]->ops->service(links[i], fds[i].revents);
         if (was_up)
             notice_loss(unit, links[i]);
+        else if (links[i]->state == LINK_DOWN && links[i]->hung_up)
+            count_loss(unit);
     }
 }
 
@@ -168,12 +245,20 @@ void unit_send(struct unit *unit, struct request *request)
 
     if (request->lun == OWN_LUN)
         request->control_page = nexus->control_page;
+    if (unit->others.intrusion && !unit->in_clean_up) {
+        request_note(request, EVENT_DROPPED, xstrdup("another host is using the unit"));
+        return;
+    }
     if (!unit_is_up(unit, request->nexus) || nexus->stuck) {
         const char *failure = nexus->link ? nexus->link->failure : NULL;
 
         request_note(request, EVENT_DROPPED,
                      xstrdup(failure ? failure : "its nexus has stopped answering"));
         return;
+    }
+    if (request->lun == OWN_LUN && request->command.cdb[0] == OP_PERSISTENT_RESERVE_OUT) {
+        request->ledger = &unit->ledger;
+        ledger_enter(request->ledger, &request->command);
     }
     request->link = nexus->link->number;
     request->keeps_order = unit_can(unit, CAN_KEEP_ORDER);
@@ -204,7 +289,7 @@ void unit_disconnect(struct unit *unit, struct link **link)
 {
     (*link)->state = LINK_DOWN;
     (*link)->failure = xstrdup("the tester closed the connection");
-    notice_loss(unit, *link);
+    record_loss(unit, *link);
     (*link)->ops->free(*link);
     *link = NULL;
 }

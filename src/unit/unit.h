@@ -39,7 +39,8 @@ struct settings {
     int64_t soak;                         /* how long the rounds of load go on, or 0 */
     const struct quota *quotas;           /* they go on until these are met, too */
     size_t quota_count;
-    bool visitor; /* use other ISIDs than a run does, so as not to end its sessions */
+    bool visitor;  /* use other ISIDs than a run does, so as not to end its sessions */
+    bool persists; /* a probe that loses a connection is made again */
     void (*mention)(const char *format, ...) PRINTF_LIKE(1); /* tells the user; may be NULL */
     const volatile sig_atomic_t *interrupted;
     atomic_uint *pulse; /* counts the polls, for a process that watches this one; may be NULL */
@@ -57,6 +58,31 @@ struct nexus {
     int key;            /* the nexus that its key is named after, or NOT_OUR_KEY */
     bool stuck;         /* a request went unanswered, so it needs a new login */
     bool may_drop;      /* the scenario does not use it, or has ended its session */
+};
+
+/* The times when the tester was not serving the links: stopped, swapped out or suspended. */
+struct absences {
+    int64_t last_poll; /* when it ended, by clock_since_boot(); 0 before the first */
+    int64_t total;
+    int64_t lapse, lapse_end; /* the last one that would explain a lost connection */
+    unsigned stalls; /* those that may have misled the target. Each is noted in the trace. */
+};
+
+/* What READ KEYS has shown of other hosts. other_hosts.h keeps it up to date. */
+struct others {
+    /* As they were at the last look. */
+    uint32_t generation;
+    size_t own_keys;
+    struct ledger_counts counts;
+
+    unsigned looks;
+    unsigned signs;        /* the looks that showed another host at work */
+    uint32_t reservations; /* the ledger's count, when the tester last had no key */
+    bool unexplained;      /* PRGENERATION has grown by itself since then */
+    bool is_suspected;     /* it has done so across a preempt, which has not been repeated yet */
+    bool counts_loosely;   /* it does so each time, so that is the unit's way */
+    bool shares_key;       /* a host has a key that looks like the tester's */
+    char *intrusion;       /* why the run must stop, or NULL */
 };
 
 struct unit {
@@ -78,6 +104,12 @@ struct unit {
     bool stays_unready; /* --ready-timeout has run out, so no exchange waits for that again */
     uint16_t mentioned_state; /* the last NOT READY state that the user was told of */
     unsigned links_opened;
+    unsigned links_lost; /* those that went down by themselves, even during the login */
+    struct absences absences;
+    struct ledger ledger;
+    struct others others;
+    /* Is asked before a command that was put off is sent again; may be NULL. */
+    bool (*may_resend)(struct unit *unit, int nexus);
     struct notes notes;
     uint64_t readable_lba; /* for the commands that may access any block, far from the last */
     struct buffer caveat;  /* those of its links, which a report outlasts */
@@ -100,10 +132,16 @@ const char *unit_caveat(const struct unit *unit);
 bool unit_is_up(const struct unit *unit, int nexus);
 /* Whether every nexus that has logged in is still in service, or was meant to drop. */
 bool unit_is_sound(const struct unit *unit);
+/* Whether the run must stop, for a signal or for another host. Never in a clean-up. */
 bool unit_is_interrupted(const struct unit *unit);
+/* Why it must. */
+const char *unit_interruption(const struct unit *unit);
 
 /* Which block to try, for commands that need any good one. All are in the first half of a disk. */
 uint64_t unit_block_candidate(uint64_t block_count, unsigned index);
+
+/* The time of the last poll, less the tester's absences. It is for limits on the unit's time. */
+int64_t unit_clock(const struct unit *unit);
 
 void unit_use_trace(struct unit *unit, struct trace *trace);
 /* Has the links let go of a trace's requests, so that it can be cleared while they are up. */
@@ -117,7 +155,8 @@ void unit_release(struct unit *unit, struct request *request);
 /* Closes a link that is up, with no logout, and frees it. */
 void unit_disconnect(struct unit *unit, struct link **link);
 void unit_ping(struct unit *unit, struct link *link);
-/* Waits for the links once, until `deadline` at the latest, and serves them. */
+/* Waits for the links once, until `deadline` at the latest, and serves them. It is this that
+ * notices when the tester has not been running. */
 void unit_poll(struct unit *unit, int64_t deadline);
 
 #endif

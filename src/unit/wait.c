@@ -63,12 +63,17 @@ static bool is_done(wait_test *done, const void *subject)
 
 bool wait_until(struct unit *unit, wait_test *done, const void *subject, int64_t deadline)
 {
+    int64_t span = deadline - clock_now();
+
     while (!is_done(done, subject) && !unit_is_interrupted(unit)) {
         /* One more look after the deadline, in case it was this process that stalled. */
         bool last = clock_now() >= deadline;
+        unsigned stalls = unit->absences.stalls;
 
         unit_poll(unit, deadline);
-        if (last)
+        if (unit->absences.stalls != stalls)
+            deadline = clock_now() + span;
+        else if (last)
             break;
     }
     return is_done(done, subject);
@@ -114,6 +119,7 @@ bool wait_lingering(struct unit *unit, wait_test *done, const void *subject, int
     int64_t end = clock_now() + duration;
     int64_t pause = wait_window(unit) / 2;
     size_t seen = SIZE_MAX;
+    unsigned stalls = unit->absences.stalls;
 
     for (;;) {
         int64_t next = MIN(end, clock_now() + pause);
@@ -124,8 +130,11 @@ bool wait_lingering(struct unit *unit, wait_test *done, const void *subject, int
             seen = unit->trace->event_count;
             go_round(unit, done, subject);
         }
-        if (next == end)
+        if (unit->absences.stalls != stalls)
+            end = clock_now() + duration;
+        else if (next == end)
             break;
+        stalls = unit->absences.stalls;
         pause = MIN(2 * pause, LONGEST_PAUSE);
     }
     return is_done(done, subject);

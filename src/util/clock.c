@@ -9,12 +9,22 @@ enum {
     NANOSECONDS_PER_TICK = 1000
 };
 
-int64_t clock_now(void)
+static int64_t read_clock(clockid_t clock)
 {
     struct timespec now;
 
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return now.tv_sec * SECOND + now.tv_nsec / NANOSECONDS_PER_TICK;
+}
+
+int64_t clock_now(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+int64_t clock_since_boot(void)
+{
+    return read_clock(CLOCK_BOOTTIME);
 }
 
 int clock_poll(struct pollfd *fds, nfds_t count, int64_t deadline)

@@ -9,6 +9,8 @@
 #define SECOND INT64_C(1000000)
 
 int64_t clock_now(void);
+/* Another clock, which goes on while the machine is suspended. */
+int64_t clock_since_boot(void);
 /* An instant in UTC, as RFC 3339 writes it. The caller frees. */
 char *clock_time_of_day(int64_t instant);
 

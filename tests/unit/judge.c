@@ -560,6 +560,7 @@ static const struct {
     {DOUBT_EXCUSES, STATUS_RESERVATION_CONFLICT, VERDICT_INCONCLUSIVE, DISPOSITION_COUNTS},
     {DOUBT_SPOILS, STATUS_GOOD, VERDICT_INCONCLUSIVE, DISPOSITION_SPOILT},
     {DOUBT_SPOILS, STATUS_RESERVATION_CONFLICT, VERDICT_INCONCLUSIVE, DISPOSITION_SPOILT},
+    {DOUBT_PASSES, STATUS_RESERVATION_CONFLICT, VERDICT_INCONCLUSIVE, DISPOSITION_ACCIDENT},
     {DOUBT_LINK_LOST, STATUS_GOOD, VERDICT_INCONCLUSIVE, DISPOSITION_SPOILT},
 };
 
@@ -568,6 +569,31 @@ START_TEST(what_the_host_did_decides_what_an_attempt_is_worth)
     doubt_raise(&play_begin("A tur -> good [my.shall]")->doubt, doubted[_i].doubt, xstrdup("why"));
     play_tur(A, doubted[_i].status);
     ck_assert_int_eq(expect_shall(doubted[_i].verdict)->disposition, doubted[_i].disposition);
+}
+END_TEST
+
+static const struct {
+    bool stalls_first;
+    int status;
+    enum verdict verdict;
+    enum disposition disposition;
+} stalled[] = {
+    {true, STATUS_GOOD, VERDICT_INCONCLUSIVE, DISPOSITION_ACCIDENT},
+    {true, STATUS_RESERVATION_CONFLICT, VERDICT_INCONCLUSIVE, DISPOSITION_ACCIDENT},
+    {false, STATUS_RESERVATION_CONFLICT, VERDICT_FAIL, DISPOSITION_COUNTS},
+};
+
+START_TEST(a_stall_excuses_only_what_follows_it)
+{
+    struct trace *trace = &play_begin("A tur -> good [my.shall]")->trace;
+
+    if (!stalled[_i].stalls_first)
+        play_tur(A, stalled[_i].status);
+    trace_note(trace, A, EVENT_NOTE, xstrdup("why"));
+    trace->stall = trace->event_count;
+    if (stalled[_i].stalls_first)
+        play_tur(A, stalled[_i].status);
+    ck_assert_int_eq(expect_shall(stalled[_i].verdict)->disposition, stalled[_i].disposition);
 }
 END_TEST
 
@@ -683,6 +709,7 @@ TCase *judge_tests(void)
     tcase_add_test(tests, steps_that_rest_on_a_refused_function_are_not_judged);
     tcase_add_test(tests, a_scenario_with_every_check_left_out_is_no_pass);
     ADD_TABLE_TEST(tests, what_the_host_did_decides_what_an_attempt_is_worth, doubted);
+    ADD_TABLE_TEST(tests, a_stall_excuses_only_what_follows_it, stalled);
     tcase_add_test(tests, a_stray_answer_is_an_accident_until_it_recurs);
     tcase_add_test(tests, a_stray_answer_excuses_all_but_the_rules_that_say_otherwise);
     tcase_add_test(tests, a_late_answer_revises_a_result);

@@ -49,6 +49,17 @@ static enum outcome weigh_abort(const struct expectation *expected, const struct
     return OUTCOME_BROKEN;
 }
 
+/* A step that takes it in place of an abort cites a rule about aborts, and this shows none. */
+static enum outcome weigh_refusal(const struct expectation *expected)
+{
+    if (!expectation_has(expected, TERM_TURNED_AWAY))
+        return OUTCOME_UNPROVED;
+    return expectation_has(expected, TERM_ABORTED) || expectation_has(expected, TERM_SILENT) ||
+                   expectation_has(expected, TERM_TASK_ABORTED)
+               ? OUTCOME_MOOT
+               : OUTCOME_MET;
+}
+
 static enum outcome weigh(const struct expectation *expected, const struct fate *fate,
                           enum ending ending)
 {
@@ -70,7 +81,7 @@ static enum outcome weigh(const struct expectation *expected, const struct fate 
         return expects_survival(expected) && fate->possible_cause ? OUTCOME_UNCLEAR
                                                                   : OUTCOME_BROKEN;
     case ENDING_TURNED_AWAY:
-        return expectation_has(expected, TERM_TURNED_AWAY) ? OUTCOME_MET : OUTCOME_UNPROVED;
+        return weigh_refusal(expected);
     case ENDING_SURVIVED:
         if (!expects_survival(expected))
             return OUTCOME_BROKEN;
@@ -146,8 +157,8 @@ static struct observation judge_task(struct judgement *judgement, size_t index,
 static int weight(enum outcome outcome)
 {
     static const int weights[] = {
-        [OUTCOME_UNPROVED] = 1, [OUTCOME_MET] = 2,    [OUTCOME_UNCLEAR] = 3,
-        [OUTCOME_REFERRED] = 4, [OUTCOME_BROKEN] = 5,
+        [OUTCOME_UNPROVED] = 1, [OUTCOME_MOOT] = 2,     [OUTCOME_MET] = 3,
+        [OUTCOME_UNCLEAR] = 4,  [OUTCOME_REFERRED] = 5, [OUTCOME_BROKEN] = 6,
     };
 
     return weights[outcome];

@@ -43,6 +43,11 @@ static bool judge_expectation(struct judgement *judgement, size_t index)
     const struct step *step = &judgement->attempt->scenario->steps[index];
     struct observation observation = judges[step->expectation.subject](judgement, index);
 
+    if (observation.outcome == OUTCOME_MOOT) {
+        judgement->has_moot_step |= step->rule != NULL;
+        buffer_free(&observation.observed);
+        return true;
+    }
     if (step->within)
         judge_time(judgement->attempt, index, &observation);
 

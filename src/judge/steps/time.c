@@ -28,12 +28,19 @@ void judge_time(const struct attempt *attempt, size_t index, struct observation 
     if (!request->at[EVENT_SENT])
         return;
 
-    int64_t taken =
-        trace_time(request->trace, end) - trace_time(request->trace, find_start(request, end));
-    if (taken > attempt->scenario->steps[index].within * MILLISECOND)
-        observation->outcome = OUTCOME_BROKEN;
+    moment start = find_start(request, end);
+    int64_t taken = trace_time(request->trace, end) - trace_time(request->trace, start);
+    int64_t excess = taken - attempt->scenario->steps[index].within * MILLISECOND;
+    int64_t absence = trace_absence(request->trace, start, end);
+
+    if (excess > 0)
+        observation->outcome = excess > absence ? OUTCOME_BROKEN : OUTCOME_UNPROVED;
     if (request->answers) {
         buffer_printf(&observation->observed, ", after ");
         describe_duration(&observation->observed, taken);
+    }
+    if (observation->outcome == OUTCOME_UNPROVED) {
+        buffer_printf(&observation->observed, ", but tmfcheck itself did not run for ");
+        describe_duration(&observation->observed, absence);
     }
 }

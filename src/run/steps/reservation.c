@@ -2,7 +2,6 @@
 
 #include "trace/registrations.h"
 #include "unit/exchange.h"
-#include "unit/reservations.h"
 
 /* Key 0 names every other registrant, where the reservation belongs to them all. */
 static unsigned nexuses_named(const struct unit *unit, const struct step *step)
@@ -22,20 +21,6 @@ static struct request *give_up(struct record *record, enum progress progress, ch
 {
     record_give_up(record, progress, reason);
     return NULL;
-}
-
-/* Another host may have registered since the probe. */
-static struct request *make_clear(struct unit *unit, int nexus, const struct pr_out *fields,
-                                  struct record *record)
-{
-    const struct request *keys = reservations_read(unit, nexus, PR_READ_KEYS);
-
-    if (!request_succeeded(keys) || !pr_in_is_whole(&keys->in))
-        return give_up(record, STEP_NOT_POSSIBLE,
-                       exchange_complaint("cannot tell whose keys CLEAR would remove", keys));
-    if (keys_count_own(&keys->in) != keys_count(&keys->in))
-        return give_up(record, STEP_UNSUPPORTED, xstrdup("it could remove other hosts' keys"));
-    return unit_command(unit, nexus, command_pr_out(fields));
 }
 
 /* The unit itself says by which ports it knows the other nexus, whatever the transport. */
@@ -85,8 +70,6 @@ struct request *reservation_step_request(struct unit *unit, const struct step *s
 {
     struct pr_out fields = choose_fields(unit, step, type);
 
-    if (fields.action == PR_CLEAR)
-        return make_clear(unit, step->nexus, &fields, record);
     if (fields.action == PR_REGISTER_AND_MOVE)
         return make_move(unit, step->nexus, &fields, record);
 

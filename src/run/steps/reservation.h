@@ -6,7 +6,7 @@
 #include "unit/unit.h"
 
 /* The PERSISTENT RESERVE OUT for a step, not yet sent. */
-/* NULL if it must not be sent, or cannot be made. The record then says why. */
+/* NULL if it cannot be made. The record then says why. */
 struct request *reservation_step_request(struct unit *unit, const struct step *step, int type,
                                          struct record *record);
 /* Notes whose key such a request has set or removed. */

@@ -5,6 +5,7 @@
 #include "judge/strays.h"
 #include "run/steps/controls.h"
 #include "run/steps/fill.h"
+#include "run/steps/guard.h"
 #include "run/steps/hold.h"
 #include "run/steps/mode.h"
 #include "run/steps/outcome.h"
@@ -191,10 +192,13 @@ static void run_step(struct step_context *context, const struct step *step, stru
     note_impossible(record, check_labels(context, step));
     if (record->progress == STEP_DONE)
         note_impossible(record, check_tag(context, step));
+    if (record->progress == STEP_DONE)
+        guard_begin(context, step, record);
 
     size_t first = trace->request_count;
     if (record->progress == STEP_DONE)
         record->request = run_in_time(context, step, record);
+    guard_end(context);
     controls_send(context, step, record);
     if (record->progress == STEP_UNSUPPORTED && !context->attempt->error)
         context->attempt->error =
@@ -310,8 +314,9 @@ void steps_run(struct step_context *context)
     run_steps(context);
     if (unit_is_interrupted(unit)) {
         free(attempt->error);
-        attempt->error = xstrdup("interrupted");
+        attempt->error = xstrdup(unit_interruption(unit));
     }
+    guard_drop_writes(unit);
     unit->in_clean_up = true;
     outcome_settle(context);
     if (unit_is_sound(unit) && !attempt->error) {

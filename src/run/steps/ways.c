@@ -3,6 +3,7 @@
 #include "judge/next_try.h"
 #include "trace/describe.h"
 #include "unit/exchange.h"
+#include "unit/redo.h"
 #include "unit/wait.h"
 #include "util/clock.h"
 
@@ -46,16 +47,21 @@ static int64_t measure(struct unit *unit, struct request *request)
     return fastest;
 }
 
-void ways_measure(struct ways *ways, struct unit *unit, struct scratch *scratch)
+static void measure_accesses(struct ways *ways, struct unit *unit, struct scratch *scratch)
 {
-    if (ways->measured)
-        return;
-    ways->measured = true;
     ways->read_time = measure(unit, scratch_read(unit, NEXUS_A, scratch->lba, 1));
     ways->verify_time =
         measure(unit, unit_command(unit, NEXUS_A, command_verify(unit->readable_lba, 1, NULL, 0)));
     if (scratch->writable)
         ways->write_time = measure(unit, scratch_write(scratch, unit, NEXUS_A));
+}
+
+void ways_measure(struct ways *ways, struct unit *unit, struct scratch *scratch)
+{
+    for (struct redo redo = redo_start(unit); !ways->measured;) {
+        measure_accesses(ways, unit, scratch);
+        ways->measured = !redo_after_stall(unit, &redo);
+    }
 }
 
 struct request *ways_quick_access(const struct ways *ways, struct unit *unit, int nexus)
@@ -226,7 +232,8 @@ static bool was_disturbed(const struct trace *trace, size_t first)
     return false;
 }
 
-/* The answer lasts for the whole run, so a trial that met a CHECK CONDITION is made again. */
+/* The answer lasts for the whole run, so a trial that met a CHECK CONDITION or a stall is redone.
+ */
 static void try_way(struct ways *ways, struct unit *unit, struct scratch *scratch, enum way way)
 {
     static const struct try_limits limits = {.tries = 1, .accidents = DISTURBED_TRIALS};
@@ -234,6 +241,7 @@ static void try_way(struct ways *ways, struct unit *unit, struct scratch *scratc
 
     for (struct try_plan try = {0}; !ways->tried[way];) {
         size_t first = unit->trace->request_count;
+        struct redo redo = redo_start(unit);
 
         unit->serial = serial;
         free(ways->obstacles[way]);
@@ -241,7 +249,8 @@ static void try_way(struct ways *ways, struct unit *unit, struct scratch *scratc
 
         /* No stray answer can make a unit seem slow. */
         bool counts =
-            (way >= WAY_SLOW && !ways->obstacles[way]) || !was_disturbed(unit->trace, first);
+            !redo_after_stall(unit, &redo) &&
+            ((way >= WAY_SLOW && !ways->obstacles[way]) || !was_disturbed(unit->trace, first));
         try = next_try(
             &limits, try,
             &(struct try_state){.disposition = counts ? DISPOSITION_COUNTS : DISPOSITION_ACCIDENT});
