@@ -135,13 +135,20 @@ static enum case_outcome judge_result(const struct unit_view *unit,
     return verdict_is_judged(result->verdict) ? CASE_PASSED : CASE_SKIPPED;
 }
 
+static int64_t find_duration(const struct result_view *result)
+{
+    if (result->rounds.json)
+        return (int64_t)(js_seconds(result->rounds.json, "seconds") * SECOND);
+    return result->event_count ? view_event(result, result->event_count - 1).time_us : 0;
+}
+
 static void add_result(struct children *cases, const char *package, const struct unit_view *unit,
                        const struct result_view *result)
 {
     const char *id = result->id;
     char *group = xasprintf("%s.%.*s", package, (int)strcspn(id, "/"), id);
     char *name = report_result_name(result);
-    int64_t time = result->event_count ? view_event(result, result->event_count - 1).time_us : 0;
+    int64_t time = find_duration(result);
     struct buffer message = {0};
     struct buffer details = {0};
     enum case_outcome outcome = judge_result(unit, result, &message);
@@ -190,7 +197,7 @@ static void append_properties(struct buffer *xml, const struct overview_unit *un
                       "      <property name=\"rules\" value=\"%zu\"/>\n"
                       "      <property name=\"rules_judged\" value=\"%zu\"/>\n",
                       coverage->rules, coverage->judged);
-    append_property(xml, "remedy", summary_best_remedy(&coverage->gaps));
+    append_property(xml, "remedy", summary_best_remedy(unit->view));
     append_property(xml, "path", report_first_path(unit->view));
     append_property(xml, "vendor", device->vendor);
     append_property(xml, "product", device->product);
@@ -211,12 +218,17 @@ static void add_acceptance(struct children *cases, const char *package,
     enum acceptance acceptance = unit->view->acceptance.outcome;
     char *group = xasprintf("%s.run", package);
     struct text text = {0};
+    struct buffer message = {0};
 
+    buffer_printf(&message, "%s", unit->summary.outcome);
+    if (unit->view->acceptance.refused_count)
+        buffer_printf(&message, ": %s", unit->view->acceptance.refused[0].reason);
     text_outcome(&text, &unit->summary);
     add_case(cases, &(struct test_case){group, "acceptance", 0, outcomes[acceptance],
-                                        acceptance_word(acceptance), unit->summary.outcome,
+                                        acceptance_word(acceptance), buffer_text(&message),
                                         buffer_text(&text.out)});
     buffer_free(&text.out);
+    buffer_free(&message);
     free(group);
 }
 

@@ -3,6 +3,7 @@
 #include "report/migrate.h"
 #include "util/words.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,6 +21,7 @@ enum {
 enum interest {
     INTEREST_MARKED,
     INTEREST_SAME_REQUEST,
+    INTEREST_NAMED,
     INTEREST_CAUSE,
     INTEREST_HELD,
     INTEREST_CONTEXT,
@@ -119,7 +121,9 @@ static enum interest interest_of(const struct rung *rung, const struct rung *cen
         return INTEREST_MARKED;
     if (same_request(rung, centre))
         return INTEREST_SAME_REQUEST;
-    if (rung->topic == TOPIC_FUNCTION || rung->line == RUNG_SCSI_EVENT)
+    if (rung->named)
+        return INTEREST_NAMED;
+    if (rung->preempts || rung->topic == TOPIC_FUNCTION || rung->line == RUNG_SCSI_EVENT)
         return INTEREST_CAUSE;
     if (rung > centre)
         return rung - centre <= NEIGHBOURS && rung->nexus == centre->nexus ? INTEREST_CONTEXT
@@ -148,7 +152,7 @@ static void drop_ordinary_data(struct ladder *ladder)
     for (size_t i = 0; i < ladder->count; i++) {
         const struct rung *rung = &ladder->rungs[i];
 
-        if (rung_is_data(rung) && !rung->of_held && !rung->marked)
+        if (rung_is_data(rung) && !rung->of_held && !rung->marked && !rung->named)
             free(rung->text);
         else
             ladder->rungs[kept++] = *rung;
@@ -264,6 +268,36 @@ static bool decides_a_breach(const struct result_view *result, size_t index)
     return false;
 }
 
+static bool has_word(const char *text, const char *word)
+{
+    size_t length = strlen(word);
+
+    for (const char *at = text; length && (at = strstr(at, word)); at++)
+        if ((at == text || !isalnum((uint8_t)at[-1])) && !isalnum((uint8_t)at[length]))
+            return true;
+    return false;
+}
+
+/* By its label, which is how the judge tells one command from another. */
+static bool is_named(const struct result_view *result, const struct check_view *check,
+                     const struct event_view *event)
+{
+    if (check)
+        return has_word(check->observed, event->label);
+    for (size_t i = 0; i < result->check_count; i++)
+        if (verdict_is_finding(result->checks[i].verdict) &&
+            has_word(result->checks[i].observed, event->label))
+            return true;
+    return false;
+}
+
+/* PERSISTENT RESERVE OUT, with PREEMPT or PREEMPT AND ABORT. */
+static bool preempts(const struct event_view *event)
+{
+    return strncmp(event->cdb, "5f04", strlen("5f04")) == 0 ||
+           strncmp(event->cdb, "5f05", strlen("5f05")) == 0;
+}
+
 struct ladder ladder_make(const struct result_view *result, const struct check_view *check,
                           size_t most)
 {
@@ -271,7 +305,10 @@ struct ladder ladder_make(const struct result_view *result, const struct check_v
 
     for (size_t i = 0; i < result->event_count; i++) {
         struct event_view event = view_event(result, i);
-        struct rung rung = {.time = event.time_us,
+        struct rung rung = {.index = i,
+                            .named = is_named(result, check, &event),
+                            .preempts = preempts(&event),
+                            .time = event.time_us,
                             .nexus = nexus_of(&event),
                             .kind = event.kind,
                             .tag = (uint32_t)event.tag,
@@ -281,6 +318,8 @@ struct ladder ladder_make(const struct result_view *result, const struct check_v
         rung.topic = topic_of(&ladder, &rung, &event);
         add_rung(&ladder, rung, event.event);
     }
+    if (most == LADDER_WHOLE && ladder.count > LADDER_LONGEST_WHOLE)
+        most = LADDER_LONG_RUNGS;
     find_rails(&ladder);
     find_held(&ladder);
     if (most != LADDER_WHOLE && ladder.count > most)

@@ -8,6 +8,9 @@
 enum {
     NO_RAIL = -1,
     LADDER_WHOLE = 0,
+    /* A trace with more events, as under load, is never shown whole, but cut to about so many. */
+    LADDER_LONGEST_WHOLE = 500,
+    LADDER_LONG_RUNGS = 80,
 };
 
 enum rung_line {
@@ -26,13 +29,16 @@ enum topic {
 };
 
 struct rung {
+    size_t index; /* of its event in the trace */
     int64_t time; /* since the first event */
     int nexus;    /* or NO_RAIL */
     enum event_kind kind;
     enum topic topic;
     uint32_t tag;
     bool marked; /* it decides a broken rule */
-    char *text;  /* printable ASCII */
+    bool named;  /* the check that is shown speaks of its request */
+    bool preempts;
+    char *text; /* printable ASCII */
     enum rung_line line;
     bool of_held;  /* it is about a command that was held in flight */
     unsigned held; /* the nexuses that wait for such a command, just after this rung */
@@ -48,7 +54,8 @@ struct ladder {
 };
 
 /* Marks each event that decides a broken rule or, if a check is given, the one that decides that.
- * Leaves out what matters least, so that about `most` rungs are left, or with LADDER_WHOLE all. */
+ * Leaves out what matters least, so that about `most` rungs are left, or with LADDER_WHOLE all
+ * but in a long trace. */
 struct ladder ladder_make(const struct result_view *result, const struct check_view *check,
                           size_t most);
 void ladder_free(struct ladder *ladder);

@@ -15,6 +15,7 @@ libtmfcheck_a_SOURCES += \
 	src/format/ladder_text.c src/format/ladder_text.h \
 	src/format/overview.c src/format/overview.h \
 	src/format/summary.c src/format/summary.h \
+	src/format/summary_evidence.c src/format/summary_evidence.h \
 	src/format/summary_rack.c src/format/summary_rack.h \
 	src/format/terminal.c src/format/terminal.h \
 	src/format/text.c src/format/text.h \

@@ -62,6 +62,7 @@ static void add_breach(struct overview_rule *rule, struct breach breach)
                                                 JS_KEYS("id", "variant", "reproduce")));
     breach.result.checks = NULL;
     breach.result.check_count = 0;
+    breach.result.rounds.counts = (struct counts_view){0};
     rule->breaches = array_grow(rule->breaches, rule->breach_count, sizeof breach);
     rule->breaches[rule->breach_count++] = breach;
 }
@@ -129,10 +130,8 @@ static void find_model(struct overview *overview, struct overview_unit *unit)
 
 static void count_remedy(struct overview *overview, const struct unit_view *view)
 {
-    const char *remedy = summary_best_remedy(&view->acceptance.gaps);
+    const char *remedy = summary_best_remedy(view);
 
-    if (!*remedy)
-        remedy = summary_best_remedy(&view->coverage.gaps);
     if (*remedy)
         js_put_number(overview->remedies, remedy, js_number(overview->remedies, remedy) + 1);
 }

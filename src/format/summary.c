@@ -1,5 +1,6 @@
 #include "format/summary.h"
 
+#include "format/summary_evidence.h"
 #include "report/compliance.h"
 #include "report/status.h"
 #include "util/words.h"
@@ -89,12 +90,28 @@ static size_t find_best_remedy(const struct gaps_view *gaps, const char **best)
     return (size_t)most;
 }
 
-const char *summary_best_remedy(const struct gaps_view *gaps)
+/* While required rules are missing only they matter, and no flag makes up for a refusal. */
+static const struct gaps_view *gaps_to_remedy(const struct gaps_view *all,
+                                              const struct acceptance_view *acceptance)
+{
+    static const struct gaps_view none;
+
+    if (acceptance->refused_count)
+        return &none;
+    return acceptance->missing.count ? &acceptance->gaps : all;
+}
+
+const char *summary_best_remedy(const struct unit_view *unit)
 {
     const char *best = NULL;
 
-    find_best_remedy(gaps, &best);
+    find_best_remedy(gaps_to_remedy(&unit->coverage.gaps, &unit->acceptance), &best);
     return best;
+}
+
+const char *summary_remedy_lead(const char *remedy)
+{
+    return strcmp(remedy, "--hold") == 0 ? "Without" : "With";
 }
 
 /* A rule may lack more than one thing, so each number is a bound. */
@@ -104,8 +121,9 @@ static void add_remedy(struct strings *notes, const struct gaps_view *gaps, cons
     size_t count = find_best_remedy(gaps, &remedy);
 
     if (*remedy)
-        strings_add(notes, xasprintf("With %s, up to %zu more %srule%s would be judged.", remedy,
-                                     count, kind, word_plural(count)));
+        strings_add(notes, xasprintf("%s %s, up to %zu more %srule%s would be judged.",
+                                     summary_remedy_lead(remedy), remedy, count, kind,
+                                     word_plural(count)));
 }
 
 static void add_classes(struct strings *notes, const struct gaps_view *gaps)
@@ -152,31 +170,85 @@ static void add_rules(struct strings *notes, const char *lead, const struct text
     strings_add(notes, buffer_take(&text));
 }
 
-void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
-                      const struct gaps_view *required)
+/* Takes over `reasons`, an object with the rules that each is given for. */
+static void add_reasons(struct strings *notes, const char *lead, json_object *reasons)
 {
-    json_object *reasons = json_object_new_object();
     size_t shown = 0;
     json_object_iter reason;
 
-    add_remedy(notes, required, "required ");
-    if (!*summary_best_remedy(required))
-        add_remedy(notes, all, "");
-    for (size_t i = 0; i < required->count; i++)
-        js_append_text(js_ensure_array(reasons, required->not_judged[i].reason),
-                       required->not_judged[i].rule);
     json_object_object_foreachC(reasons, reason)
     {
         struct texts rules = {reason.val, json_object_array_length(reason.val)};
 
         if (shown++ < MOST_REASONS)
-            add_rules(notes, "Required, and not judged: ", &rules, reason.key);
+            add_rules(notes, lead, &rules, reason.key);
     }
     if (shown > MOST_REASONS)
         strings_add(notes,
                     xasprintf("The JSON report has %zu more reasons.", shown - MOST_REASONS));
     json_object_put(reasons);
+}
+
+void summary_add_refusals(struct strings *notes, const struct acceptance_view *acceptance)
+{
+    json_object *reasons = json_object_new_object();
+
+    for (size_t i = 0; i < acceptance->refused_count; i++)
+        js_append_text(js_ensure_array(reasons, acceptance->refused[i].reason),
+                       acceptance->refused[i].rule);
+    add_reasons(notes, "Required, and refused by the unit: ", reasons);
+}
+
+/* Those that are not said to be broken or refused instead. The caller frees the array. */
+static struct gaps_view find_open_gaps(const struct acceptance_view *acceptance)
+{
+    struct gaps_view open = {xcalloc(acceptance->gaps.count, sizeof(struct gap_view)), 0};
+
+    for (size_t i = 0; i < acceptance->gaps.count; i++) {
+        const struct gap_view *gap = &acceptance->gaps.not_judged[i];
+
+        if (!texts_have(&acceptance->broken, gap->rule) &&
+            !report_find_cause(acceptance->refused, acceptance->refused_count, gap->rule))
+            open.not_judged[open.count++] = *gap;
+    }
+    return open;
+}
+
+void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
+                      const struct acceptance_view *acceptance)
+{
+    struct gaps_view required = find_open_gaps(acceptance);
+    json_object *reasons = json_object_new_object();
+
+    add_remedy(notes, gaps_to_remedy(all, acceptance),
+               acceptance->missing.count ? "required " : "");
+    for (size_t i = 0; i < required.count; i++)
+        js_append_text(js_ensure_array(reasons, required.not_judged[i].reason),
+                       required.not_judged[i].rule);
+    add_reasons(notes, "Required, and not judged: ", reasons);
+    add_rules(notes,
+              "Scenarios that cite a required rule, and did not run: ", &acceptance->left_out, "");
     add_classes(notes, all);
+    free(required.not_judged);
+}
+
+static void add_unobservable(struct strings *notes, const struct acceptance_view *acceptance)
+{
+    json_object *rules = json_object_new_array();
+
+    for (size_t i = 0; i < acceptance->unobservable_count; i++)
+        js_append_text(rules, acceptance->unobservable[i].rule);
+    add_rules(notes, "Unobservable: ", &(struct texts){rules, acceptance->unobservable_count},
+              "no command was caught in the task set, so the profile lets the counts stand in");
+    json_object_put(rules);
+}
+
+static void add_first_format(struct strings *notes, const struct unit_view *unit)
+{
+    if (*unit->first_format && unit->acceptance.outcome)
+        strings_add(notes, xasprintf("The report is of format %s: its release ran no load, and "
+                                     "lacked some of today's scenarios.",
+                                     unit->first_format));
 }
 
 static void add_count(struct buffer *text, size_t count, const char *noun, const char *rest)
@@ -196,10 +268,15 @@ static char *describe_counts(const struct unit_view *unit, const size_t rules[CO
     if (*unit->error)
         return xstrdup(unit->error);
     if (unit->acceptance.outcome) {
+        struct gaps_view open = find_open_gaps(acceptance);
+
+        add_count(&text, acceptance->refused_count, "required rule", " refused");
         add_count(&text, acceptance->broken.count, "required rule", " broken");
         add_count(&text, acceptance->waived.count, "required rule", " waived");
-        add_count(&text, acceptance->missing.count, "required rule", " not judged");
+        add_count(&text, open.count, "required rule", " not judged");
+        add_count(&text, acceptance->unobservable_count, "required rule", " unobservable");
         add_count(&text, found - MIN(found, acceptance->broken.count), "other finding", "");
+        free(open.not_judged);
     } else {
         add_count(&text, rules[COMPLIANCE_FAIL], "rule", " broken");
         add_count(&text, rules[COMPLIANCE_WAIVED], "broken rule", " waived");
@@ -232,7 +309,12 @@ struct summary summary_make(const struct unit_view *unit)
     summary.outcome = buffer_take(&outcome);
     if (*unit->error || unit->exploration.json)
         return summary;
-    summary_add_gaps(&summary.notes, &unit->coverage.gaps, &acceptance->gaps);
+    summary_add_refusals(&summary.notes, acceptance);
+    add_first_format(&summary.notes, unit);
+    summary_add_counts(&summary.notes, unit);
+    add_unobservable(&summary.notes, acceptance);
+    summary_add_ports(&summary.notes, unit);
+    summary_add_gaps(&summary.notes, &unit->coverage.gaps, acceptance);
     add_rules(&summary.notes, "Required, and broken: ", &acceptance->broken, "");
     add_rules(&summary.notes, "Required, and waived: ", &acceptance->waived, "");
     add_rules(&summary.notes, "Left out, as the unit lacks the feature: ", &acceptance->unsupported,

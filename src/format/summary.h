@@ -40,8 +40,12 @@ const char *grade_tone(enum grade grade);
 void summary_add_required(struct buffer *text, const struct acceptance_view *acceptance);
 /* Adds the sentences on the rules that are not judged, and on what would judge the most of them. */
 void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
-                      const struct gaps_view *required);
-/* The flag or path that would judge the most of these rules, or "". */
-const char *summary_best_remedy(const struct gaps_view *gaps);
+                      const struct acceptance_view *acceptance);
+/* The same for the required rules that rest on what the unit refuses. */
+void summary_add_refusals(struct strings *notes, const struct acceptance_view *acceptance);
+/* "With", or "Without" for a flag that stands in the way. */
+const char *summary_remedy_lead(const char *remedy);
+/* The flag or path that would judge the most of the rules that matter, or "". */
+const char *summary_best_remedy(const struct unit_view *unit);
 
 #endif

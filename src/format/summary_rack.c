@@ -101,8 +101,8 @@ static void add_remedy(struct strings *notes, json_object *remedies)
 
     size_t count = (size_t)js_number(remedies, best);
     if (count)
-        strings_add(notes, xasprintf("With %s, more rules would be judged on %zu unit%s.", best,
-                                     count, word_plural(count)));
+        strings_add(notes, xasprintf("%s %s, more rules would be judged on %zu unit%s.",
+                                     summary_remedy_lead(best), best, count, word_plural(count)));
 }
 
 static void add_judged(struct buffer *text, const struct overview *overview)

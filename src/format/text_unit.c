@@ -2,6 +2,7 @@
 
 #include "format/ladder.h"
 #include "format/summary.h"
+#include "format/summary_evidence.h"
 #include "scsi/pages.h"
 #include "util/clock.h"
 
@@ -168,7 +169,8 @@ static void add_forecast(struct buffer *out, const struct probe_view *probe)
     if (acceptance->json)
         buffer_printf(out, LABEL "up to %zu of the %zu that are required\n", "",
                       required - acceptance->missing.count, required);
-    summary_add_gaps(&notes, &coverage->gaps, &acceptance->gaps);
+    summary_add_refusals(&notes, acceptance);
+    summary_add_gaps(&notes, &coverage->gaps, acceptance);
     for (size_t i = 0; i < notes.count; i++) {
         buffer_printf(out, LABEL, "");
         text_wrap(out, notes.items[i], LABEL_WIDTH, LABEL_WIDTH + 2);
@@ -191,6 +193,21 @@ static void add_paths(struct buffer *out, json_object *device)
     }
 }
 
+static void add_ports(struct buffer *out, json_object *device)
+{
+    json_object *port;
+
+    for (size_t i = 0; (port = js_at(device, "target_ports", i)); i++) {
+        buffer_printf(out, LABEL, "target port:");
+        summary_describe_port(out, port);
+        if (!js_get(port, "tested"))
+            buffer_printf(out, "; a path may go through it");
+        else if (!js_flag(port, "tested"))
+            buffer_printf(out, "; no path goes through it, so it would not be tested");
+        buffer_printf(out, "\n");
+    }
+}
+
 static void add_probe(struct buffer *out, json_object *device, json_object *probe)
 {
     json_object *path;
@@ -204,6 +221,7 @@ static void add_probe(struct buffer *out, json_object *device, json_object *prob
         text_field(out, i ? "" : "mode pages:", js_text_at(device, "mode_pages", i));
     add_reservations(out, device, probe);
     add_reported_functions(out, device);
+    add_ports(out, device);
     for (size_t i = 0; (path = js_at(probe, "paths", i)); i++)
         add_path(out, path);
     buffer_printf(out, LABEL "%.1f ms\n",

@@ -3,6 +3,7 @@
 #include "report/write_evidence.h"
 #include "unit/exchange.h"
 #include "unit/inquiry.h"
+#include "unit/ports.h"
 #include "wire/capture.h"
 
 #include <scsi/sg_unaligned.h>
@@ -11,6 +12,7 @@
 
 enum {
     SUPPORTED_PAGES = 0x00,
+    SCSI_PORTS = 0x88,
     AT_OPTIONS = 2,
     REPD = 0x80,
     AT_ALLOCATION_LENGTH = 6,
@@ -18,15 +20,23 @@ enum {
 };
 
 /* Extended INQUIRY Data, SCSI Ports, the protocol's two, Block Limits, and Block Device
- * Characteristics. No vendor's own page is read, and none that the unit does not list. */
-static void read_pages(struct unit *unit)
+ * Characteristics. No vendor's own page is read, and none that the unit does not list.
+ * Returns the body of SCSI Ports, as inquiry_vpd() does. */
+static struct buffer read_pages(struct unit *unit)
 {
-    static const uint8_t wanted[] = {0x86, 0x88, 0x90, 0x91, 0xb0, 0xb1};
+    static const uint8_t wanted[] = {0x86, SCSI_PORTS, 0x90, 0x91, 0xb0, 0xb1};
     struct buffer listed = inquiry_vpd(unit, NEXUS_A, (enum page)SUPPORTED_PAGES);
+    struct buffer ports = {0};
 
-    for (size_t i = 0; listed.length && i < COUNT_OF(wanted) && unit_is_sound(unit); i++)
-        if (memchr(listed.bytes, wanted[i], listed.length))
-            inquiry_vpd(unit, NEXUS_A, wanted[i]);
+    for (size_t i = 0; listed.length && i < COUNT_OF(wanted) && unit_is_sound(unit); i++) {
+        if (!memchr(listed.bytes, wanted[i], listed.length))
+            continue;
+
+        struct buffer page = inquiry_vpd(unit, NEXUS_A, wanted[i]);
+        if (wanted[i] == SCSI_PORTS)
+            ports = page;
+    }
+    return ports;
 }
 
 static void read_timeouts(struct unit *unit)
@@ -41,7 +51,9 @@ static void read_timeouts(struct unit *unit)
 
 json_object *evidence_gather(struct unit *unit)
 {
-    read_pages(unit);
+    struct buffer ports = read_pages(unit);
+
+    ports_probe(unit, &ports);
     if (unit->claims.reports_functions && unit->claims.facts.value[FACT_SPC] >= SPC_WITH_TIMEOUTS &&
         unit_is_sound(unit))
         read_timeouts(unit);

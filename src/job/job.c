@@ -98,7 +98,8 @@ static void put_forecast(json_object *probe, const struct job *job, struct unit 
     if (output->required) {
         acceptance_put(foreseen, &output->requirement, &output->library);
         js_share(js_ensure(probe, "acceptance"), foreseen->acceptance.json,
-                 JS_KEYS("required", "rules", "missing", "unsupported", "not_judged"));
+                 JS_KEYS("required", "rules", "missing", "unsupported", "not_judged", "refused",
+                         "left_out"));
     }
     view_free(foreseen);
 }

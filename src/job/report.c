@@ -5,6 +5,7 @@
 #include "report/migrate.h"
 #include "report/read.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -14,13 +15,27 @@ struct merge {
     bool several;           /* reports; a single one keeps its own document */
     enum exit_status saved; /* of the reports so far */
     size_t count;
+    int64_t minor; /* of the format of the report that is being read */
 };
+
+/* The report is written anew in today's format, and must not pass for that of today's scenarios. */
+static void note_first_format(struct unit_view *unit, int64_t minor)
+{
+    if (minor >= FORMAT_MINOR_WITH_LOAD || *unit->error)
+        return;
+
+    char *format = xasprintf("%d.%" PRId64, FORMAT_MAJOR, minor);
+    js_put_text(unit->json, "first_format", format);
+    view_update(unit);
+    free(format);
+}
 
 static void add_unit(const struct merge *merge, const struct document_view *document,
                      struct unit_view *unit)
 {
     if (merge->several && !js_get(unit->json, "utility_invoked"))
         js_share(unit->json, document->json, JS_KEYS("started", "utility_invoked"));
+    note_first_format(unit, merge->minor);
     output_assess(merge->output, unit);
     output_add(merge->output, unit, NULL);
 }
@@ -43,12 +58,13 @@ static void add_document(struct merge *merge, const struct document_view *docume
     json_object *version = js_get(document->json, "json_format_version");
     const char *started = document->started;
 
+    merge->minor = js_number(version, "minor");
     merge->saved = merge->several ? status_combine(merge->saved, status) : status;
     if (!merge->several) {
         json_object_put(merged);
         merge->output->document = json_object_get(document->json);
         /* Its units gain the keys of this format. */
-        js_put_number(version, "minor", MAX(js_number(version, "minor"), FORMAT_MINOR));
+        js_put_number(version, "minor", MAX(merge->minor, FORMAT_MINOR));
         return;
     }
     if (!merge->count++)

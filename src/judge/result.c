@@ -9,6 +9,7 @@ void result_decide(struct result *result, enum verdict verdict, char *reason)
     result->reason = reason;
     result->skip_class = SKIP_UNIT;
     result->remedy = NULL;
+    result->refused = NULL;
 }
 
 /* An attempt that could not hold a command counts for less than any that could, and one that
@@ -35,7 +36,6 @@ static char *explain_lack_of_hold(const struct result *result)
             buffer_printf(&text, "%s: %s", way_word(way), reason);
         }
     }
-    buffer_printf(&text, "; a slower back end would help");
     return buffer_take(&text);
 }
 
@@ -53,6 +53,7 @@ static void conclude(struct result *result)
         result_decide(result, ruling->verdict, ruling->reason ? xstrdup(ruling->reason) : NULL);
     result->skip_class = ruling->skip_class;
     result->remedy = ruling->skip_class == SKIP_OPTION ? REMEDY_PATH : NULL;
+    result->refused = ruling->refused;
 }
 
 void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue)
@@ -160,4 +161,15 @@ struct rule_count result_finding_count(const struct result *result)
                 return rounds->rules[i];
     /* A breach that a late answer has shown is in no count. */
     return (struct rule_count){.tries = rounds->total, .breaches = 1};
+}
+
+bool result_is_uncaught(const struct result *result)
+{
+    const struct ruling *ruling = result_ruling(result);
+    bool has_obstacle = false;
+
+    for (enum way way = WAY_PARKED; way < WAY_LIMIT; way++)
+        has_obstacle |= result->obstacles[way] != NULL;
+    return result->verdict == VERDICT_INCONCLUSIVE &&
+           (ruling ? ruling->disposition == DISPOSITION_UNPROVED : has_obstacle);
 }

@@ -39,8 +39,9 @@ struct result {
     enum verdict verdict;
     char *reason;
     enum skip_class skip_class;
-    const char *remedy; /* for SKIP_OPTION: the flag, or REMEDY_PATH */
-    size_t decisive;    /* the attempt that the verdict comes from, if there is any */
+    const char *remedy;  /* for SKIP_OPTION: the flag, or REMEDY_PATH */
+    const char *refused; /* for a skip: what the unit refuses, as step_feature() has it; or NULL */
+    size_t decisive;     /* the attempt that the verdict comes from, if there is any */
 };
 
 /* Gives a verdict that no attempt is needed for, and takes over `reason`. */
@@ -61,6 +62,9 @@ struct rate result_rate(const struct result *result);
 /* The same for a result with rounds: the count of the first rule that its verdict rests on. It has
  * no breaches unless the result is a finding. */
 struct rule_count result_finding_count(const struct result *result);
+
+/* Whether it is inconclusive only because no command was shown to be in flight. */
+bool result_is_uncaught(const struct result *result);
 
 /* Each is NULL if nothing was attempted. */
 const struct attempt *result_attempt(const struct result *result);

@@ -38,6 +38,7 @@ struct ruling {
     char *reason; /* NULL for a pass */
     enum disposition disposition;
     enum skip_class skip_class; /* of a skip; SKIP_OPTION is for want of a path */
+    const char *refused;        /* the step_feature() of a step that the unit refused, or NULL */
     struct check *checks;
     size_t check_count;
     moment last_event; /* of the trace, when it was judged */

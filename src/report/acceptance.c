@@ -1,10 +1,8 @@
 #include "report/acceptance.h"
 
 #include "report/compliance.h"
-#include "report/coverage.h"
-
-#include <stdlib.h>
-#include <string.h>
+#include "report/counts.h"
+#include "report/standing.h"
 
 json_object *acceptance_new(const struct requirement *requirement)
 {
@@ -16,88 +14,70 @@ json_object *acceptance_new(const struct requirement *requirement)
     return acceptance;
 }
 
-/* One for each set of scenarios that a demand names. The unit's own may come from another release,
- * so it is made anew as well. */
-struct coverages {
-    struct coverage *all; /* at the index of the first such demand */
-    const struct requirement *requirement;
-    const struct library *library;
-    const struct unit_view *unit;
-};
-
-static bool are_alike(const char *one, const char *other)
+/* The first of the highest among the demands for the same rule. */
+static size_t find_decisive(const struct requirement *requirement, const struct standing *standings,
+                            size_t index)
 {
-    return one && other ? strcmp(one, other) == 0 : one == other;
+    size_t decisive = index;
+
+    for (size_t i = index + 1; i < requirement->count; i++)
+        if (requirement->demands[i].rule == requirement->demands[index].rule &&
+            standings[i].kind > standings[decisive].kind)
+            decisive = i;
+    return decisive;
 }
 
-static const struct gap *find_gap(const struct coverages *coverages, const struct demand *demand)
+static json_object *append_cause(json_object *list, const struct gap *gap)
 {
-    size_t first = 0;
+    json_object *item = js_append(list);
 
-    while (!are_alike(coverages->requirement->demands[first].within, demand->within))
-        first++;
-    if (!coverages->all[first].rule_count)
-        coverages->all[first] = coverage_make(coverages->unit, coverages->library, demand->within);
-    return coverage_find(&coverages->all[first], demand->rule);
+    js_put_text(item, "rule", gap->rule->id);
+    js_put_text(item, "reason", gap->reason);
+    return item;
 }
 
-static bool add_once(json_object *list, const char *rule)
+static void put_rule(json_object *acceptance, const struct demand *demand,
+                     const struct standing *standing)
 {
-    struct texts listed = {list, json_object_array_length(list)};
-    bool is_new = !texts_have(&listed, rule);
+    json_object *item = NULL;
 
-    if (is_new)
-        js_append_text(list, rule);
-    return is_new;
-}
-
-static bool is_excused(const struct demand *demand, const struct gap *gap)
-{
-    return demand->if_supported && gap->class == GAP_UNIT;
-}
-
-static void put_rules(json_object *acceptance, const struct coverages *coverages)
-{
-    const struct demand *demands = coverages->requirement->demands;
-    const struct demand *end = demands + coverages->requirement->count;
-    json_object *missing = js_ensure_array(acceptance, "missing");
-
-    js_ensure_array(acceptance, "broken");
-    js_ensure_array(acceptance, "waived");
-
-    json_object *unsupported = js_ensure_array(acceptance, "unsupported");
-    json_object *rules = js_ensure_array(acceptance, "rules");
-    json_object *not_judged = js_ensure_array(acceptance, "not_judged");
-    for (const struct demand *demand = demands; demand < end; demand++) {
-        const struct gap *gap = find_gap(coverages, demand);
-
-        add_once(rules, demand->rule->id);
-        if (!gap || is_excused(demand, gap) || !add_once(missing, demand->rule->id))
-            continue;
-
-        json_object *item = coverage_append_gap(not_judged, gap);
-        if (demand->within)
-            js_put_text(item, "in", demand->within);
+    js_append_text(js_get(acceptance, "rules"), demand->rule->id);
+    if (standing->kind == STANDING_UNSUPPORTED)
+        js_append_text(js_get(acceptance, "unsupported"), demand->rule->id);
+    if (standing->kind == STANDING_UNOBSERVABLE)
+        item = append_cause(js_get(acceptance, "unobservable"), &standing->gap);
+    if (standing->kind == STANDING_REFUSED)
+        append_cause(js_get(acceptance, "refused"), &standing->gap);
+    if (standing->kind >= STANDING_MISSING) {
+        js_append_text(js_get(acceptance, "missing"), demand->rule->id);
+        item = coverage_append_gap(js_get(acceptance, "not_judged"), &standing->gap);
     }
-
-    /* Another demand may want the same rule outright. */
-    struct texts wanted = {missing, json_object_array_length(missing)};
-    for (const struct demand *demand = demands; demand < end; demand++)
-        if (find_gap(coverages, demand) && !texts_have(&wanted, demand->rule->id))
-            add_once(unsupported, demand->rule->id);
+    if (item && demand->within)
+        js_put_text(item, "in", demand->within);
 }
 
 void acceptance_put(struct unit_view *unit, const struct requirement *requirement,
                     const struct library *library)
 {
-    struct coverages coverages = {xcalloc(requirement->count, sizeof(struct coverage)), requirement,
-                                  library, unit};
+    static const char *const lists[] = {"missing",     "broken",       "waived",   "refused",
+                                        "unsupported", "unobservable", "evidence", "rules",
+                                        "not_judged",  "left_out"};
     json_object *acceptance = acceptance_new(requirement);
 
-    put_rules(acceptance, &coverages);
-    for (size_t i = 0; i < requirement->count; i++)
-        coverage_free(&coverages.all[i]);
-    free(coverages.all);
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        js_ensure_array(acceptance, lists[i]);
+
+    struct standing *standings =
+        standings_make(unit, requirement, library, js_get(acceptance, "left_out"));
+    for (size_t i = 0; i < requirement->count; i++) {
+        if (js_has_text(acceptance, "rules", requirement->demands[i].rule->id))
+            continue;
+
+        size_t decisive = find_decisive(requirement, standings, i);
+        put_rule(acceptance, &requirement->demands[decisive], &standings[decisive]);
+    }
+    standings_free(standings, requirement->count);
+    counts_append(js_get(acceptance, "evidence"), unit, requirement);
     js_put(unit->json, "acceptance", acceptance);
     view_update(unit);
 }
@@ -110,6 +90,8 @@ static enum acceptance outcome_of(const struct unit_view *unit, json_object *by_
     for (size_t i = 0; i < acceptance->rules.count; i++)
         if (compliance_get(by_rule, texts_at(&acceptance->rules, i)) > COMPLIANCE_WAIVED)
             return ACCEPTANCE_REJECTED;
+    if (acceptance->refused_count)
+        return ACCEPTANCE_REJECTED;
     if (report_has_errors(unit))
         return ACCEPTANCE_ERROR;
     if (acceptance->missing.count || acceptance->unsupported.count >= acceptance->rules.count)

@@ -36,6 +36,30 @@ static void raise_to(json_object *by_rule, const char *rule, enum compliance com
         js_put_number(by_rule, rule, compliance);
 }
 
+static bool is_listed_as_broken(const struct unit_view *unit, const char *rule)
+{
+    for (size_t i = 0; i < unit->broken_rule_count; i++)
+        if (strcmp(unit->broken_rules[i].rule, rule) == 0)
+            return true;
+    return false;
+}
+
+/* Few rounds are kept, so a rule may have a count and no check. Where "broken_rules" has it, that
+ * says whether it is waived. */
+static void add_counts(json_object *by_rule, const struct unit_view *unit,
+                       const struct result_view *result)
+{
+    for (size_t i = 0; i < result->rounds.counts.count; i++) {
+        const struct count_view *count = &result->rounds.counts.evidence[i];
+
+        if (count->breaches > 0 && !is_listed_as_broken(unit, count->rule))
+            raise_to(by_rule, count->rule,
+                     result->verdict == VERDICT_WARN ? COMPLIANCE_WARN : COMPLIANCE_FAIL);
+        else if (count->tries > 0 && verdict_is_judged(result->verdict))
+            raise_to(by_rule, count->rule, COMPLIANCE_PASS);
+    }
+}
+
 /* A monitor passes in a scenario that never got to the point, and that shows nothing. */
 static void add_result(json_object *by_rule, const struct result_view *result)
 {
@@ -54,9 +78,12 @@ json_object *compliance_by_rule(const struct unit_view *unit, const char *within
     json_object *by_rule = json_object_new_object();
     json_object_iter rule;
 
-    for (size_t i = 0; i < unit->result_count; i++)
-        if (!within || word_matches(within, unit->results[i].id))
-            add_result(by_rule, &unit->results[i]);
+    for (size_t i = 0; i < unit->result_count; i++) {
+        if (within && !word_matches(within, unit->results[i].id))
+            continue;
+        add_result(by_rule, &unit->results[i]);
+        add_counts(by_rule, unit, &unit->results[i]);
+    }
     /* Results that were cut out of a file still count. */
     for (size_t i = 0; !within && i < unit->broken_rule_count; i++) {
         const struct broken_rule_view *broken = &unit->broken_rules[i];

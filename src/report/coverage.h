@@ -2,8 +2,7 @@
 #ifndef REPORT_COVERAGE_H
 #define REPORT_COVERAGE_H
 
-#include "report/view.h"
-#include "scenario/library.h"
+#include "report/omission.h"
 
 /* Why a rule is not judged. */
 struct gap {
@@ -12,6 +11,9 @@ struct gap {
     enum gap_class class;
     char *reason;
     char *remedy; /* or "" */
+    /* The same without the extra scenarios, which acceptance does not wait for. */
+    enum cause plain_cause;
+    char *plain_reason;
 };
 
 struct coverage {
@@ -24,6 +26,7 @@ struct coverage {
  * count. In a forecast, each result that is no skip judges all that it can. */
 struct coverage coverage_make(const struct unit_view *unit, const struct library *library,
                               const char *within);
+void gap_free(struct gap *gap);
 void coverage_free(struct coverage *coverage);
 /* NULL if the rule is judged. */
 const struct gap *coverage_find(const struct coverage *coverage, const struct rule *rule);

@@ -77,6 +77,49 @@ static char *check_findings(const struct unit_view *unit)
     return NULL;
 }
 
+static char *check_rounds(const struct unit_view *unit)
+{
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct rounds_view *rounds = &unit->results[i].rounds;
+
+        if (rounds->json && (rounds->counted < 0 || rounds->counted > rounds->total))
+            return xasprintf(".results[%zu].rounds.counted is out of range", i);
+        for (size_t j = 0; j < rounds->counts.count; j++)
+            if (rounds->counts.evidence[j].tries > rounds->total)
+                return xasprintf(
+                    ".results[%zu].rounds.evidence[%zu] has more tries than there were rounds", i,
+                    j);
+    }
+    return NULL;
+}
+
+static bool is_excused(const struct acceptance_view *acceptance, const char *rule)
+{
+    return texts_have(&acceptance->unsupported, rule) ||
+           report_find_cause(acceptance->unobservable, acceptance->unobservable_count, rule);
+}
+
+/* The counts that an outcome is shown with bear it out. */
+static char *check_evidence(const struct acceptance_view *acceptance)
+{
+    bool has_demand = false;
+
+    for (size_t i = 0; i < acceptance->counts.count; i++) {
+        const struct count_view *count = &acceptance->counts.evidence[i];
+
+        has_demand |= count->required > 0;
+        if (count->tries < count->required && !texts_have(&acceptance->missing, count->rule) &&
+            (count->tries || !is_excused(acceptance, count->rule)))
+            return xasprintf(".acceptance.missing lacks %s, which has too few rounds", count->rule);
+        if (count->breaches && !texts_have(&acceptance->broken, count->rule) &&
+            !texts_have(&acceptance->waived, count->rule))
+            return xasprintf(".acceptance.broken lacks %s, which has breaches", count->rule);
+    }
+    if (acceptance->unobservable_count && !has_demand)
+        return xstrdup(".acceptance.evidence has nothing that stands in for an unobservable rule");
+    return NULL;
+}
+
 static const char *find_stray(const struct texts *some, const struct texts *all)
 {
     for (size_t i = 0; i < some->count; i++)
@@ -99,10 +142,13 @@ static char *check_acceptance(const struct unit_view *unit)
     for (size_t i = 0; i < acceptance->gaps.count; i++)
         if (!texts_have(&acceptance->missing, acceptance->gaps.not_judged[i].rule))
             return xasprintf(".acceptance.missing lacks %s", acceptance->gaps.not_judged[i].rule);
+    for (size_t i = 0; i < acceptance->refused_count; i++)
+        if (!texts_have(&acceptance->missing, acceptance->refused[i].rule))
+            return xasprintf(".acceptance.missing lacks %s", acceptance->refused[i].rule);
     if (acceptance->outcome > acceptance_outcome(unit))
         return xasprintf(".acceptance.outcome is \"%s\", and nothing in the unit shows why",
                          acceptance_word(acceptance->outcome));
-    return NULL;
+    return check_evidence(acceptance);
 }
 
 char *damage_of_unit(const struct document_view *document, const struct unit_view *unit,
@@ -116,6 +162,8 @@ char *damage_of_unit(const struct document_view *document, const struct unit_vie
         inner = xstrdup(".device.changeable has an empty name");
     if (!inner)
         inner = check_findings(unit);
+    if (!inner)
+        inner = check_rounds(unit);
     if (!inner && unit->acceptance.outcome)
         inner = check_acceptance(unit);
     if (!inner && document->acceptance.outcome && !unit->acceptance.outcome)

@@ -8,7 +8,8 @@
 
 enum {
     FORMAT_MAJOR = 1,
-    FORMAT_MINOR = 2,
+    FORMAT_MINOR = 3,
+    FORMAT_MINOR_WITH_LOAD = 3,
 };
 
 /* json_object_put() frees each. */

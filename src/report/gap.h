@@ -2,6 +2,9 @@
 #ifndef REPORT_GAP_H
 #define REPORT_GAP_H
 
+#define REMEDY_ALL_SCENARIOS "all scenarios"
+#define REMEDY_NEW_RUN "a new run"
+
 enum gap_class {
     GAP_UNIT,
     GAP_TRANSPORT,

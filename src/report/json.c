@@ -38,6 +38,14 @@ int64_t js_number(json_object *object, const char *key)
     return json_object_get_int64(get_typed(object, key, json_type_int));
 }
 
+double js_seconds(json_object *object, const char *key)
+{
+    json_object *value = get_typed(object, key, json_type_double);
+    double seconds = value ? json_object_get_double(value) : (double)js_number(object, key);
+
+    return seconds >= 0 && seconds <= INT32_MAX ? seconds : 0;
+}
+
 bool js_flag(json_object *object, const char *key)
 {
     return json_object_get_boolean(get_typed(object, key, json_type_boolean));
@@ -148,6 +156,14 @@ json_object *js_ensure_array(json_object *object, const char *key)
 void js_append_text(json_object *array, const char *text)
 {
     json_object_array_add(array, js_new_text(text));
+}
+
+void js_append_once(json_object *array, const char *text)
+{
+    for (size_t i = json_object_array_length(array); i--;)
+        if (strcmp(json_object_get_string(json_object_array_get_idx(array, i)), text) == 0)
+            return;
+    js_append_text(array, text);
 }
 
 bool js_has_text(json_object *object, const char *key, const char *text)

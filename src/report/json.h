@@ -14,6 +14,7 @@ json_object *js_get(json_object *object, const char *key);
 const char *js_text(json_object *object, const char *key);
 bool js_is(json_object *object, const char *key, const char *text);
 int64_t js_number(json_object *object, const char *key);
+double js_seconds(json_object *object, const char *key);
 bool js_flag(json_object *object, const char *key);
 /* The length of the array at `key`, and one of its elements, which is NULL past the end. */
 size_t js_count(json_object *object, const char *key);
@@ -41,6 +42,8 @@ json_object *js_append(json_object *array);
 json_object *js_ensure(json_object *object, const char *key);
 json_object *js_ensure_array(json_object *object, const char *key);
 void js_append_text(json_object *array, const char *text);
+/* Unless the array, which holds only strings, has it already. */
+void js_append_once(json_object *array, const char *text);
 /* An object may serve as an index of things that it borrows. A key that is absent gives NULL. */
 void js_put_pointer(json_object *index, const char *key, const void *pointer);
 const void *js_pointer(json_object *index, const char *key);

@@ -3,12 +3,14 @@ libtmfcheck_a_SOURCES += \
 	src/report/compare.c src/report/compare.h \
 	src/report/compliance.c src/report/compliance.h \
 	src/report/coverage.c src/report/coverage.h \
+	src/report/counts.c src/report/counts.h \
 	src/report/damage.c src/report/damage.h \
 	src/report/document.c src/report/document.h \
 	src/report/gap.c src/report/gap.h \
 	src/report/json.c src/report/json.h \
 	src/report/member.c src/report/member.h \
 	src/report/migrate.c src/report/migrate.h \
+	src/report/omission.c src/report/omission.h \
 	src/report/printable.c src/report/printable.h \
 	src/report/profile.c src/report/profile.h \
 	src/report/read.c src/report/read.h \
@@ -18,6 +20,7 @@ libtmfcheck_a_SOURCES += \
 	src/report/sources.c src/report/sources.h \
 	src/report/split.c src/report/split.h \
 	src/report/stale.c src/report/stale.h \
+	src/report/standing.c src/report/standing.h \
 	src/report/status.c src/report/status.h \
 	src/report/view.c src/report/view.h \
 	src/report/waiver_columns.c src/report/waiver_columns.h \

@@ -38,6 +38,15 @@ const struct check_view *report_find_check(const struct result_view *result, con
     return NULL;
 }
 
+const struct cause_view *report_find_cause(const struct cause_view *causes, size_t count,
+                                           const char *rule)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(causes[i].rule, rule) == 0)
+            return &causes[i];
+    return NULL;
+}
+
 const char *report_skip_class(const struct result_view *result)
 {
     return result->class_is_inferred || result->skip_class == GAP_INCONCLUSIVE

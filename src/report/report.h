@@ -14,6 +14,9 @@ const char *report_waiver(const struct result_view *result);
 /* The first check of a result with this rule and verdict, or NULL. */
 const struct check_view *report_find_check(const struct result_view *result, const char *rule,
                                            enum verdict verdict);
+/* The item for this rule among `count`, or NULL. */
+const struct cause_view *report_find_cause(const struct cause_view *causes, size_t count,
+                                           const char *rule);
 /* The word for the class that a result states, or "". */
 const char *report_skip_class(const struct result_view *result);
 /* Why a unit's results are missing or partial, or why it is not as it was. Else NULL. */

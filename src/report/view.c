@@ -23,6 +23,8 @@ static void read_event(const struct place *at, struct event_view *event)
     MEMBER_WORD(at, event, kind, NEED_COSMETIC, event_kind_word, EVENT_KIND_COUNT);
     MEMBER(at, event, tag, NEED_COSMETIC);
     MEMBER(at, event, function, NEED_COSMETIC);
+    MEMBER(at, event, label, NEED_COSMETIC);
+    MEMBER(at, event, cdb, NEED_COSMETIC);
     MEMBER(at, event, response, NEED_COSMETIC);
 }
 
@@ -47,6 +49,28 @@ static void read_check(const struct place *at, void *item)
     MEMBER(at, check, trace_index, NEED_COSMETIC);
 }
 
+static void read_count(const struct place *at, void *item)
+{
+    struct count_view *count = item;
+
+    MEMBER(at, count, rule, NEED_REQUIRED);
+    MEMBER(at, count, tries, NEED_REQUIRED);
+    MEMBER(at, count, breaches, NEED_REQUIRED);
+    MEMBER(at, count, in, NEED_OPTIONAL);
+    MEMBER(at, count, required, NEED_OPTIONAL);
+    MEMBER(at, count, name, NEED_OPTIONAL);
+    if (count->breaches < 0 || count->breaches > count->tries)
+        place_complain(at, xstrdup(".breaches is out of range"));
+}
+
+static void read_rounds(const struct place *at, struct rounds_view *rounds)
+{
+    rounds->json = at->json;
+    MEMBER(at, rounds, total, NEED_REQUIRED);
+    MEMBER(at, rounds, counted, NEED_REQUIRED);
+    MEMBER_ARRAY(at, &rounds->counts, evidence, count, NEED_REQUIRED, read_count);
+}
+
 static void read_result(const struct place *at, void *item)
 {
     struct result_view *result = item;
@@ -61,6 +85,9 @@ static void read_result(const struct place *at, void *item)
                 result->verdict == VERDICT_SKIP ? NEED_ADVERSE : NEED_OPTIONAL, gap_class_word,
                 GAP_INCONCLUSIVE);
     MEMBER(at, result, remedy, NEED_OPTIONAL);
+    MEMBER(at, result, refused, NEED_OPTIONAL);
+    MEMBER(at, result, uncaught, NEED_OPTIONAL);
+    MEMBER_OBJECT(at, result, rounds, NEED_OPTIONAL, read_rounds);
     MEMBER_ARRAY(at, result, checks, check_count, NEED_REQUIRED, read_check);
     MEMBER_JSON(at, result, trace, NEED_REQUIRED, json_type_array);
     MEMBER(at, result, reproduce, NEED_REQUIRED);
@@ -123,6 +150,14 @@ static void read_outcome(const struct place *at, struct acceptance_view *accepta
         acceptance->outcome = ACCEPTANCE_NONE;
 }
 
+static void read_cause(const struct place *at, void *item)
+{
+    struct cause_view *cause = item;
+
+    MEMBER(at, cause, rule, NEED_REQUIRED);
+    MEMBER(at, cause, reason, NEED_REQUIRED);
+}
+
 static void read_required_rules(const struct place *at, struct acceptance_view *acceptance,
                                 enum need need)
 {
@@ -130,6 +165,8 @@ static void read_required_rules(const struct place *at, struct acceptance_view *
     MEMBER(at, acceptance, missing, need);
     MEMBER(at, acceptance, unsupported, need);
     MEMBER_ARRAY(at, &acceptance->gaps, not_judged, count, need, read_gap);
+    MEMBER(at, acceptance, left_out, NEED_OPTIONAL);
+    MEMBER_ARRAY(at, acceptance, refused, refused_count, NEED_OPTIONAL, read_cause);
 }
 
 /* That of a run which reached no unit has no rules. */
@@ -143,6 +180,8 @@ static void read_acceptance(const struct place *at, struct acceptance_view *acce
     read_required_rules(at, acceptance, need);
     MEMBER(at, acceptance, broken, need);
     MEMBER(at, acceptance, waived, need);
+    MEMBER_ARRAY(at, acceptance, unobservable, unobservable_count, NEED_OPTIONAL, read_cause);
+    MEMBER_ARRAY(at, &acceptance->counts, evidence, count, NEED_OPTIONAL, read_count);
 }
 
 static void read_forecast(const struct place *at, struct acceptance_view *acceptance)
@@ -212,6 +251,7 @@ static void read_all_but_results(const struct place *at, struct unit_view *unit)
     MEMBER_ARRAY(at, unit, stale_waivers, stale_waiver_count, NEED_OPTIONAL, read_stale_waiver);
     MEMBER(at, unit, error, NEED_ADVERSE);
     MEMBER(at, unit, left_behind, NEED_ADVERSE);
+    MEMBER(at, unit, first_format, NEED_COSMETIC);
     MEMBER(at, unit, interrupted, NEED_ADVERSE);
     MEMBER(at, unit, intrusion, NEED_ADVERSE);
     MEMBER(at, unit, strict, NEED_ADVERSE);
@@ -227,20 +267,34 @@ static void read_results(const struct place *at, struct unit_view *unit)
     MEMBER_ARRAY(at, unit, results, result_count, NEED_REQUIRED, read_result);
 }
 
+static void free_acceptance(struct acceptance_view *acceptance)
+{
+    free(acceptance->gaps.not_judged);
+    free(acceptance->refused);
+    free(acceptance->unobservable);
+    free(acceptance->counts.evidence);
+}
+
+static void free_parts(struct result_view *result)
+{
+    free(result->checks);
+    free(result->rounds.counts.evidence);
+}
+
 static void free_all_but_results(struct unit_view *unit)
 {
     free(unit->broken_rules);
     free(unit->stale_waivers);
     free(unit->coverage.gaps.not_judged);
-    free(unit->acceptance.gaps.not_judged);
+    free_acceptance(&unit->acceptance);
     free(unit->probe.coverage.gaps.not_judged);
-    free(unit->probe.acceptance.gaps.not_judged);
+    free_acceptance(&unit->probe.acceptance);
 }
 
 static void free_results(struct unit_view *unit)
 {
     for (size_t i = 0; i < unit->result_count; i++)
-        free(unit->results[i].checks);
+        free_parts(&unit->results[i]);
     free(unit->results);
 }
 
@@ -355,7 +409,7 @@ struct result_view view_of_result(json_object *json)
 
 void view_free_result(struct result_view *result)
 {
-    free(result->checks);
+    free_parts(result);
     json_object_put(result->json);
 }
 

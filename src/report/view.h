@@ -28,7 +28,7 @@ struct event_view {
     const char *event;
     enum event_kind kind; /* or EVENT_KIND_COUNT */
     int64_t tag;
-    const char *function;
+    const char *function, *label, *cdb;
     int64_t response;
 };
 
@@ -43,6 +43,26 @@ struct check_view {
     int64_t trace_index;
 };
 
+/* An item of "evidence". Only that of an acceptance has the last three. */
+struct count_view {
+    const char *rule;
+    int64_t tries, breaches;
+    const char *in;
+    int64_t required; /* or UNKNOWN */
+    const char *name;
+};
+
+struct counts_view {
+    struct count_view *evidence;
+    size_t count;
+};
+
+struct rounds_view {
+    json_object *json;
+    int64_t total, counted;
+    struct counts_view counts;
+};
+
 struct result_view {
     json_object *json;
     const char *id;
@@ -53,6 +73,9 @@ struct result_view {
     enum gap_class skip_class; /* GAP_INCONCLUSIVE if it has none */
     bool class_is_inferred;    /* from the reason, with the remedy */
     const char *remedy;
+    const char *refused;
+    bool uncaught;
+    struct rounds_view rounds;
     const char *reproduce;
     struct check_view *checks;
     size_t check_count;
@@ -91,12 +114,21 @@ struct coverage_view {
     struct gaps_view gaps;
 };
 
+/* A rule, and why it is listed. */
+struct cause_view {
+    const char *rule, *reason;
+};
+
 struct acceptance_view {
     json_object *json;
     enum acceptance outcome; /* a probe's has none */
     struct texts required;
     struct texts rules, missing, unsupported, broken, waived;
     struct gaps_view gaps;
+    struct texts left_out;
+    struct cause_view *refused, *unobservable;
+    size_t refused_count, unobservable_count;
+    struct counts_view counts;
 };
 
 struct device_view {
@@ -142,6 +174,7 @@ struct unit_view {
     const char *error;
     bool error_names_path; /* it starts with the first path */
     const char *left_behind;
+    const char *first_format; /* if that was before 1.3 */
     bool interrupted;
     const char *intrusion;
     bool strict;

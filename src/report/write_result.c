@@ -213,9 +213,24 @@ json_object *write_result_verdict(const struct result *result)
         js_put_text(item, "skip_class", skip_class_word(result->skip_class));
     if (result->verdict == VERDICT_SKIP && result->remedy)
         js_put_text(item, "remedy", result->remedy);
+    if (result->verdict == VERDICT_SKIP && result->refused)
+        js_put_text(item, "refused", result->refused);
     if (result->rounds.total)
         put_rounds(item, &result->rounds);
     return item;
+}
+
+/* A way of holding that --hold has ruled out might have caught a command. */
+static bool tried_each_way(const struct settings *settings, const struct scenario *scenario)
+{
+    return !settings->way || scenario->ways == 1U << settings->way;
+}
+
+/* The thousands of events of a round that went well prove nothing that its count does not. */
+static bool keeps_trace(const struct result *result, enum verdict least)
+{
+    return result->verdict >= least &&
+           (!result->rounds.total || result->verdict > VERDICT_INCONCLUSIVE);
 }
 
 json_object *write_result(const struct campaign *campaign, const struct result *result,
@@ -238,13 +253,15 @@ json_object *write_result(const struct campaign *campaign, const struct result *
         put_scenario(item, attempt);
     if (attempt && attempt->way)
         put_hold(item, result);
+    if (result_is_uncaught(result) && tried_each_way(campaign->unit.settings, result->scenario))
+        js_put_flag(item, "uncaught", true);
     put_tries(item, result);
 
     json_object *checks = js_put(item, "checks", json_object_new_array());
     json_object *events = js_put(item, "trace", json_object_new_array());
     if (attempt)
         add_checks(checks, result_ruling(result), &attempt->facts);
-    if (attempt && result->verdict >= least)
+    if (attempt && keeps_trace(result, least))
         add_events(events, &attempt->trace);
     js_put_text(item, "reproduce", command);
     free(command);

@@ -53,6 +53,33 @@ static void put_access_states(json_object *object, const struct device *device)
     }
 }
 
+/* `nexuses` are those that took part. */
+static void put_ports(json_object *device, const struct unit *unit, unsigned nexuses)
+{
+    const struct claims *claims = &unit->claims;
+    unsigned paths = 0;
+
+    if (!claims->port_count)
+        return;
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
+        if (nexuses & NEXUS_BIT(nexus))
+            paths |= 1U << device_path_index(unit->device, nexus);
+
+    json_object *items = js_put(device, "target_ports", json_object_new_array());
+    for (const struct target_port *port = claims->ports; port < claims->ports + claims->port_count;
+         port++) {
+        json_object *item = js_append(items);
+
+        js_put_number(item, "port", port->number);
+        if (port->name)
+            js_put_text(item, "name", port->name);
+        if (port->state)
+            js_put_text(item, "state", port->state);
+        if (port->paths || !claims->has_unknown_port)
+            js_put_flag(item, "tested", port->paths & paths);
+    }
+}
+
 static void put_notes(json_object *object, const struct notes *notes)
 {
     json_object *items = js_put(object, "notes", json_object_new_array());
@@ -97,6 +124,7 @@ json_object *write_unit(const struct unit *unit)
     put_claims(device, claims);
     put_mode_pages(device, &claims->mode_pages);
     put_access_states(device, unit->device);
+    put_ports(device, unit, unit_nexuses(unit));
     put_notes(item, &unit->notes);
 
     json_object *initiators = js_put(item, "initiators", json_object_new_object());
@@ -136,6 +164,19 @@ static bool has_check(const struct result *result, const struct rule *rule, enum
     return false;
 }
 
+/* Few rounds are kept, so a rule that is broken in one may have no check. */
+static bool has_counted_breach(const struct result *result, const struct rule *rule,
+                               const struct facts *facts, enum verdict verdict)
+{
+    for (size_t i = 0; i < result->rounds.rule_count; i++)
+        if (result->rounds.rules[i].rule == rule && result->rounds.rules[i].breaches)
+            return !has_check(result, rule, VERDICT_FAIL) &&
+                   !has_check(result, rule, VERDICT_WARN) &&
+                   verdict ==
+                       (rule_level(rule, facts) == LEVEL_SHALL ? VERDICT_FAIL : VERDICT_WARN);
+    return false;
+}
+
 static void add_broken_rules(json_object *rules, const struct campaign *campaign,
                              enum verdict verdict)
 {
@@ -146,7 +187,9 @@ static void add_broken_rules(json_object *rules, const struct campaign *campaign
         int64_t count = 0;
 
         for (size_t j = 0; j < campaign->result_count; j++)
-            count += has_check(&campaign->results[j], rule, verdict);
+            count += has_check(&campaign->results[j], rule, verdict) ||
+                     has_counted_breach(&campaign->results[j], rule, &campaign->unit.claims.facts,
+                                        verdict);
         if (!count)
             continue;
 
@@ -176,10 +219,23 @@ static void put_load(json_object *item, const struct result *results, size_t cou
     js_put_seconds(js_ensure(item, "load"), "seconds", sum.duration);
 }
 
+/* There may be more paths than any scenario has initiators. */
+static unsigned find_used_nexuses(const struct campaign *campaign)
+{
+    unsigned nexuses = NEXUS_BIT(NEXUS_A);
+
+    for (size_t i = 0; i < campaign->result_count; i++)
+        if (campaign->results[i].verdict != VERDICT_SKIP)
+            nexuses |= scenario_nexuses(campaign->results[i].scenario);
+    return nexuses & unit_nexuses(&campaign->unit);
+}
+
 static json_object *write_all_but_results(const struct campaign *campaign)
 {
     json_object *item = write_unit(&campaign->unit);
 
+    if (campaign->result_count)
+        put_ports(js_get(item, "device"), &campaign->unit, find_used_nexuses(campaign));
     put_summary(item, campaign->results, campaign->result_count);
     add_broken_rules(js_get(item, "broken_rules"), campaign, VERDICT_FAIL);
     add_broken_rules(js_get(item, "broken_rules"), campaign, VERDICT_WARN);

@@ -17,6 +17,11 @@ static struct skip because(enum skip_class class, char *reason)
     return (struct skip){.reason = reason, .class = class};
 }
 
+static struct skip for_refusal(const char *refused, enum skip_class class, char *reason)
+{
+    return (struct skip){.reason = reason, .class = class, .refused = refused};
+}
+
 static struct skip without(const char *remedy, char *reason)
 {
     return (struct skip){.reason = reason, .class = SKIP_OPTION, .remedy = remedy};
@@ -90,7 +95,9 @@ static struct skip check_function(const struct unit *unit, enum function functio
     char *reason = xasprintf("%s cannot be sent: %s", function_name(function), refusal.reason);
     if (refusal.cause == REFUSED_WITHOUT_ADAPTER)
         return without("--adapter", reason);
-    return because(refusal.cause == REFUSED_BY_TARGET ? SKIP_UNIT : SKIP_TRANSPORT, reason);
+    if (refusal.cause == REFUSED_BY_TARGET)
+        return for_refusal(function_word(function), SKIP_UNIT, reason);
+    return because(SKIP_TRANSPORT, reason);
 }
 
 static struct skip check_nexuses(const struct scenario *scenario, const struct unit *unit)
@@ -194,11 +201,19 @@ static struct skip check_reservations(const struct scenario *scenario, const str
     if (claims->unread_reservations && (uses_keys || uses_any(scenario, function_powers_on) ||
                                         scenario_any_step(scenario, reserves_6)))
         return unknown(xstrdup(claims->unread_reservations));
-    if (obstacle)
-        return because(SKIP_DEPENDS, xstrdup(obstacle));
-    if (uses_keys && !claims->has_reservations)
-        return because(SKIP_UNIT, xstrdup("the unit has no persistent reservations"));
-    return NO_SKIP;
+    return obstacle ? because(SKIP_DEPENDS, xstrdup(obstacle)) : NO_SKIP;
+}
+
+/* No flag helps with this, so it comes before any that is missing. */
+static struct skip check_has_reservations(const struct scenario *scenario, const struct unit *unit)
+{
+    const struct claims *claims = &unit->claims;
+
+    if (claims->has_reservations || claims->unread_reservations || claims->reserved_by_other ||
+        !scenario_any_step(scenario, step_uses_reservations))
+        return NO_SKIP;
+    return for_refusal(verb_word(VERB_REGISTER), SKIP_UNIT,
+                       xstrdup("the unit has no persistent reservations"));
 }
 
 static struct skip check_shared_resets(const struct scenario *scenario, const struct unit *unit)
@@ -217,8 +232,8 @@ static struct skip check_shared_resets(const struct scenario *scenario, const st
 struct skip skip_scenario(const struct runner *runner, const struct scenario *scenario)
 {
     static struct skip (*const checks[])(const struct scenario *, const struct unit *) = {
-        check_transport, check_events,       check_claims,
-        check_options,   check_reservations, check_shared_resets};
+        check_has_reservations, check_transport,    check_events,       check_claims,
+        check_options,          check_reservations, check_shared_resets};
     const struct scratch *scratch = &runner->safety->scratch;
 
     for (size_t i = 0; i < COUNT_OF(checks); i++) {
@@ -305,8 +320,10 @@ static struct skip try_function(struct runner *runner, enum function function)
 {
     bool mandatory = catalogue_requires(runner->catalogue, function, &runner->unit->claims.facts);
     char *refusal = trials_refusal(&runner->trials, runner->unit, function);
+    const struct request *trial = runner->trials.of[function];
 
-    return because(mandatory || !runner->trials.of[function] ? SKIP_DEPENDS : SKIP_UNIT, refusal);
+    return for_refusal(trial && trial->answers ? function_word(function) : NULL,
+                       mandatory || !trial ? SKIP_DEPENDS : SKIP_UNIT, refusal);
 }
 
 static bool speaks_of_refusal(const struct step *step)
@@ -344,7 +361,7 @@ static struct skip try_command(struct runner *runner, const struct step *step)
                             : NULL;
 
     if (!unclear)
-        return because(SKIP_UNIT, refusal);
+        return for_refusal(step_feature(step), SKIP_UNIT, refusal);
     free(refusal);
     return unknown(unclear);
 }
@@ -424,5 +441,6 @@ bool skip_apply(struct skip skip, struct result *result)
     result_decide(result, skip.is_error ? VERDICT_ERROR : VERDICT_SKIP, skip.reason);
     result->skip_class = skip.class;
     result->remedy = skip.remedy;
+    result->refused = skip.refused;
     return true;
 }

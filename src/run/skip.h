@@ -8,8 +8,9 @@
 struct skip {
     char *reason; /* NULL if there is no skip; else the caller frees it */
     enum skip_class class;
-    const char *remedy; /* as in struct result */
-    bool is_error;      /* the unit gave no clear answer, so it is not known whether it could run */
+    const char *remedy;  /* as in struct result */
+    const char *refused; /* the same */
+    bool is_error; /* the unit gave no clear answer, so it is not known whether it could run */
 };
 
 /* What is known without sending anything. */

@@ -488,3 +488,10 @@ bool step_is_action(const struct step *step)
            (step->during[0] ||
             !expectation_allows(&step->expectation, STATUS_GOOD, (struct sense){0}));
 }
+
+const char *step_feature(const struct step *step)
+{
+    if (step->verb == VERB_TMF)
+        return function_word(step->function);
+    return step->data_command ? step->data_command->word : verb_word(step->verb);
+}

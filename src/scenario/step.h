@@ -73,5 +73,7 @@ bool step_writes(const struct step *step);
 bool step_follows_data(const struct step *step, const char *label);
 bool step_needs_dataloss(const struct step *step);
 bool step_uses_reservations(const struct step *step);
+/* The word for what it asks of the unit: its function, its cmd=, or else its verb. */
+const char *step_feature(const struct step *step);
 
 #endif

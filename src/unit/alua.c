@@ -17,6 +17,7 @@ enum {
     GROUP_AT_ID = 2,
     GROUP_AT_PORT_COUNT = 7,
     PORT_SIZE = 4,
+    PORT_AT_NUMBER = 2,
     STATE_MASK = 0x0f,
     STATE_STANDBY = 0x2,
     STATE_UNAVAILABLE = 0x3,
@@ -57,6 +58,23 @@ static int read_state(struct unit *unit, int nexus)
         if (sg_get_unaligned_be16(list->bytes + at + GROUP_AT_ID) == group)
             return list->bytes[at] & STATE_MASK;
     return UNKNOWN;
+}
+
+void alua_read_ports(struct unit *unit)
+{
+    const struct request *report = ask(unit, NEXUS_A, command_report_port_groups(LIST_LIMIT));
+    const struct buffer *list = &report->in;
+
+    for (size_t at = LIST_HEADER_SIZE;
+         request_succeeded(report) && at + GROUP_SIZE <= list->length;) {
+        const uint8_t *group = list->bytes + at;
+
+        at += GROUP_SIZE;
+        for (int i = 0; i < group[GROUP_AT_PORT_COUNT] && at + PORT_SIZE <= list->length;
+             i++, at += PORT_SIZE)
+            claims_port(&unit->claims, sg_get_unaligned_be16(list->bytes + at + PORT_AT_NUMBER))
+                ->state = state_words[group[0] & STATE_MASK];
+    }
 }
 
 static bool note_state(struct path *path, int state)

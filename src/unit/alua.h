@@ -9,5 +9,7 @@
 char *alua_choose_paths(struct device *device, const struct settings *settings);
 /* Notes the state of the path that the nexus takes. Returns whether it can reach the medium. */
 bool alua_read_state(struct unit *unit, int nexus, struct path *path);
+/* Adds the ports of each group to the claims, with its state. */
+void alua_read_ports(struct unit *unit);
 
 #endif

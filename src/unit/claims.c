@@ -51,8 +51,21 @@ const char *claims_unread(const struct claims *claims)
     return claims->unread_policies ? claims->unread_policies : claims->unread_functions;
 }
 
+struct target_port *claims_port(struct claims *claims, int number)
+{
+    for (size_t i = 0; i < claims->port_count; i++)
+        if (claims->ports[i].number == number)
+            return &claims->ports[i];
+    claims->ports = array_grow(claims->ports, claims->port_count, sizeof *claims->ports);
+    claims->ports[claims->port_count] = (struct target_port){.number = number};
+    return &claims->ports[claims->port_count++];
+}
+
 void claims_free(struct claims *claims)
 {
+    for (size_t i = 0; i < claims->port_count; i++)
+        free(claims->ports[i].name);
+    free(claims->ports);
     free(claims->vendor);
     free(claims->product);
     free(claims->revision);

@@ -26,6 +26,13 @@ struct limits {
     struct copier copier;
 };
 
+struct target_port {
+    int number;        /* its relative target port identifier */
+    char *name;        /* or NULL */
+    const char *state; /* of its port group, or NULL */
+    unsigned paths;    /* a bit for the index of each that goes through it */
+};
+
 struct claims {
     char *vendor, *product, *revision, *serial;
     char *designators; /* of the logical unit, from VPD 83h, in hex */
@@ -37,6 +44,9 @@ struct claims {
     bool has_port_groups;  /* TPGS: it has asymmetric access states */
     bool has_copy_manager; /* 3PC */
     struct limits limits;
+    struct target_port *ports; /* once ports.h has asked */
+    size_t port_count;
+    bool has_unknown_port; /* a path does not say which of them it goes through */
 
     struct buffer policies;   /* the body of VPD 87h, borrowed from the base trace */
     struct buffer mode_pages; /* the current values, as nexus A found them */
@@ -65,6 +75,8 @@ struct claims {
 enum policy claims_policy(const struct claims *claims, int page);
 /* Whether other logical units share a page that the tester changes. They may share resets too. */
 bool claims_shares_state(const struct claims *claims);
+/* Adds the port if it is new. That moves the others. */
+struct target_port *claims_port(struct claims *claims, int number);
 /* What tells the unit from any other. The caller frees. */
 char *claims_identity(const struct claims *claims);
 /* Any one of the `unread` texts, or NULL. */

@@ -9,6 +9,7 @@ libtmfcheck_a_SOURCES += \
 	src/unit/luns.c src/unit/luns.h \
 	src/unit/modes.c src/unit/modes.h \
 	src/unit/other_hosts.c src/unit/other_hosts.h \
+	src/unit/ports.c src/unit/ports.h \
 	src/unit/probe.c src/unit/probe.h \
 	src/unit/redo.c src/unit/redo.h \
 	src/unit/reservations.c src/unit/reservations.h \

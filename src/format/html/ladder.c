@@ -219,28 +219,42 @@ static void add_wire(struct buffer *page, json_object *event)
     }
 }
 
+static void add_event(struct buffer *page, const struct breach *breach, size_t index)
+{
+    struct event_view event = view_event(&breach->result, index);
+
+    markup(page, ladder_decides(&breach->check, index) ? "<tr class='marked'>" : "<tr>");
+    markup(page, "<td>%f</td><td>%s</td><td>%s</td><td>", (double)event.time_us / MILLISECOND,
+           event.nexus, event.event);
+    if (event.tag != UNKNOWN)
+        markup(page, "%x", (unsigned)event.tag);
+    markup(page, "</td><td>");
+    add_wire(page, event.json);
+    markup(page, "</td></tr>\n");
+}
+
 void html_trace(struct buffer *page, const struct breach *breach)
 {
     size_t count = breach->result.event_count;
+    bool is_whole = count <= LADDER_LONGEST_WHOLE;
 
     if (!count)
         return;
-    markup(page, "<details class='trace'><summary>The whole trace, with tags, CDBs and sense (");
+
+    struct ladder ladder = ladder_make(&breach->result, &breach->check, LADDER_WHOLE);
+    markup(page, "<details class='trace'><summary>%s, with tags, CDBs and sense (%s",
+           is_whole ? "The whole trace" : "The trace around the evidence",
+           is_whole ? "" : "the JSON report has all ");
     markup_count(page, count, "event");
     markup(page, ")</summary><div class='scroll'><table>\n"
                  "<tr><th>ms</th><th>Nexus</th><th>Event</th><th>Tag</th><th>On the wire, in "
                  "hex</th></tr>\n");
-    for (size_t i = 0; i < count; i++) {
-        struct event_view event = view_event(&breach->result, i);
-
-        markup(page, ladder_decides(&breach->check, i) ? "<tr class='marked'>" : "<tr>");
-        markup(page, "<td>%f</td><td>%s</td><td>%s</td><td>", (double)event.time_us / MILLISECOND,
-               event.nexus, event.event);
-        if (event.tag != UNKNOWN)
-            markup(page, "%x", (unsigned)event.tag);
-        markup(page, "</td><td>");
-        add_wire(page, event.json);
-        markup(page, "</td></tr>\n");
+    for (const struct rung *rung = ladder.rungs; rung < ladder.rungs + ladder.count; rung++) {
+        if (rung->line == RUNG_GAP)
+            markup(page, "<tr><td></td><td></td><td colspan='3'>%s</td></tr>\n", rung->text);
+        else
+            add_event(page, breach, rung->index);
     }
     markup(page, "</table></div></details>\n");
+    ladder_free(&ladder);
 }

@@ -35,6 +35,13 @@ void html_results_outcome(struct buffer *page, const struct summary *summary, co
     markup(page, "</section>\n");
 }
 
+static const char *describe_demand(const struct acceptance_view *acceptance, const char *rule)
+{
+    if (report_find_cause(acceptance->unobservable, acceptance->unobservable_count, rule))
+        return " (required, and unobservable)";
+    return texts_have(&acceptance->missing, rule) ? " (required)" : "";
+}
+
 void html_results_gaps(struct buffer *page, const struct unit_view *unit)
 {
     const struct gaps_view *gaps = &unit->coverage.gaps;
@@ -45,8 +52,8 @@ void html_results_gaps(struct buffer *page, const struct unit_view *unit)
                  "<tr><th>Rule</th><th>Level</th><th>Class</th><th>Why</th></tr>\n");
     for (const struct gap_view *gap = gaps->not_judged; gap < gaps->not_judged + gaps->count; gap++)
         markup(page, "<tr><td><code>%s</code>%s</td><td>%s</td><td>%s</td><td>%s</td></tr>\n",
-               gap->rule, texts_have(&unit->acceptance.missing, gap->rule) ? " (required)" : "",
-               gap->level, gap->class, gap->reason);
+               gap->rule, describe_demand(&unit->acceptance, gap->rule), gap->level, gap->class,
+               gap->reason);
     markup(page, "</table></div>\n");
 }
 

@@ -37,6 +37,15 @@ static void note_unmet_setup(struct judgement *judgement, const struct step *ste
         judgement_raise(judgement, VERDICT_INCONCLUSIVE, xstrdup(observed));
 }
 
+/* Whether the step is judged by the unit's answer to what it sends. */
+static bool is_answered(const struct step *step)
+{
+    const struct expectation *expected = &step->expectation;
+
+    return !step_observes(step) && !expectation_has(expected, TERM_AS_REPORTED) &&
+           (expected->subject == SUBJECT_STATUS || expected->subject == SUBJECT_RESPONSE);
+}
+
 /* Returns whether the steps after this one can still be trusted. */
 static bool judge_expectation(struct judgement *judgement, size_t index)
 {
@@ -56,6 +65,8 @@ static bool judge_expectation(struct judgement *judgement, size_t index)
         (observation.outcome == OUTCOME_BROKEN && later_steps_are_valid(judgement->attempt, index));
 
     judgement->lacks_proof |= observation.outcome == OUTCOME_UNPROVED;
+    if (observation.outcome == OUTCOME_UNSUPPORTED && is_answered(step))
+        judgement->ruling.refused = step_feature(step);
     if (step->rule && observation.outcome != OUTCOME_REFERRED)
         judgement_add_check(judgement, step->rule, step->line, step->expectation.text,
                             &observation);

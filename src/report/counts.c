@@ -1,0 +1,81 @@
+#include "report/counts.h"
+
+#include "util/words.h"
+
+#include <string.h>
+#include <sys/param.h>
+
+/* A stored count may be any number. */
+static int64_t add(int64_t sum, int64_t count)
+{
+    return sum + MIN(MAX(count, 0), INT64_MAX - sum);
+}
+
+struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within)
+{
+    struct count_view sum = {.rule = rule};
+
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct counts_view *counts = &unit->results[i].rounds.counts;
+
+        if (!counts->count || (within && !word_matches(within, unit->results[i].id)))
+            continue;
+        for (size_t j = 0; j < counts->count; j++) {
+            if (strcmp(counts->evidence[j].rule, rule) != 0)
+                continue;
+            sum.tries = add(sum.tries, counts->evidence[j].tries);
+            sum.breaches = add(sum.breaches, counts->evidence[j].breaches);
+        }
+    }
+    return sum;
+}
+
+/* With NULL for `within`, any item of the rule will do. */
+static json_object *find_item(json_object *evidence, const char *rule, const char *within)
+{
+    for (size_t i = 0; i < json_object_array_length(evidence); i++) {
+        json_object *item = json_object_array_get_idx(evidence, i);
+
+        if (js_is(item, "rule", rule) && (!within || js_is(item, "in", within)))
+            return item;
+    }
+    return NULL;
+}
+
+static json_object *append_item(json_object *evidence, struct count_view sum)
+{
+    json_object *item = js_append(evidence);
+
+    js_put_text(item, "rule", sum.rule);
+    js_put_number(item, "tries", sum.tries);
+    js_put_number(item, "breaches", sum.breaches);
+    return item;
+}
+
+/* Two profiles may ask for the same rounds. */
+static void append_demand(json_object *evidence, const struct unit_view *unit,
+                          const struct demand *demand)
+{
+    json_object *item = find_item(evidence, demand->rule->id, demand->within);
+
+    if (!item)
+        item = append_item(evidence, counts_sum(unit, demand->rule->id, demand->within));
+    js_put_text(item, "in", demand->within);
+    js_put_number(item, "required", MAX(js_number(item, "required"), demand->rounds));
+    if (demand->counted)
+        js_put_text(item, "name", demand->counted);
+}
+
+void counts_append(json_object *evidence, const struct unit_view *unit,
+                   const struct requirement *requirement)
+{
+    for (size_t i = 0; i < requirement->count; i++)
+        if (requirement->demands[i].rounds)
+            append_demand(evidence, unit, &requirement->demands[i]);
+    for (size_t i = 0; i < requirement->count; i++) {
+        struct count_view sum = counts_sum(unit, requirement->demands[i].rule->id, NULL);
+
+        if (sum.tries && !find_item(evidence, sum.rule, NULL))
+            append_item(evidence, sum);
+    }
+}

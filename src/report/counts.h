@@ -1,0 +1,15 @@
+/* What the rounds in the report of a unit add up to, for the rules that are required. */
+#ifndef REPORT_COUNTS_H
+#define REPORT_COUNTS_H
+
+#include "report/profile.h"
+#include "report/view.h"
+
+/* Of the results that match `within`, or with NULL of all. */
+struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within);
+/* Adds to an array "evidence" an item for each demand with rounds, and for each other rule that is
+ * required and has a count. */
+void counts_append(json_object *evidence, const struct unit_view *unit,
+                   const struct requirement *requirement);
+
+#endif

@@ -1,0 +1,332 @@
+#include "report/omission.h"
+
+#include "judge/ruling.h"
+#include "report/report.h"
+#include "util/words.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct survey {
+    const struct unit_view *unit;
+    const struct facts *claims;
+    const struct catalogue *catalogue;
+    json_object *results;  /* by id, each an array of their indexes */
+    json_object *refusals; /* by feature, a result that the unit has refused it in */
+    json_object *settled;
+    omission_taker *take;
+    void *context;
+};
+
+enum gap_class cause_class(enum cause cause)
+{
+    static const enum gap_class classes[CAUSE_COUNT] = {
+        [CAUSE_NONE] = GAP_INCONCLUSIVE,
+        [CAUSE_OTHER_VARIANT] = GAP_UNIT,
+        [CAUSE_UNIT] = GAP_UNIT,
+        [CAUSE_REFUSED] = GAP_UNIT,
+        [CAUSE_REFUSED_MANDATORY] = GAP_DEPENDS,
+        [CAUSE_DEPENDS] = GAP_DEPENDS,
+        [CAUSE_TRANSPORT] = GAP_TRANSPORT,
+        [CAUSE_UNCAUGHT] = GAP_INCONCLUSIVE,
+        [CAUSE_NOT_SELECTED] = GAP_OPTION,
+        [CAUSE_INCONCLUSIVE] = GAP_INCONCLUSIVE,
+        [CAUSE_OPTION] = GAP_OPTION,
+    };
+
+    return classes[cause];
+}
+
+/* Takes over `reason`. */
+static struct omission gap_with(enum cause cause, char *reason, const char *remedy)
+{
+    return (struct omission){.cause = cause, .reason = reason, .remedy = remedy};
+}
+
+static struct omission gap(enum cause cause, const char *reason, const char *remedy)
+{
+    return gap_with(cause, xstrdup(reason), remedy);
+}
+
+static struct omission gap_of_condition(enum cause cause, const struct condition *unmet,
+                                        const struct facts *facts)
+{
+    char *explanation = condition_explain(unmet, facts);
+    struct omission made = gap_with(cause, xasprintf("needs %s", explanation), NULL);
+
+    free(explanation);
+    return made;
+}
+
+struct omission omission_of_unbound(const struct rule *rule, const struct facts *facts)
+{
+    const struct condition *unmet = conditions_unmet(&rule->binds, facts);
+
+    return unmet && facts->value[unmet->fact] != UNKNOWN
+               ? gap_of_condition(CAUSE_UNIT, unmet, facts)
+               : (struct omission){0};
+}
+
+/* These flags put more than the unit's data at risk, or need more than the unit. */
+static bool is_extra_flag(const char *remedy)
+{
+    static const char *const flags[] = {"--hazardous", "--force", "--adapter", "--event",
+                                        "--second-lun"};
+
+    for (size_t i = 0; i < COUNT_OF(flags); i++)
+        if (strcmp(remedy, flags[i]) == 0)
+            return true;
+    return false;
+}
+
+static bool needs_equipment(const struct step *step)
+{
+    return step->lun == LUN_SECOND || function_is_lab_event(step->function);
+}
+
+static struct omission gap_of_skip(const struct result_view *result)
+{
+    static const enum cause causes[] = {[GAP_UNIT] = CAUSE_UNIT,
+                                        [GAP_TRANSPORT] = CAUSE_TRANSPORT,
+                                        [GAP_OPTION] = CAUSE_OPTION,
+                                        [GAP_DEPENDS] = CAUSE_DEPENDS,
+                                        [GAP_INCONCLUSIVE] = CAUSE_INCONCLUSIVE};
+    struct omission found = gap(causes[result->skip_class], result->reason, result->remedy);
+
+    if (*result->refused && found.cause == CAUSE_UNIT)
+        found.cause = CAUSE_REFUSED;
+    if (*result->refused && found.cause == CAUSE_DEPENDS)
+        found.cause = CAUSE_REFUSED_MANDATORY;
+    found.has_not_run = found.cause == CAUSE_OPTION;
+    found.is_extra = found.has_not_run && is_extra_flag(result->remedy);
+    return found;
+}
+
+/* No flag helps a scenario that needs what the unit has refused in all others. Else NULL. */
+static const struct result_view *find_refusal(const struct survey *survey,
+                                              const struct scenario *scenario)
+{
+    const struct result_view *refusal = NULL;
+
+    for (size_t i = 0; !refusal && i < scenario->step_count; i++)
+        refusal = js_pointer(survey->refusals, step_feature(&scenario->steps[i]));
+    return refusal;
+}
+
+/* A unit that claims a model without the function, such as the basic one, only lacks it. */
+static bool is_disclaimed(const struct survey *survey, const char *feature)
+{
+    for (size_t i = 0; *feature && i < survey->catalogue->count; i++) {
+        const struct rule *rule = survey->catalogue->rules[i];
+
+        if (rule->required_function && strcmp(function_word(rule->required_function), feature) == 0)
+            return conditions_unmet(&rule->binds, survey->claims);
+    }
+    return false;
+}
+
+static struct omission gap_of_skipped(const struct survey *survey, const struct scenario *scenario,
+                                      const struct result_view *result)
+{
+    const struct result_view *lack = NULL;
+
+    if (result->skip_class == GAP_OPTION && is_extra_flag(result->remedy))
+        lack = find_refusal(survey, scenario);
+    else if (result->skip_class == GAP_UNIT && is_disclaimed(survey, result->refused))
+        lack = result;
+    return lack ? gap(CAUSE_UNIT, lack->reason, NULL) : gap_of_skip(result);
+}
+
+static struct omission gap_of_absence(const struct unit_view *unit, const struct scenario *scenario)
+{
+    const char *error = report_unit_error(unit);
+    struct omission found = error
+                                ? gap(CAUSE_INCONCLUSIVE, error, NULL)
+                                : gap(CAUSE_NOT_SELECTED, "its scenarios were not run",
+                                      *unit->first_format ? REMEDY_NEW_RUN : REMEDY_ALL_SCENARIOS);
+
+    found.has_not_run = true;
+    found.is_extra = scenario->hazardous || scenario_any_step(scenario, needs_equipment);
+    return found;
+}
+
+static bool lacks_path(const struct device_view *device, int nexus)
+{
+    return !device->shares_paths && (size_t)nexus >= device->paths.count;
+}
+
+/* Why a result that is no skip leaves a rule of its scenario unjudged. */
+static struct omission gap_of_result(const struct unit_view *unit, const struct result_view *result,
+                                     const struct rule *rule, int nexus)
+{
+    if (!verdict_is_judged(result->verdict))
+        return gap(result->uncaught && result->verdict == VERDICT_INCONCLUSIVE ? CAUSE_UNCAUGHT
+                                                                               : CAUSE_INCONCLUSIVE,
+                   result->reason, NULL);
+    if (lacks_path(&unit->device, nexus))
+        return gap_with(CAUSE_OPTION, xasprintf("needs a path for initiator %s", nexus_name(nexus)),
+                        REMEDY_PATH);
+
+    const struct check_view *check = report_find_check(result, rule->id, VERDICT_SKIP);
+    if (check)
+        return gap(CAUSE_UNIT, check->observed, NULL);
+    if (verdict_is_finding(result->verdict))
+        return gap(CAUSE_DEPENDS, result->reason, NULL);
+    if (result->rounds.json)
+        return gap(CAUSE_UNCAUGHT, "no round under load put it to the test", NULL);
+    return unit->is_forecast
+               ? (struct omission){0}
+               : gap(CAUSE_INCONCLUSIVE, "its scenario did not come to check it", NULL);
+}
+
+/* A result that ran with another value belies a list of changeable fields that lacks this one. */
+static bool is_fixed(const struct unit_view *unit, enum field field)
+{
+    const struct device_view *device = &unit->device;
+
+    if (!device->changeable.json || texts_have(&device->changeable, field_word(field)))
+        return false;
+    for (size_t i = 0; !unit->is_forecast && i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
+        int value = result->variant.value[field];
+
+        if (value != UNKNOWN && value != device->claims.value[field] &&
+            result->verdict != VERDICT_SKIP && result->verdict != VERDICT_ERROR)
+            return false;
+    }
+    return true;
+}
+
+/* No flag helps with what the unit does not have, whatever else was given as the reason. */
+static struct omission gap_of_unit(const struct survey *survey, const struct scenario *scenario,
+                                   const struct rule *rule, const struct facts *facts)
+{
+    const struct condition *unmet = conditions_unmet(&scenario->needs, survey->claims);
+
+    if (!unmet)
+        unmet = conditions_unmet(&rule->binds, facts);
+    if (unmet && facts->value[unmet->fact] != UNKNOWN)
+        return gap_of_condition(CAUSE_UNIT, unmet, facts);
+    if (facts->value[FACT_NACA] == 1 && survey->claims->value[FACT_NORMACA] == 0)
+        return gap(CAUSE_UNIT, "needs normaca=1, and the unit has normaca=0", NULL);
+    for (enum field field = 0; field < CONTROL_FIELD_COUNT; field++) {
+        int found = survey->claims->value[field];
+
+        if (found != UNKNOWN && facts->value[field] != found && is_fixed(survey->unit, field))
+            return gap_with(CAUSE_UNIT,
+                            xasprintf("the unit's %s is fixed at %d", field_name(field), found),
+                            NULL);
+    }
+    return (struct omission){0};
+}
+
+/* A result leaves out of its variant a field that the unit does not report. */
+static bool is_of_variant(const struct result_view *result, const struct facts *variant)
+{
+    for (int fact = 0; fact < VARIABLE_FACT_COUNT; fact++)
+        if (result->variant.value[fact] != UNKNOWN &&
+            result->variant.value[fact] != variant->value[fact])
+            return false;
+    return true;
+}
+
+static const struct result_view *result_at(const struct survey *survey, const char *id,
+                                           size_t index)
+{
+    return &survey->unit->results[json_object_get_int64(js_at(survey->results, id, index))];
+}
+
+static const struct result_view *find_result(const struct survey *survey, const char *id,
+                                             const struct facts *variant)
+{
+    for (size_t i = 0; i < js_count(survey->results, id); i++) {
+        const struct result_view *result = result_at(survey, id, i);
+
+        if (is_of_variant(result, variant))
+            return result;
+    }
+    return NULL;
+}
+
+static struct omission gap_of_step(const struct survey *survey, const struct scenario *scenario,
+                                   const struct step *step, const struct facts *facts,
+                                   const struct result_view *result)
+{
+    const struct condition *unmet = conditions_unmet(&step->conditions, facts);
+
+    if (unmet && facts->value[unmet->fact] != UNKNOWN)
+        return gap_of_condition(CAUSE_OTHER_VARIANT, unmet, facts);
+
+    struct omission found = gap_of_unit(survey, scenario, step->rule, facts);
+    if (found.cause)
+        return found;
+    if (!result)
+        return gap_of_absence(survey->unit, scenario);
+    return result->verdict == VERDICT_SKIP
+               ? gap_of_skipped(survey, scenario, result)
+               : gap_of_result(survey->unit, result, step->rule, step->nexus);
+}
+
+static void survey_variant(const struct survey *survey, const struct scenario *scenario,
+                           size_t index)
+{
+    const struct step watch = {.rule = scenario->watched};
+    struct facts facts = scenario_variant(scenario, index);
+    const struct result_view *result = find_result(survey, scenario->id, &facts);
+
+    for (int fact = 0; fact < FACT_COUNT; fact++)
+        if (facts.value[fact] == UNKNOWN)
+            facts.value[fact] = survey->claims->value[fact];
+    for (size_t i = 0; i <= scenario->step_count; i++) {
+        const struct step *step = i < scenario->step_count ? &scenario->steps[i] : &watch;
+
+        if (step->rule && !js_get(survey->settled, step->rule->id))
+            survey->take(survey->context, scenario, step->rule,
+                         gap_of_step(survey, scenario, step, &facts, result));
+    }
+}
+
+/* A feature that one scenario has passed with was refused in another for some other cause, such as
+ * the type of its reservation. */
+static void forget_taken(const struct survey *survey, const struct scenario *scenario)
+{
+    bool has_passed = false;
+
+    for (size_t i = 0; i < js_count(survey->results, scenario->id); i++)
+        has_passed |= result_at(survey, scenario->id, i)->verdict == VERDICT_PASS;
+    for (size_t i = 0; has_passed && i < scenario->step_count; i++)
+        json_object_object_del(survey->refusals, step_feature(&scenario->steps[i]));
+}
+
+void omissions_find(const struct unit_view *unit, const struct library *library, const char *within,
+                    json_object *settled, omission_taker *take, void *context)
+{
+    struct survey survey = {unit,
+                            &unit->device.claims,
+                            &library->catalogue,
+                            json_object_new_object(),
+                            json_object_new_object(),
+                            settled,
+                            take,
+                            context};
+
+    for (size_t i = 0; i < unit->result_count; i++) {
+        const struct result_view *result = &unit->results[i];
+
+        json_object_array_add(js_ensure_array(survey.results, result->id),
+                              json_object_new_int64((int64_t)i));
+        if (*result->refused)
+            js_put_pointer(survey.refusals, result->refused, result);
+    }
+    for (size_t i = 0; json_object_object_length(survey.refusals) && i < library->count; i++)
+        forget_taken(&survey, &library->scenarios[i]);
+    for (size_t i = 0; i < library->count; i++) {
+        const struct scenario *scenario = &library->scenarios[i];
+        bool counts = !within || word_matches(within, scenario->id);
+
+        for (size_t j = 0; counts && j < scenario_variant_count(scenario); j++)
+            survey_variant(&survey, scenario, j);
+    }
+    json_object_put(survey.results);
+    json_object_put(survey.refusals);
+}
