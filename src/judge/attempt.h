@@ -51,6 +51,12 @@ struct recurrences {
     size_t count;
 };
 
+/* A write of an earlier round that may have landed in this one, and had the right to. */
+struct straggler {
+    uint64_t stamp; /* or 0 */
+    struct extent extent;
+};
+
 struct attempt {
     const struct scenario *scenario;
     struct facts facts;
@@ -66,7 +72,13 @@ struct attempt {
     struct doubt doubt;
     struct recurrences recurrences; /* of the attempts before it */
     moment end;                     /* its last event before the clean-up; 0 while it lasts */
-    char *error;                    /* the tool or the link failed, or the run was interrupted */
+    /* The next five are for a round. */
+    struct extent scratch; /* all the blocks that it may write */
+    struct straggler *stragglers;
+    size_t straggler_count;
+    bool loses_writes;    /* the unit has done so in a round with no action */
+    moment narrow_window; /* the note that a command window has not opened again, or 0 */
+    char *error;          /* the tool or the link failed, or the run was interrupted */
 };
 
 /* Notes that the step was not carried out, and takes over `reason`. */

@@ -89,7 +89,7 @@ static enum disposition dispose(const struct judgement *judgement, const struct 
     const struct attempt *attempt = judgement->attempt;
     enum verdict verdict = judgement->ruling.verdict;
 
-    if (verdict_is_finding(verdict))
+    if (verdict_is_finding(verdict) || (judgement->ruling.doubts_medium && !stray))
         return DISPOSITION_COUNTS;
     if (verdict == VERDICT_INCONCLUSIVE &&
         (attempt->trace.stall || attempt->doubt.kind == DOUBT_PASSES ||
@@ -152,7 +152,7 @@ struct ruling judge_attempt(const struct attempt *attempt, const struct catalogu
     struct ruling ruling = judge_trace(attempt, catalogue, NULL, NULL);
     bool is_finding = verdict_is_finding(ruling.verdict);
 
-    if ((!is_finding && ruling.verdict != VERDICT_INCONCLUSIVE) ||
+    if ((!is_finding && (ruling.verdict != VERDICT_INCONCLUSIVE || ruling.doubts_medium)) ||
         !(stray = strays_find_any(attempt, is_finding)))
         return ruling;
     ruling_free(&ruling);

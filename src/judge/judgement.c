@@ -1,5 +1,6 @@
 #include "judge/judgement.h"
 
+#include "judge/strays.h"
 #include "trace/describe.h"
 
 #include <stdlib.h>
@@ -18,6 +19,17 @@ static enum verdict verdict_of(const struct judgement *judgement, const struct r
     return rule_level(rule, facts) == LEVEL_SHALL ? VERDICT_FAIL : VERDICT_WARN;
 }
 
+/* A round has so many commands that some units give a stray answer in each. */
+static bool stands_despite_stray(const struct judgement *judgement, const struct rule *rule)
+{
+    if (!judgement->attempt->scenario->rounds || !rule_has(rule, RULE_OF_THE_MEDIUM))
+        return rule_has(rule, RULE_DESPITE_STRAYS);
+    TRACE_EACH (report, &judgement->attempt->trace)
+        if (strays_reports_own_reset(report))
+            return false;
+    return true;
+}
+
 /* Why the observation cannot be taken as it is, or NULL. */
 static const char *find_doubt(const struct judgement *judgement, const struct rule *rule,
                               const struct observation *observation)
@@ -25,7 +37,7 @@ static const char *find_doubt(const struct judgement *judgement, const struct ru
     const struct doubt *of_host = &judgement->attempt->doubt;
     bool is_broken = observation->outcome == OUTCOME_BROKEN;
     const struct trace *trace = &judgement->attempt->trace;
-    bool stands = is_broken && rule_has(rule, RULE_DESPITE_STRAYS);
+    bool stands = is_broken && stands_despite_stray(judgement, rule);
 
     if (judgement->stray && !stands)
         return judgement->stray;

@@ -9,6 +9,7 @@ libtmfcheck_a_SOURCES += \
 	src/judge/monitors/answers.c \
 	src/judge/monitors/attentions_owed.c \
 	src/judge/monitors/attentions_reported.c \
+	src/judge/monitors/block_history.c \
 	src/judge/monitors/changes.c \
 	src/judge/monitors/medium.c \
 	src/judge/monitors/monitors.c src/judge/monitors/monitors.h \
@@ -17,16 +18,20 @@ libtmfcheck_a_SOURCES += \
 	src/judge/monitors/preempts.c \
 	src/judge/monitors/queries.c \
 	src/judge/monitors/reservations.c \
+	src/judge/monitors/resources.c \
 	src/judge/monitors/tally.c src/judge/monitors/tally.h \
 	src/judge/monitors/watches.def \
+	src/judge/monitors/write_life.c src/judge/monitors/write_life.h \
 	src/judge/next_try.c src/judge/next_try.h \
 	src/judge/pending.c src/judge/pending.h \
 	src/judge/proof.c src/judge/proof.h \
 	src/judge/result.c src/judge/result.h \
+	src/judge/rounds.c src/judge/rounds.h \
 	src/judge/ruling.c src/judge/ruling.h \
 	src/judge/steps/answer.c \
 	src/judge/steps/attention.c \
 	src/judge/steps/data.c \
+	src/judge/steps/drain.c \
 	src/judge/steps/order.c \
 	src/judge/steps/outcome.c \
 	src/judge/steps/later_steps.c src/judge/steps/later_steps.h \

@@ -40,9 +40,23 @@ bool proof_stayed_silent(const struct request *task, const struct request *actio
            moment_before(action->at[EVENT_ANSWER], task->at[EVENT_QUIET]);
 }
 
+/* A command of a workload is not held. Only its abort shows where it was, if that has one cause. */
+static bool was_caught(const struct request *task, const struct request *cause)
+{
+    if (!task->in_workload || cause->in_workload || !scope_may_abort(cause, task) ||
+        !(request_ended_with(task, STATUS_TASK_ABORTED) || proof_stayed_silent(task, cause)))
+        return false;
+    TRACE_EACH (rival, task->trace)
+        if (rival != cause && scope_may_abort(rival, task))
+            return false;
+    return scope_surely_covers(cause, task);
+}
+
 bool proof_was_in_reach(const struct attempt *attempt, const struct request *task,
                         const struct request *cause)
 {
+    if (!task->at[EVENT_PLACED])
+        return was_caught(task, cause);
     return moment_before(task->at[EVENT_PLACED], cause->at[EVENT_SENT]) &&
            !moment_before(request_end(task), cause->at[EVENT_SENT]) &&
            attempt_holds_in_task_set(attempt, task) && scope_surely_covers(cause, task);

@@ -58,12 +58,17 @@ static void conclude(struct result *result)
 
 void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue)
 {
+    result_add_ruled(result, attempt, judge_attempt(attempt, catalogue));
+}
+
+void result_add_ruled(struct result *result, struct attempt *attempt, struct ruling ruling)
+{
     size_t count = result->attempt_count++;
 
     result->attempts = array_grow(result->attempts, count, sizeof(struct attempt *));
     result->rulings = array_grow(result->rulings, count, sizeof *result->rulings);
     result->attempts[count] = attempt;
-    result->rulings[count] = judge_attempt(attempt, catalogue);
+    result->rulings[count] = ruling;
     conclude(result);
 }
 

@@ -48,6 +48,8 @@ struct result {
 void result_decide(struct result *result, enum verdict verdict, char *reason);
 /* Takes over an attempt, and judges it. */
 void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue);
+/* The same for one that has been judged. It takes over the ruling too. */
+void result_add_ruled(struct result *result, struct attempt *attempt, struct ruling ruling);
 /* Gives the verdict of the attempts so far; with none, that no way of holding works. */
 void result_conclude(struct result *result);
 /* Whether a trace has grown since it was judged, as it does by a late answer. */

@@ -31,6 +31,7 @@ struct check {
     char *expected;
     char *observed;
     moment evidence; /* the event that decides it, or 0 */
+    bool is_of_other_round;
 };
 
 struct ruling {
@@ -41,6 +42,8 @@ struct ruling {
     const char *refused;        /* the step_feature() of a step that the unit refused, or NULL */
     struct check *checks;
     size_t check_count;
+    bool
+        doubts_medium; /* a write was lost, perhaps with good cause; no other try makes up for it */
     moment last_event; /* of the trace, when it was judged */
 };
 

@@ -151,7 +151,8 @@ void strays_note_recurrence(const struct attempt *attempt, struct recurrences *r
 {
     recurrences->count = 0;
     TRACE_EACH (request, &attempt->trace) {
-        if (!stray_of(attempt, request).valid || recurrences->count == RECURRENCE_LIMIT)
+        if (!stray_of(attempt, request).valid || recurrences->count == RECURRENCE_LIMIT ||
+            (request->in_workload && !strays_reports_own_reset(request)))
             continue;
 
         struct recurrence place = place_of(attempt, request);

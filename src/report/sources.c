@@ -24,6 +24,7 @@ static const struct {
      "RFC 7144, \"Internet Small Computer System Interface (iSCSI) SCSI Features Update\""},
     {"SPC-3",
      "\"SCSI Primary Commands - 3 (SPC-3)\", ISO/IEC 14776-453, in the draft T10/08-309r1"},
+    {"SBC-4", "\"SCSI Block Commands - 4 (SBC-4)\", T10/BSR INCITS 506, revision 22"},
     {"SAM,", "SCSI Architecture Model (SAM), whose text was not at hand"},
     {"SAM and SPC,", "SCSI Architecture Model (SAM), whose text was not at hand"},
     {"SPC,", "SCSI Primary Commands (SPC), in no particular version"},

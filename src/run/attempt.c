@@ -105,6 +105,10 @@ static struct attempt *new_attempt(const struct runner *runner, const struct res
     attempt->reported_functions = unit->claims.functions;
     attempt->serial = way == WAY_PARKED && unit->serial;
     attempt->recurrences = runner->recurrences;
+    attempt->loses_writes = runner->loses_writes;
+    if (scenario_any_step(result->scenario, step_loads))
+        attempt->scratch = (struct extent){runner->safety->scratch.area.lba,
+                                           runner->safety->scratch.area.blocks + SCRATCH_BLOCKS};
     attempt->absent = ~unit_possible_nexuses(unit);
     for (int nexus = NEXUS_COUNT; nexus-- > 0;)
         if (unit->nexuses[nexus].barred)
@@ -136,28 +140,31 @@ static void run_steps(struct step_context *context)
         *context->overdue = before;
 }
 
-bool attempt_run(struct runner *runner, struct result *result, enum way way, struct timing timing)
+struct attempt *attempt_make(struct runner *runner, struct result *result, enum way way,
+                             struct timing timing)
 {
     struct step_context context = {.unit = runner->unit,
                                    .scratch = &runner->safety->scratch,
                                    .ways = &runner->ways,
                                    .overdue = &runner->overdue,
+                                   .repertoire = &runner->repertoire,
                                    .absent_lun = runner->absent_lun,
                                    .timing = timing};
 
     if (!unit_recover(context.unit)) {
         result_decide(result, VERDICT_ERROR, xstrdup(context.unit->lost));
-        return false;
+        return NULL;
     }
     if (scenario_any_step(result->scenario, verifies))
         ways_measure(&runner->ways, context.unit, context.scratch);
     context.confirms_by_query = way == WAY_SLOW && has_query_task(runner);
     bool parks_in_task_set =
-        way == WAY_PARKED && ways_parks_in_task_set(&runner->ways, context.unit, context.scratch);
+        (way == WAY_PARKED || (result->scenario->rounds && runner->repertoire.parks)) &&
+        ways_parks_in_task_set(&runner->ways, context.unit, context.scratch);
 
     unsigned signs = context.unit->others.signs;
     if (!prepare_unit(runner, result))
-        return false;
+        return NULL;
     context.attempt = new_attempt(runner, result, way);
     context.attempt->parks_in_task_set = parks_in_task_set;
     kernel_audit(context.unit, NULL);
@@ -167,6 +174,5 @@ bool attempt_run(struct runner *runner, struct result *result, enum way way, str
     recover_from(runner, context.attempt);
     if (context.unit->others.signs != signs)
         blame_other_host(context.unit, context.attempt);
-    result_add(result, context.attempt, runner->catalogue);
-    return true;
+    return context.attempt;
 }

@@ -5,7 +5,8 @@
 #include "judge/result.h"
 #include "run/runner.h"
 
-/* Adds the attempt to the result, or returns false if the set-up fails, which decides it. */
-bool attempt_run(struct runner *runner, struct result *result, enum way way, struct timing timing);
+/* NULL if the set-up fails, which decides the result. The caller judges the attempt. */
+struct attempt *attempt_make(struct runner *runner, struct result *result, enum way way,
+                             struct timing timing);
 
 #endif

@@ -1,5 +1,6 @@
 #include "run/campaign.h"
 
+#include "run/load.h"
 #include "run/skip.h"
 #include "run/variant.h"
 #include "safety/killed_run.h"
@@ -9,6 +10,10 @@
 #include "unit/wait.h"
 
 #include <stdlib.h>
+
+enum {
+    STAGE_COUNT = 3,
+};
 
 char *campaign_open(struct campaign *campaign, const struct library *library, struct device *device,
                     const struct settings *settings)
@@ -39,7 +44,7 @@ char *campaign_open(struct campaign *campaign, const struct library *library, st
 }
 
 static void run_scenario(struct campaign *campaign, const struct scenario *scenario,
-                         const struct observer *observer)
+                         struct load_run *load, const struct observer *observer)
 {
     for (size_t i = 0; i < scenario_variant_count(scenario); i++) {
         if (unit_is_interrupted(&campaign->unit))
@@ -49,6 +54,10 @@ static void run_scenario(struct campaign *campaign, const struct scenario *scena
         *result = (struct result){.scenario = scenario, .variant = scenario_variant(scenario, i)};
         if (observer)
             observer->starting(observer->context, result);
+        if (scenario->rounds) {
+            load_add(load, &campaign->runner, result, observer);
+            continue;
+        }
         variant_run(&campaign->runner, result);
         if (observer)
             observer->finished(observer->context, result);
@@ -88,25 +97,45 @@ static bool must_wait(const struct campaign *campaign, const struct scenario *sc
     return may_run;
 }
 
+/* The rounds come last, and their controls first among them. */
+static int stage_of(const struct scenario *scenario)
+{
+    return !scenario->rounds ? 0 : scenario_is_control(scenario) ? 1 : 2;
+}
+
+static void run_in_stages(struct campaign *campaign, const size_t *order, size_t count,
+                          struct load_run *load, const struct observer *observer)
+{
+    for (int stage = 0; stage < STAGE_COUNT; stage++)
+        for (size_t i = 0; i < count; i++)
+            if (stage_of(&campaign->library->scenarios[order[i]]) == stage)
+                run_scenario(campaign, &campaign->library->scenarios[order[i]], load, observer);
+    load_complete(load);
+}
+
 static void run_scenarios(struct campaign *campaign, const struct observer *observer)
 {
     const struct library *library = campaign->library;
     struct unit *unit = &campaign->unit;
     size_t *order = choose_order(library->count, unit->settings->shuffle);
-    size_t waiting = 0;
+    size_t *waiting = xcalloc(library->count, sizeof *waiting);
+    size_t own_count = 0;
+    size_t waiting_count = 0;
+    struct load_run load = {0};
 
     for (size_t i = 0; i < library->count; i++) {
         if (must_wait(campaign, &library->scenarios[order[i]]))
-            order[waiting++] = order[i];
+            waiting[waiting_count++] = order[i];
         else
-            run_scenario(campaign, &library->scenarios[order[i]], observer);
+            order[own_count++] = order[i];
     }
-    if (waiting && !unit_is_interrupted(unit) && !unit->lost) {
+    run_in_stages(campaign, order, own_count, &load, observer);
+    if (waiting_count && !unit_is_interrupted(unit) && !unit->lost) {
         campaign_linger(campaign);
         turns_wait(unit, &campaign->turns, TURN_TARGET, &campaign->safety.pages);
     }
-    for (size_t i = 0; i < waiting; i++)
-        run_scenario(campaign, &library->scenarios[order[i]], observer);
+    run_in_stages(campaign, waiting, waiting_count, &load, observer);
+    free(waiting);
     free(order);
 }
 

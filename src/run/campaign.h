@@ -3,6 +3,7 @@
 #define RUN_CAMPAIGN_H
 
 #include "judge/result.h"
+#include "run/observer.h"
 #include "run/runner.h"
 #include "run/turns.h"
 #include "scenario/library.h"
@@ -20,22 +21,6 @@ struct campaign {
     bool found_remains; /* of a killed run. With --dataloss they have been removed. */
     bool interrupted;
     char *left_behind; /* what could not be put back, or NULL */
-};
-
-/* Of all the scenarios that run in rounds, so far. */
-struct load_progress {
-    int64_t rounds, commands, breaches;
-    int64_t elapsed;
-    int64_t soak; /* as the settings have it */
-};
-
-/* Hears of each result before it is worked on, once it is there, and if it is revised. */
-struct observer {
-    void (*starting)(void *context, const struct result *result);
-    void (*finished)(void *context, const struct result *result);
-    void (*revised)(void *context, const struct result *result);
-    void (*progress)(void *context, const struct load_progress *); /* each round; may be NULL */
-    void *context;
 };
 
 /* Returns NULL, or why the unit cannot be tested, which the caller frees. Either way the campaign

@@ -3,6 +3,7 @@
 #define RUN_RUNNER_H
 
 #include "run/steps/context.h"
+#include "run/steps/mix.h"
 #include "run/trials.h"
 #include "safety/safety.h"
 
@@ -13,6 +14,8 @@ struct runner {
     struct ways ways;
     struct trials trials;
     struct overdue overdue;
+    struct repertoire repertoire;
+    bool loses_writes;              /* the unit has done so in a round with no action */
     struct recurrences recurrences; /* within the variant in hand */
     char *unready;                  /* how the unit has stayed not ready, or NULL */
     unsigned racing_functions;      /* a bit for each that a hunt has seen the unit race with */

@@ -57,7 +57,7 @@ static bool needs_dataloss(const struct scenario *scenario)
 
 static bool writes(const struct step *step)
 {
-    return step_writes(step) || step->verb == VERB_MEDIUM;
+    return step_writes(step) || step->verb == VERB_MEDIUM || step_loads(step);
 }
 
 static bool reserves_6(const struct step *step)

@@ -3,6 +3,7 @@
 #include "judge/next_try.h"
 #include "judge/strays.h"
 #include "run/attempt.h"
+#include "trace/scope.h"
 #include "unit/exchange.h"
 
 enum {
@@ -36,13 +37,14 @@ static void shift_phase(struct unit *unit, unsigned commands)
 
 /* The tries of a hunt take turns: as the scheduler has it, in one segment, and with a lead of up to
  * a few round trips. Left to itself, a machine can give the same order hundreds of times. */
-static struct timing choose_timing(const struct unit *unit, const struct scenario *scenario,
-                                   unsigned try)
+struct timing tries_timing(const struct unit *unit, const struct scenario *scenario, unsigned try)
 {
     struct timing timing = {.stretch = 1U << try % tries_of[WAY_SLOW]};
 
-    timing.corked = scenario->tries && try % 3 == 1;
-    if (scenario->tries && try % 3 == 2)
+    bool hunts = scenario->tries || scenario->rounds;
+
+    timing.corked = hunts && try % 3 == 1;
+    if (hunts && try % 3 == 2)
         timing.lead = unit->round_trip * (try / 3 % LEAD_STEPS + 1) / 2;
     return timing;
 }
@@ -71,17 +73,16 @@ static bool ends_vary(const struct result *result)
     return false;
 }
 
-/* A unit that has left a request unanswered, or dropped a connection, is not made to do it again.
- */
-static bool may_repeat(const struct result *result)
+bool tries_did_no_harm(const struct attempt *attempt)
 {
-    const struct attempt *last = result->attempts[result->attempt_count - 1];
+    for (size_t i = 0; i < attempt->trace.event_count; i++) {
+        const struct event *event = &attempt->trace.events[i];
 
-    for (size_t i = 0; i < last->trace.event_count; i++)
-        if (last->trace.events[i].kind == EVENT_ABANDONED ||
-            last->trace.events[i].kind == EVENT_LINK_LOST)
+        if (event->kind == EVENT_ABANDONED ||
+            (event->kind == EVENT_LINK_LOST && !scope_explains_loss(&attempt->trace, i + 1)))
             return false;
-    return !last->error && !result->scenario->hazardous;
+    }
+    return !attempt->error;
 }
 
 /* A few tries may end alike by chance, so what an earlier hunt has seen counts too. */
@@ -91,8 +92,10 @@ static bool unit_races(const struct runner *runner, const struct result *result)
 }
 
 static void note_attempt(struct try_state *state, const struct runner *runner,
-                         const struct result *result)
+                         struct result *result, struct attempt *attempt)
 {
+    result_add(result, attempt, runner->catalogue);
+
     const struct ruling *last = &result->rulings[result->attempt_count - 1];
 
     state->disposition = last->disposition;
@@ -101,7 +104,8 @@ static void note_attempt(struct try_state *state, const struct runner *runner,
     state->rate = result_rate(result);
     state->attempts = result->attempt_count;
     state->unit_has_reset = strays_have_own_reset(&runner->recurrences);
-    state->may_repeat = may_repeat(result) && !unit_is_interrupted(runner->unit);
+    state->may_repeat = tries_did_no_harm(attempt) && !result->scenario->hazardous &&
+                        !unit_is_interrupted(runner->unit);
 }
 
 bool tries_run(struct runner *runner, struct result *result, enum way way)
@@ -119,10 +123,12 @@ bool tries_run(struct runner *runner, struct result *result, enum way way)
         if (try.purpose == TRY_TO_SETTLE && try.number >= limits.tries)
             runner->racing_functions |= scenario->needed_functions;
         shift_phase(runner->unit, try.accidents);
-        state.set_up_failed =
-            !attempt_run(runner, result, way, choose_timing(runner->unit, scenario, try.number));
-        if (!state.set_up_failed)
-            note_attempt(&state, runner, result);
+
+        struct attempt *attempt =
+            attempt_make(runner, result, way, tries_timing(runner->unit, scenario, try.number));
+        state.set_up_failed = !attempt;
+        if (attempt)
+            note_attempt(&state, runner, result, attempt);
         /* A set-up that fails takes back no finding. */
         else if (try.purpose == TRY_TO_MEASURE)
             result_conclude(result);

@@ -95,6 +95,35 @@ static void look_for_readiness(struct runner *runner)
     unit->stays_unready = false;
 }
 
+/* A serial unit would keep a whole workload waiting behind a parked write. */
+static char *find_repertoire(struct runner *runner)
+{
+    struct repertoire *found = &runner->repertoire;
+    struct unit *unit = runner->unit;
+    struct scratch *scratch = &runner->safety->scratch;
+    char *error = safety_grow_scratch(runner->safety, unit);
+
+    if (error || found->write_count)
+        return error;
+    found->read_count = 0;
+    for (int i = 0; i < data_command_count(); i++) {
+        const struct data_command *kind = data_command_at(i);
+
+        if (kind->use == BLOCKS_READ && trials_has_command(&runner->trials, unit, scratch, kind))
+            found->reads[found->read_count++] = kind;
+        if (kind->use == BLOCKS_WRITTEN && trials_has_command(&runner->trials, unit, scratch, kind))
+            found->writes[found->write_count++] = kind;
+    }
+    found->parks = !ways_obstacle(&runner->ways, unit, scratch, WAY_PARKED) && !unit->serial &&
+                   (!unit->settings->way || unit->settings->way == WAY_PARKED);
+    if (found->parks)
+        ways_parks_in_task_set(&runner->ways, unit, scratch);
+    if (found->read_count && found->write_count)
+        return NULL;
+    found->write_count = 0;
+    return xstrdup("the unit has taken no READ, or no WRITE, of the larger scratch area");
+}
+
 static struct skip prepare_once(struct runner *runner, struct result *result)
 {
     look_for_readiness(runner);
@@ -102,7 +131,11 @@ static struct skip prepare_once(struct runner *runner, struct result *result)
     char *error = runner->unready ? NULL : scratch_stamp(&runner->safety->scratch, runner->unit);
     if (error)
         return (struct skip){.reason = error, .is_error = true};
-    return skip_variant(runner, result->scenario, &result->variant);
+
+    struct skip skip = skip_variant(runner, result->scenario, &result->variant);
+    if (!skip.reason && scenario_any_step(result->scenario, step_loads))
+        error = find_repertoire(runner);
+    return error ? (struct skip){.reason = error, .is_error = true} : skip;
 }
 
 static struct skip prepare(struct runner *runner, struct result *result)
@@ -117,25 +150,34 @@ static struct skip prepare(struct runner *runner, struct result *result)
     return skip;
 }
 
-void variant_run(struct runner *runner, struct result *result)
+bool variant_can_run(struct runner *runner, struct result *result)
 {
     struct unit *unit = runner->unit;
-    size_t first = unit->trace->request_count;
 
     if (runner->failed_set_ups == FAILED_SET_UP_LIMIT && !unit->lost) {
         result_decide(result, VERDICT_ERROR,
                       xasprintf("not run: the unit was not ready for %d scenarios in a row",
                                 FAILED_SET_UP_LIMIT));
-        return;
+        return false;
     }
     runner->recurrences.count = 0;
 
     bool skipped = unit_recover(unit) && skip_apply(prepare(runner, result), result);
-    if (!unit_recover(unit))
-        result_decide(result, VERDICT_ERROR, xstrdup(unit->lost));
-    else if (!skipped && scenario_any_step(result->scenario, holds))
+    if (unit_recover(unit))
+        return !skipped;
+    result_decide(result, VERDICT_ERROR, xstrdup(unit->lost));
+    return false;
+}
+
+void variant_run(struct runner *runner, struct result *result)
+{
+    struct unit *unit = runner->unit;
+    size_t first = unit->trace->request_count;
+    bool can_run = variant_can_run(runner, result);
+
+    if (can_run && scenario_any_step(result->scenario, holds))
         try_each_way(runner, result);
-    else if (!skipped)
+    else if (can_run)
         tries_run(runner, result, WAY_NONE);
     if (unit_is_interrupted(unit) && !result->attempt_count)
         result_decide(result, VERDICT_ERROR, xstrdup(unit_interruption(unit)));

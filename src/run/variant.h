@@ -5,6 +5,8 @@
 #include "judge/result.h"
 #include "run/runner.h"
 
+/* Readies the unit for the variant. If it cannot run, the result gets its verdict. */
+bool variant_can_run(struct runner *runner, struct result *result);
 /* The result comes with its scenario and variant, and leaves with its verdict. */
 void variant_run(struct runner *runner, struct result *result);
 

@@ -52,6 +52,7 @@ static const struct {
     [TERM_OPEN] = {SUBJECT_CONNECTION, "open", "the connection still open"},
     [TERM_FIXED] = {SUBJECT_SENSE, "fixed", "sense data in fixed format"},
     [TERM_DESCRIPTOR] = {SUBJECT_SENSE, "descriptor", "sense data in descriptor format"},
+    [TERM_SPARED] = {SUBJECT_DRAIN, "spared", "each command of its workload is left alone"},
 };
 
 static const struct {

@@ -22,6 +22,7 @@ enum subject {
     SUBJECT_CONNECTION,
     SUBJECT_DATA,
     SUBJECT_SENSE,
+    SUBJECT_DRAIN,
 };
 
 enum term {
@@ -55,6 +56,7 @@ enum term {
     TERM_OPEN,
     TERM_FIXED,
     TERM_DESCRIPTOR,
+    TERM_SPARED,
     TERM_COUNT,
 };
 

@@ -119,6 +119,18 @@ static char *parse_tries(struct scenario *scenario, struct line *line)
     return line_finish(line);
 }
 
+static char *parse_rounds(struct scenario *scenario, struct line *line)
+{
+    long rounds = 0;
+
+    if (scenario->step_count)
+        return xstrdup("rounds comes before the steps");
+    if (!line_peek(line) || !word_to_number(line_take(line), 1, TRY_LIMIT, &rounds))
+        return xasprintf("rounds takes a number from 1 to %d", TRY_LIMIT);
+    scenario->rounds = (int)rounds;
+    return line_finish(line);
+}
+
 static size_t new_label_count(const struct step *step)
 {
     return step->verb == VERB_HOLD ? step->label_count : step->name[0] != '\0';
@@ -220,6 +232,32 @@ static bool changes_mode(const struct step *step)
     return step->verb == VERB_MODE_CHANGE;
 }
 
+static size_t count_workloads(const struct scenario *scenario, unsigned nexuses)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < scenario->step_count; i++)
+        count += scenario->steps[i].verb == VERB_WORKLOAD &&
+                 (nexuses & NEXUS_BIT(scenario->steps[i].nexus));
+    return count;
+}
+
+static char *check_load(const struct scenario *scenario, const struct step *step)
+{
+    if (!scenario->rounds)
+        return step_loads(step)
+                   ? xasprintf("%s needs a head line such as \"rounds 4\"", verb_word(step->verb))
+                   : NULL;
+    if (step->verb == VERB_HOLD || step->verb == VERB_FILL)
+        return xasprintf("a scenario with rounds cannot %s; give it a workload",
+                         verb_word(step->verb));
+    if (step->verb == VERB_DRAIN && !count_workloads(scenario, NEXUS_BIT(step->nexus)))
+        return xasprintf("drain needs a workload step of %s before it", nexus_name(step->nexus));
+    return count_workloads(scenario, ~0U) > WORKLOAD_LIMIT
+               ? xasprintf("more than %d workloads", WORKLOAD_LIMIT)
+               : NULL;
+}
+
 static char *add_step(const struct parser *parser, struct line line, int nexus)
 {
     struct scenario *scenario = parser->scenario;
@@ -229,7 +267,10 @@ static char *add_step(const struct parser *parser, struct line line, int nexus)
     scenario->steps = array_grow(scenario->steps, scenario->step_count, sizeof *scenario->steps);
 
     struct step *step = &scenario->steps[scenario->step_count++];
-    char *error = step_parse(&line, nexus, parser->catalogue, scenario->watches, step);
+    char *error =
+        step_parse(&line, nexus, parser->catalogue, scenario->watches && !scenario->rounds, step);
+    if (!error)
+        error = check_load(scenario, step);
 
     if (!error && step->verb == VERB_MODE && !scenario_any_step(scenario, changes_mode))
         return xstrdup("mode needs a mode-change step before it");
@@ -252,6 +293,7 @@ static char *complain_of_first_word(const char *word, char *about_initiators)
     suggestion_offer(&suggestion, "with");
     suggestion_offer(&suggestion, "watch");
     suggestion_offer(&suggestion, "tries");
+    suggestion_offer(&suggestion, "rounds");
     if (!suggestion.best)
         return about_initiators;
     free(about_initiators);
@@ -273,7 +315,10 @@ static char *take_line(struct line *line, void *context)
         return parse_watch(parser, line);
     if (line_accept(line, "tries"))
         return parse_tries(parser->scenario, line);
-    if (strcmp(line_peek(line), verb_word(VERB_SETTLE)) == 0)
+    if (line_accept(line, "rounds"))
+        return parse_rounds(parser->scenario, line);
+    if (strcmp(line_peek(line), verb_word(VERB_SETTLE)) == 0 ||
+        strcmp(line_peek(line), verb_word(VERB_WAIT)) == 0)
         return add_step(parser, *line, NEXUS_A);
 
     const char *first = line_take(line);
@@ -301,6 +346,8 @@ char *scenario_parse(struct scenario *scenario, const char *id, const char *file
     char *error = lines_parse(file, text, take_line, &parser);
     if (!error && !scenario->title)
         return xasprintf("%s:1: a \"title\" line is missing", file);
+    if (!error && scenario->rounds && scenario->tries)
+        return xasprintf("%s:1: a scenario has rounds or tries, not both", file);
     if (!error && !(scenario->watches && scenario->step_count) &&
         !scenario_any_step(scenario, expects))
         return xasprintf("%s:1: no step expects anything, so there is nothing to judge", file);
@@ -377,6 +424,31 @@ bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struc
         if (test(&scenario->steps[i]))
             return true;
     return false;
+}
+
+static bool waits(const struct step *step)
+{
+    return step->verb == VERB_WAIT;
+}
+
+bool scenario_waits(const struct scenario *scenario)
+{
+    return scenario_any_step(scenario, waits);
+}
+
+static bool acts(const struct step *step)
+{
+    return step_is_action(step) || step_uses_reservations(step);
+}
+
+bool scenario_is_control(const struct scenario *scenario)
+{
+    return scenario->rounds && !scenario_any_step(scenario, acts);
+}
+
+size_t scenario_workload_count(const struct scenario *scenario)
+{
+    return count_workloads(scenario, ~0U);
 }
 
 bool scenario_holds_write(const struct scenario *scenario, const struct step *hold,

@@ -25,6 +25,7 @@ struct scenario {
     bool watches;               /* the monitors judge it, so no step implies a result */
     const struct rule *watched; /* the one that they must see kept for a pass, or NULL */
     int tries;                  /* how often it runs unless a rule breaks; 0 if it does not say */
+    int rounds;                 /* the least number, if it runs in rounds; else 0 */
     unsigned ways;              /* a bit for each way of holding that it allows; 0 allows all */
     struct axis axes[VARIABLE_FACT_COUNT];
     size_t axis_count;
@@ -48,6 +49,11 @@ unsigned scenario_nexuses(const struct scenario *scenario);
 /* A bit for each function and SCSI event that it needs or uses. */
 unsigned scenario_functions(const struct scenario *scenario);
 bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struct step *));
+size_t scenario_workload_count(const struct scenario *scenario);
+/* Whether it has a wait step. */
+bool scenario_waits(const struct scenario *scenario);
+/* Whether it runs in rounds, and no step acts on its workloads. */
+bool scenario_is_control(const struct scenario *scenario);
 /* Whether the held command with this label must be a write: the step names one, or another depends
  * on its data. */
 bool scenario_holds_write(const struct scenario *scenario, const struct step *hold,

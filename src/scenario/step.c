@@ -11,6 +11,8 @@ enum {
     SHORTEST_CDB = 6,
     DATA_IN_LIMIT = 65535,
     LONGEST_WITHIN = 3600000,
+    LARGEST_SIZE = 1 << 20,
+    MOST_COMMANDS = 10000,
     LAST_LUN = 16383,
     MOST_BLOCKS = 4096,
 };
@@ -18,8 +20,9 @@ enum {
 static const char *option_word(int option)
 {
     static const char *const words[STEP_OPTION_COUNT] = {
-        "as",   "attr", "naca", "retry",      "soon",   "while", "lun",   "tag", "type",  "ignore",
-        "over", "in",   "out",  "changeable", "within", "key",   "aptpl", "cmd", "blocks"};
+        "as",    "attr",   "naca",   "retry", "soon", "while",      "lun",    "tag",
+        "type",  "ignore", "over",   "in",    "out",  "changeable", "within", "key",
+        "aptpl", "cmd",    "blocks", "depth", "size", "commands",   "parked"};
 
     return words[option];
 }
@@ -101,6 +104,15 @@ static char *parse_key(struct line *line, struct step *step)
     return parse_key_name(line_take(line), &step->key);
 }
 
+static char *parse_initiator(struct line *line, struct step *step)
+{
+    char *error = at_argument(line) ? parse_key_name(line_take(line), &step->key) : NULL;
+
+    return error || step->key >= 0
+               ? error
+               : xasprintf("%s takes an initiator, such as B", verb_word(step->verb));
+}
+
 static char *parse_cdb(struct line *line, struct command *command)
 {
     struct buffer bytes = {0};
@@ -128,6 +140,16 @@ static char *parse_number(const char *name, const char *word, int most, int *val
 
     if (!word_to_number(word, 0, most, &number))
         return xasprintf("%s takes a number from 0 to %d", name, most);
+    *value = (int)number;
+    return NULL;
+}
+
+static char *parse_count(enum step_option option, const char *word, int most, int *value)
+{
+    long number = 0;
+
+    if (!word_to_number(word, 1, most, &number))
+        return xasprintf("%s takes a number from 1 to %d", option_word(option), most);
     *value = (int)number;
     return NULL;
 }
@@ -176,6 +198,9 @@ static char *parse_arguments(struct line *line, struct step *step)
         return parse_setting(line, step);
     case TAKES_FUNCTION:
         return parse_function(line, step);
+    case TAKES_INITIATOR:
+        step->key = ANY;
+        return parse_initiator(line, step);
     case TAKES_KEY:
         return parse_key(line, step);
     case TAKES_KEY_OR_NOTHING:
@@ -242,7 +267,7 @@ static char *parse_data_command(const char *value, struct step *step)
     char *error = word_look_up(value, "command", data_command_word, data_command_count(), &index);
 
     step->data_command = data_command_at(index);
-    if (step->verb == VERB_HOLD)
+    if (step->verb == VERB_HOLD || step->verb == VERB_WORKLOAD)
         step->block_use = BLOCKS_WRITTEN;
     if (!error && step->data_command->use != step->block_use)
         return xasprintf("%s takes a command that %s, and %s does not", verb_word(step->verb),
@@ -299,6 +324,14 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return parse_data_command(value, step);
     case STEP_BLOCKS:
         return parse_blocks(value, step);
+    case STEP_DEPTH:
+        return parse_count(option, value, DEEPEST_WORKLOAD, &step->depth);
+    case STEP_SIZE:
+        return parse_count(option, value, LARGEST_SIZE, &step->size);
+    case STEP_COMMANDS:
+        return parse_count(option, value, MOST_COMMANDS, &step->commands);
+    case STEP_PARKED:
+        return parse_count(option, value, MOST_PARKED, &step->parked);
     case STEP_TYPE:
         return fact_parse_value(FACT_TYPE, value, &step->type);
     case STEP_IN:
@@ -454,6 +487,11 @@ bool step_observes(const struct step *step)
 bool step_writes(const struct step *step)
 {
     return step->block_use == BLOCKS_WRITTEN;
+}
+
+bool step_loads(const struct step *step)
+{
+    return verb_syntax(step->verb)->traits & VERB_LOADS;
 }
 
 bool step_follows_data(const struct step *step, const char *label)

@@ -18,6 +18,9 @@ enum {
     LABEL_LIMIT = 8,
     LABEL_SIZE = 16,
     KEY_ZERO = -2,
+    DEEPEST_WORKLOAD = 64,
+    MOST_PARKED = 4,
+    WORKLOAD_LIMIT = 8, /* in one scenario */
 };
 
 struct step {
@@ -42,8 +45,9 @@ struct step {
     int changeable; /* how the field must be marked for the step to count, or ANY */
     int naca;       /* or ANY */
     int retry;
-    int soon;   /* it may take a moment until the expected status comes */
-    int ignore; /* REGISTER AND IGNORE EXISTING KEY */
+    int soon;                          /* it may take a moment until the expected status comes */
+    int ignore;                        /* REGISTER AND IGNORE EXISTING KEY */
+    int depth, size, commands, parked; /* of a workload; each is 0 if it is not given */
     bool wrong_tag;
     int key;                  /* the nexus that the key is named after, or KEY_ZERO */
     int type;                 /* or ANY */
@@ -69,6 +73,8 @@ bool step_observes(const struct step *step);
 /* Whether the step is one that held commands are meant to be in flight for. */
 bool step_is_action(const struct step *step);
 bool step_writes(const struct step *step);
+/* Whether it is one of those that only a scenario with rounds can have. */
+bool step_loads(const struct step *step);
 /* Whether it depends on the data of the write with this label. */
 bool step_follows_data(const struct step *step, const char *label);
 bool step_needs_dataloss(const struct step *step);

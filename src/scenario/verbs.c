@@ -15,11 +15,14 @@ enum {
     BLOCK = COMMAND | CMD | 1 << STEP_OVER,
     RAW = COMMAND | 1 << STEP_IN | 1 << STEP_OUT,
     KEYED = PR_OUT | 1 << STEP_IGNORE | 1 << STEP_APTPL,
+    WORKLOAD = AS | 1 << STEP_CMD | 1 << STEP_DEPTH | 1 << STEP_SIZE | 1 << STEP_COMMANDS |
+               1 << STEP_PARKED,
     MARKED = 1 << STEP_CHANGEABLE,
 
     OBSERVES = VERB_OBSERVES,
     ACTS = VERB_ACTS,
     CHANGES = VERB_CHANGES,
+    LOADS = VERB_LOADS | VERB_CHANGES,
     STARTS = VERB_STARTS,
     RESERVES = VERB_RESERVES | VERB_CHANGES,
 };
@@ -52,6 +55,12 @@ static const struct verb_syntax verbs[VERB_COUNT] = {
 [VERB_DATA]          = {"data",          TAKES_LABEL,      SUBJECT_DATA,        NULL,  0, OBSERVES},
 [VERB_SENSE]         = {"sense",         TAKES_LABEL,      SUBJECT_SENSE,       NULL,  0, OBSERVES},
 [VERB_FILL]          = {"fill",          TAKES_NOTHING,    SUBJECT_NONE,        "",    0, CHANGES},
+[VERB_WORKLOAD]      = {"workload",      TAKES_NOTHING,    SUBJECT_NONE,        "",    WORKLOAD, LOADS},
+[VERB_DRAIN]         = {"drain",         TAKES_NOTHING,    SUBJECT_DRAIN,       NULL,  0, OBSERVES | LOADS},
+[VERB_OVERWRITE]     = {"overwrite",     TAKES_INITIATOR,  SUBJECT_STATUS,    "good",  0, LOADS},
+[VERB_WRITE_EACH]    = {"write-each",    TAKES_NOTHING,    SUBJECT_STATUS,      "",    0, LOADS},
+[VERB_READ_BACK]     = {"read-back",     TAKES_NOTHING,    SUBJECT_STATUS,    "good",  0, OBSERVES | LOADS},
+[VERB_WAIT]          = {"wait",          TAKES_NOTHING,    SUBJECT_NONE,        "",    0, OBSERVES},
 [VERB_TUR]           = {"tur",           TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND | LUN, STARTS},
 [VERB_INQUIRY]       = {"inquiry",       TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND | LUN, STARTS},
 [VERB_REQUEST_SENSE] = {"request-sense", TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},

@@ -30,6 +30,12 @@ enum verb {
     VERB_DATA,
     VERB_SENSE,
     VERB_FILL,
+    VERB_WORKLOAD,
+    VERB_DRAIN,
+    VERB_OVERWRITE,
+    VERB_WRITE_EACH,
+    VERB_READ_BACK,
+    VERB_WAIT,
     /* Each of the rest is one command. */
     VERB_TUR,
     VERB_INQUIRY,
@@ -65,6 +71,7 @@ enum arguments {
     TAKES_LABELS,
     TAKES_FUNCTION,
     TAKES_EVENT,
+    TAKES_INITIATOR,
     TAKES_KEY,
     TAKES_KEY_OR_NOTHING,
     TAKES_FIELD,
@@ -93,6 +100,10 @@ enum step_option {
     STEP_APTPL,
     STEP_CMD,
     STEP_BLOCKS,
+    STEP_DEPTH,
+    STEP_SIZE,
+    STEP_COMMANDS,
+    STEP_PARKED,
     STEP_OPTION_COUNT,
 };
 
@@ -102,6 +113,7 @@ enum verb_trait {
     VERB_CHANGES = 1 << 2,  /* it needs --dataloss */
     VERB_RESERVES = 1 << 3,
     VERB_STARTS = 1 << 4, /* it can be sent without waiting */
+    VERB_LOADS = 1 << 5,  /* it uses the larger scratch area, and only in rounds */
 };
 
 struct verb_syntax {

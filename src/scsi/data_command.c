@@ -218,6 +218,14 @@ struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data
     return build_usual(BLOCKS_VERIFIED, (struct extent){lba, blocks}, length / blocks, data);
 }
 
+void command_set_fua(struct command *command)
+{
+    const struct data_command *kind = kind_of(command);
+
+    if (kind && (kind->traits & HAS_FUA))
+        command->cdb[AT_FLAGS] |= FLAG_FUA;
+}
+
 void command_clear_fua(struct command *command)
 {
     const struct data_command *kind = kind_of(command);

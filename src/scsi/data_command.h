@@ -52,6 +52,7 @@ struct command command_write(uint64_t lba, uint32_t blocks, const uint8_t *data,
 struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length);
 
 /* The rest take any command. */
+void command_set_fua(struct command *command);
 void command_clear_fua(struct command *command);
 bool command_is_read(const struct command *command);
 bool command_is_write(const struct command *command);

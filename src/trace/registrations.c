@@ -90,6 +90,8 @@ bool registrations_surely_has(const struct request *during, int nexus, uint64_t 
         bool stands = key && key_given(given, nexus) == key && request_succeeded(given) &&
                       request_precedes(given, during);
 
+        if (!stands)
+            continue;
         TRACE_EACH (other, during->trace)
             stands = stands && !(other != during && may_fall_between(other, given, during) &&
                                  may_unregister(other, nexus, key));
@@ -106,6 +108,8 @@ bool registrations_may_have(const struct request *during, int nexus, uint64_t ke
         bool stands = its_key && (key == ANY_KEY || key == its_key) && given != during &&
                       !request_precedes(during, given);
 
+        if (!stands)
+            continue;
         TRACE_EACH (other, during->trace)
             stands =
                 stands && !(request_precedes(given, other) && request_precedes(other, during) &&
@@ -135,6 +139,8 @@ bool registrations_surely_reserved(const struct request *first, const struct req
         bool stands = may_have_acted(reserve, &fields) && fields.action == PR_RESERVE &&
                       request_succeeded(reserve) && request_precedes(reserve, first);
 
+        if (!stands)
+            continue;
         TRACE_EACH (other, first->trace)
             stands = stands && !(may_fall_between(other, reserve, last) && may_release(other));
         if (stands)

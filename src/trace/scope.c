@@ -179,11 +179,20 @@ bool scope_may_end_session(const struct request *cause, int nexus)
            function_ends_all_sessions(cause->function) || function_is_lab_event(cause->function);
 }
 
+bool scope_explains_loss(const struct trace *trace, moment loss)
+{
+    TRACE_EACH (cause, trace)
+        if (moment_before(cause->at[EVENT_SENT], loss) &&
+            scope_may_end_session(cause, trace->events[loss - 1].nexus))
+            return true;
+    return false;
+}
+
 /* Whether a target reset sends TASK ABORTED is disputed. */
 bool scope_owes_status(const struct request *task)
 {
-    if (!task->at[EVENT_PLACED] || task->control_page.value[FIELD_TAS] != 1 ||
-        task->control_page.value[FIELD_DQUE] == 1)
+    if ((!task->at[EVENT_PLACED] && !task->in_workload) ||
+        task->control_page.value[FIELD_TAS] != 1 || task->control_page.value[FIELD_DQUE] == 1)
         return false;
     TRACE_EACH (cause, task->trace)
         if (scope_may_abort(cause, task) &&

@@ -27,8 +27,10 @@ bool scope_surely_covers(const struct request *cause, const struct request *task
 /* Whether it is of a kind that aborts commands at all. */
 bool scope_aborts_anything(const struct request *cause);
 bool scope_may_end_session(const struct request *cause, int nexus);
-/* Whether a held command is due a status even if it was aborted: TAS=1, and only others can have.
- */
+/* Whether a request had been sent that may end the session whose loss is this event. */
+bool scope_explains_loss(const struct trace *trace, moment loss);
+/* Whether a command that is held, or is in a workload, is due a status even if it was aborted:
+ * TAS=1, and only others can have. */
 bool scope_owes_status(const struct request *task);
 
 /* Whether it ended with CHECK CONDITION, where QERR is not known to be 00b. */

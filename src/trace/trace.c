@@ -35,17 +35,24 @@ void doubt_raise(struct doubt *doubt, enum doubt_kind kind, char *reason)
     *doubt = (struct doubt){kind, reason};
 }
 
+static void free_requests(struct request **requests, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        buffer_free(&requests[i]->command.out);
+        buffer_free(&requests[i]->in);
+        buffer_free(&requests[i]->sense_data);
+        free(requests[i]->stamps);
+        free(requests[i]);
+    }
+    free(requests);
+}
+
 void trace_clear(struct trace *trace)
 {
-    for (size_t i = 0; i < trace->request_count; i++) {
-        buffer_free(&trace->requests[i]->command.out);
-        buffer_free(&trace->requests[i]->in);
-        buffer_free(&trace->requests[i]->sense_data);
-        free(trace->requests[i]);
-    }
+    free_requests(trace->requests, trace->request_count);
+    free_requests(trace->aside, trace->aside_count);
     for (size_t i = 0; i < trace->event_count; i++)
         free(trace->events[i].text);
-    free(trace->requests);
     free(trace->events);
     *trace = (struct trace){0};
 }
@@ -261,6 +268,10 @@ struct sense request_stray_sense(const struct request *request)
     if (!request_ended_with(request, STATUS_CHECK_CONDITION))
         return request_sense_data(request).deferred ? request_sense_data(request)
                                                     : (struct sense){0};
+
+    /* Another write may get between a workload's COMPARE AND WRITE and the data that it expects. */
+    if (request->in_workload && request_has_key(request, KEY_MISCOMPARE))
+        return (struct sense){0};
 
     enum meaning meaning = request_meaning(request);
     return meaning == MEANING_ATTENTION || meaning == MEANING_REFUSED ? (struct sense){0}

@@ -17,6 +17,7 @@ enum {
     OWN_LUN = -1,
 };
 
+#define SET_ASIDE SIZE_MAX
 #define NEXUS_BIT(nexus) (1U << (nexus))
 
 /* The ways to hold a command in flight. */
@@ -49,7 +50,7 @@ typedef size_t moment;
 /* A command, or a task management function. */
 struct request {
     struct trace *trace;
-    size_t index; /* among the trace's requests */
+    size_t index; /* among the trace's requests, or SET_ASIDE */
     int nexus;
     int lun;                /* OWN_LUN, or that of another unit behind the same target */
     const char *label;      /* borrowed from the scenario, or NULL */
@@ -63,8 +64,9 @@ struct request {
     struct control_page control_page; /* as the nexus had it when this was sent */
     enum way way;
     const char *backlog_of; /* the label that it is judged with, or NULL; borrowed */
-    bool backlog;           /* it is a read that keeps the unit busy, and whose data is dropped */
-    bool parked;            /* its Data-Out is being kept back */
+    bool in_workload;
+    bool backlog; /* it is a read that keeps the unit busy, and whose data is dropped */
+    bool parked;  /* its Data-Out is being kept back */
     /* If it is parked, this many R2Ts are answered first. EVENT_DATA_ASKED and EVENT_DATA_SENT are
      * then about the data that is kept back, and some other has gone before. */
     unsigned bursts;
@@ -89,6 +91,7 @@ struct request {
     struct sense sense;
     struct buffer sense_data; /* of that answer, as it came */
     struct buffer in;
+    uint64_t *stamps; /* in place of that, one for each block of a read under load; or NULL */
 };
 
 struct event {
@@ -119,7 +122,9 @@ struct doubt {
 struct trace {
     struct request **requests;
     size_t request_count;
-    size_t over_count; /* of the first requests, which searches for open ones can pass over */
+    size_t over_count;      /* of the first requests, which searches for open ones can pass over */
+    struct request **aside; /* see load_set_aside() */
+    size_t aside_count;
     struct event *events;
     size_t event_count;
     int64_t absence;     /* for how long in all the tester was not serving the links */

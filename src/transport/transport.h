@@ -26,6 +26,7 @@ enum ability {
     CAN_SEND_ONCE = 1 << 10,     /* else a host may send a command again by itself */
     CAN_CAPTURE = 1 << 11,       /* its traffic, for --pcap */
     CAN_WATCH_PORT = 1 << 12,    /* this machine's sysfs shows the disk's link, and may switch it */
+    CAN_SEE_WINDOW = 1 << 13,    /* the places that are left in the iSCSI command window */
 };
 
 struct path {

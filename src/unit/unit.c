@@ -226,6 +226,8 @@ void unit_poll(struct unit *unit, int64_t deadline)
         else if (links[i]->state == LINK_DOWN && links[i]->hung_up)
             count_loss(unit);
     }
+    if (unit->after_poll.run)
+        unit->after_poll.run(unit->after_poll.subject);
 }
 
 struct request *unit_command(struct unit *unit, int nexus, struct command command)

@@ -85,6 +85,12 @@ struct others {
     char *intrusion;       /* why the run must stop, or NULL */
 };
 
+/* What is done after each poll, to keep the queues of a load full. */
+struct after_poll {
+    void (*run)(void *subject); /* may be NULL */
+    void *subject;
+};
+
 struct unit {
     const struct settings *settings;
     const struct device *device;
@@ -110,6 +116,7 @@ struct unit {
     struct others others;
     /* Is asked before a command that was put off is sent again; may be NULL. */
     bool (*may_resend)(struct unit *unit, int nexus);
+    struct after_poll after_poll;
     struct notes notes;
     uint64_t readable_lba; /* for the commands that may access any block, far from the last */
     struct buffer caveat;  /* those of its links, which a report outlasts */

@@ -43,15 +43,6 @@ void watch_response(struct tallies *tallies, const struct request *request)
                    NULL);
 }
 
-static bool loss_was_asked_for(const struct trace *trace, moment loss)
-{
-    TRACE_EACH (cause, trace)
-        if (moment_before(cause->at[EVENT_SENT], loss) &&
-            scope_may_end_session(cause, trace->events[loss - 1].nexus))
-            return true;
-    return false;
-}
-
 void watch_connections(struct tallies *tallies)
 {
     const struct attempt *attempt = tallies->attempt;
@@ -62,7 +53,7 @@ void watch_connections(struct tallies *tallies)
 
         if (event->kind != EVENT_LINK_LOST ||
             !(scenario_nexuses(attempt->scenario) & NEXUS_BIT(event->nexus)) ||
-            loss_was_asked_for(&attempt->trace, i + 1))
+            scope_explains_loss(&attempt->trace, i + 1))
             continue;
         tally->observation = (struct observation){.outcome = OUTCOME_BROKEN, .evidence = i + 1};
         buffer_printf(&tally->observation.observed, "on %s, %s", nexus_name(event->nexus),

@@ -88,8 +88,8 @@ void watch_medium(struct tallies *tallies, const struct request *read)
     const struct request *author = NULL;
     bool may_be_torn = false;
 
-    if (!command_is_read(&read->command) || !request_succeeded(read) ||
-        read->in.length != read->command.in_length)
+    if (tallies->attempt->scratch.blocks || !command_is_read(&read->command) ||
+        !request_succeeded(read) || read->in.length != read->command.in_length)
         return;
     TRACE_EACH (write, tallies->trace) {
         if (!is_write_to(write, read))

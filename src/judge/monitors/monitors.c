@@ -40,6 +40,10 @@ static bool has_broken_fate(const struct judgement *judgement)
  * behaviour, which an earlier breach has undermined. */
 static bool defers(const struct judgement *judgement, const struct rule *rule)
 {
+    const struct check *earlier = ruling_find_check(&judgement->ruling, rule);
+
+    if (judgement->attempt->scenario->rounds && rule_has(rule, RULE_OF_THE_MEDIUM))
+        return earlier && verdict_is_finding(earlier->verdict);
     if (rule_has(rule, RULE_STANDS_ALONE) ||
         (judgement->ruling.verdict == VERDICT_WARN && outranks_warning(judgement, rule)))
         return false;
@@ -61,14 +65,17 @@ static void report_tally(struct judgement *judgement, enum watch watch, struct t
 {
     bool broken = tally->observation.outcome == OUTCOME_BROKEN;
 
-    if (!broken && (!tally->kept || tally->observation.outcome == OUTCOME_REFERRED))
+    bool is_unclear = tally->observation.outcome == OUTCOME_UNCLEAR;
+
+    judgement->ruling.doubts_medium |= is_unclear;
+    if (!broken && !is_unclear && (!tally->kept || tally->observation.outcome == OUTCOME_REFERRED))
         return;
 
     const struct rule *rule = find_rule(judgement->catalogue, watch);
     if ((broken && defers(judgement, rule)) ||
         conditions_unmet(&rule->binds, &judgement->attempt->facts))
         return;
-    if (!broken)
+    if (!broken && !is_unclear)
         buffer_printf(&tally->observation.observed, "so it was, for %zu request%s", tally->kept,
                       tally->kept > 1 ? "s" : "");
     judgement_add_check(judgement, rule, 0, rule->expected, &tally->observation);
@@ -84,6 +91,12 @@ void judge_monitors(struct judgement *judgement)
         TRACE_EACH (request, tallies.trace)
             watchers[i](&tallies, request);
     watch_connections(&tallies);
+    for (size_t i = 0; i < tallies.trace->aside_count; i++)
+        watch_status(&tallies, tallies.trace->aside[i]);
+    if (tallies.attempt->scratch.blocks) {
+        watch_block_history(&tallies);
+        watch_resources(&tallies);
+    }
     for (enum watch watch = 0; watch < WATCH_COUNT; watch++) {
         if (watch != WATCH_NONE)
             report_tally(judgement, watch, &tallies.of[watch]);

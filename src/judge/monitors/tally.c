@@ -35,7 +35,7 @@ void tally_note(struct tallies *tallies, enum watch watch, bool kept, const stru
         tally->kept++;
     } else if (tally->observation.outcome == OUTCOME_BROKEN) {
         return;
-    } else if (tallies->fates[request->index].breaks) {
+    } else if (request->index != SET_ASIDE && tallies->fates[request->index].breaks) {
         tally->observation.outcome = OUTCOME_REFERRED;
     } else {
         tally->observation = observation_about(OUTCOME_BROKEN, request);

@@ -38,5 +38,8 @@ watcher watch_status, watch_response, watch_outcome, watch_query, watch_reservat
     watch_owed_attentions, watch_report, watch_quiet, watch_changes, watch_present_aca,
     watch_absent_aca, watch_preempts;
 void watch_connections(struct tallies *tallies);
+/* These two are for a round. */
+void watch_block_history(struct tallies *tallies);
+void watch_resources(struct tallies *tallies);
 
 #endif

@@ -19,6 +19,7 @@ static struct observation (*const judges[])(struct judgement *, size_t) = {
     [SUBJECT_CONNECTION] = judge_connection,
     [SUBJECT_DATA] = judge_data,
     [SUBJECT_SENSE] = judge_sense,
+    [SUBJECT_DRAIN] = judge_drain,
 };
 
 /* A step with no rule is only set-up, so it can accuse nobody. */
@@ -79,7 +80,8 @@ static bool judge_expectation(struct judgement *judgement, size_t index)
 static bool is_idle(const struct scenario *scenario, int nexus)
 {
     for (size_t i = 0; i < scenario->step_count; i++)
-        if (scenario->steps[i].nexus == nexus && scenario->steps[i].verb == VERB_HOLD)
+        if (scenario->steps[i].nexus == nexus &&
+            (scenario->steps[i].verb == VERB_HOLD || step_loads(&scenario->steps[i])))
             return false;
     return nexus != NEXUS_A;
 }

@@ -18,6 +18,7 @@ struct observation judge_connection(struct judgement *judgement, size_t index);
 struct observation judge_order(struct judgement *judgement, size_t index);
 struct observation judge_data(struct judgement *judgement, size_t index);
 struct observation judge_sense(struct judgement *judgement, size_t index);
+struct observation judge_drain(struct judgement *judgement, size_t index);
 
 /* Holds what was observed of a status or a response against the step's time limit. */
 void judge_time(const struct attempt *attempt, size_t index, struct observation *observation);

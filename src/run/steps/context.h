@@ -10,6 +10,7 @@ struct overdue {
     const struct rule **rules;
     size_t count;
     bool task_aborted; /* and whether that status has, outside any step that cites a rule */
+    bool window;       /* and a command window to open again */
     /* The same for answers that did come, but were BUSY or an error while controls got through. */
     bool conflict, aca_active;
     const struct rule *last_controlled;
@@ -19,6 +20,7 @@ struct overdue {
 struct timing {
     unsigned stretch; /* by how much to lengthen slow commands, after a lost race */
     bool corked;      /* a request that a step starts leaves together with what follows it */
+    unsigned round;   /* its number, from 0, in a scenario that runs in rounds */
     int64_t lead;     /* how long to wait after a step that starts a request */
 };
 
@@ -28,6 +30,8 @@ struct step_context {
     struct ways *ways;
     struct overdue *overdue;
     struct attempt *attempt;
+    const struct repertoire *repertoire;
+    struct load *load; /* NULL until a step needs it */
     int absent_lun;
     bool waited_for_close; /* a connection has had all its time to close, and so have the others */
     struct timing timing;

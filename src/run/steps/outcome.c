@@ -1,6 +1,7 @@
 #include "run/steps/outcome.h"
 
 #include "run/steps/hold.h"
+#include "run/steps/workload.h"
 #include "trace/describe.h"
 #include "trace/scope.h"
 #include "unit/wait.h"
@@ -60,6 +61,9 @@ static int64_t time_to_end(const struct step_context *context, const struct grou
     int64_t each = ways_medium_time(context->ways);
     int64_t spent = 0;
 
+    /* A round does not wait for a whole queue. The statuses that come later still count. */
+    if (context->load)
+        return 2 * each;
     if (context->attempt->way == WAY_QUEUE)
         return time_to_drain(context) + each;
     if (first->way == WAY_SLOW) {
@@ -277,6 +281,7 @@ void outcome_settle(struct step_context *context)
 {
     struct unit *unit = context->unit;
 
+    workload_stop_all(context);
     release_heads(unit);
     wait_release(unit, NULL);
     await_all(context);

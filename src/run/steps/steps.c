@@ -3,6 +3,7 @@
 #include "judge/proof.h"
 #include "judge/steps/later_steps.h"
 #include "judge/strays.h"
+#include "run/steps/aftermath.h"
 #include "run/steps/controls.h"
 #include "run/steps/fill.h"
 #include "run/steps/guard.h"
@@ -11,6 +12,7 @@
 #include "run/steps/outcome.h"
 #include "run/steps/send.h"
 #include "run/steps/session.h"
+#include "run/steps/workload.h"
 #include "trace/scope.h"
 #include "unit/exchange.h"
 #include "unit/reservations.h"
@@ -49,6 +51,12 @@ static const struct request *run_command_verb(struct step_context *context, cons
         return exchange_attentions(context->unit, step->nexus, send_lun(context, step));
     case VERB_MEDIUM:
         return read_block_of(context, step->nexus, context_find(context, step->labels[0]));
+    case VERB_OVERWRITE:
+        return aftermath_overwrite(context, step);
+    case VERB_WRITE_EACH:
+        return aftermath_write_each(context, step);
+    case VERB_READ_BACK:
+        return aftermath_read_back(context, step);
     case VERB_KEYS:
         return reservations_read(context->unit, step->nexus, PR_READ_KEYS);
     case VERB_RESERVATION:
@@ -85,8 +93,15 @@ static const struct request *run_verb(struct step_context *context, const struct
     case VERB_FILL:
         fill_task_set(context, step, record);
         return NULL;
+    case VERB_WORKLOAD:
+        workload_start(context, step, record);
+        return NULL;
     case VERB_SETTLE:
+    case VERB_DRAIN:
         outcome_settle(context);
+        return NULL;
+    case VERB_WAIT:
+        wait_lingering(context->unit, NULL, NULL, context->unit->settings->timeout);
         return NULL;
     case VERB_STATUS:
     case VERB_RESPONSE:
@@ -195,6 +210,8 @@ static void run_step(struct step_context *context, const struct step *step, stru
     if (record->progress == STEP_DONE)
         guard_begin(context, step, record);
 
+    workload_note_step(context, step);
+
     size_t first = trace->request_count;
     if (record->progress == STEP_DONE)
         record->request = run_in_time(context, step, record);
@@ -288,6 +305,16 @@ static bool none_has_landed_in_silence(const void *subject)
     return true;
 }
 
+/* Such a write may have been spared, and just be slow to end. */
+static void look_for_aborted_writes(struct step_context *context)
+{
+    struct unit *unit = context->unit;
+
+    read_back_aborted_writes(context);
+    wait_lingering(unit, none_has_landed_in_silence, context->attempt,
+                   MIN(unit->answer_limit, wait_prompt_limit(unit)));
+}
+
 /* A query may have found a unit attention that the unit has raised of its own accord. */
 static void fetch_queried_attentions(struct step_context *context)
 {
@@ -321,14 +348,13 @@ void steps_run(struct step_context *context)
     outcome_settle(context);
     if (unit_is_sound(unit) && !attempt->error) {
         fetch_queried_attentions(context);
-        read_back_aborted_writes(context);
-        /* Such a write may have been spared, and just be slow to end. */
-        wait_lingering(unit, none_has_landed_in_silence, attempt,
-                       MIN(unit->answer_limit, wait_prompt_limit(unit)));
+        if (!context->load)
+            look_for_aborted_writes(context);
         /* The unit must still answer. */
         exchange_request(unit, unit_command(unit, NEXUS_A, command_inquiry(SHORT_ALLOCATION)),
                          RETRY_IF_NOT_RUN);
     }
+    workload_finish(context);
     attempt->end = attempt->trace.event_count;
     unit->in_clean_up = false;
     unit_use_trace(unit, base_trace);

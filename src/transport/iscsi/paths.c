@@ -15,7 +15,8 @@ enum {
     COMMON_ISID = 0x746d00,
     ISCSI_ABILITIES = CAN_PARK | CAN_SET_ATTRIBUTES | CAN_END_SESSIONS | CAN_ADDRESS_OTHER_LUNS |
                       CAN_SEE_BUSY | CAN_SEE_OWN_ABORTS | CAN_PING_UNSEEN | CAN_NAME_ANY_TASK |
-                      CAN_KEEP_ORDER | CAN_SHARE_PATH | CAN_SEND_ONCE | CAN_CAPTURE,
+                      CAN_KEEP_ORDER | CAN_SHARE_PATH | CAN_SEND_ONCE | CAN_CAPTURE |
+                      CAN_SEE_WINDOW,
 };
 
 static char *check_url(const char *url)

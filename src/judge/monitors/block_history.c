@@ -1,0 +1,278 @@
+/* The monitor of the medium under load. It goes through the trace once, keeps for each block the
+ * writes that were aimed at it, and asks of each read whether some legal order of them leaves what
+ * it found. */
+#include "judge/monitors/tally.h"
+
+#include "judge/monitors/write_life.h"
+#include "scsi/data_command.h"
+#include "trace/describe.h"
+#include "trace/load.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+struct write {
+    const struct request *request;
+    const struct request *cause; /* the action that may have aborted it, or NULL */
+    bool has_life;               /* that takes long to find, and few writes need it */
+    struct write_life life;
+};
+
+/* One write to one block. */
+struct entry {
+    uint32_t write;
+    uint32_t earlier; /* the entry of the write that was sent before it, or 0 */
+};
+
+struct history {
+    struct tallies *tallies;
+    struct actions actions;
+    struct extent extent;
+    uint32_t *latest; /* the entry for each block, or 0 */
+    struct entry *entries;
+    size_t entry_count;
+    struct write *writes;
+    size_t write_count;
+};
+
+/* What one read found in one block. */
+struct finding {
+    const struct request *read;
+    uint64_t lba;
+    uint64_t stamp;
+    uint32_t latest;
+    const struct request *newest; /* of the writes that ended GOOD before it, the last one sent */
+};
+
+#define EACH_WRITE(name, history, finding)                                                         \
+    for (uint32_t entry = (finding)->latest;                                                       \
+         entry && ((name) = &(history)->writes[(history)->entries[entry].write]);                  \
+         entry = (history)->entries[entry].earlier)
+
+static void add_write(struct history *history, const struct request *request)
+{
+    struct extent extent = command_extent(&request->command);
+    const struct request *cause = load_find_cause(&history->actions, request);
+
+    history->writes = array_grow(history->writes, history->write_count, sizeof *history->writes);
+    history->writes[history->write_count] = (struct write){.request = request, .cause = cause};
+    for (uint64_t lba = extent.lba; lba < extent.lba + extent.blocks; lba++) {
+        if (!extent_has(history->extent, lba))
+            continue;
+
+        uint32_t *latest = &history->latest[lba - history->extent.lba];
+        if (!(history->entry_count & (history->entry_count - 1)))
+            history->entries =
+                array_grow(history->entries, history->entry_count, sizeof *history->entries);
+        history->entries[history->entry_count] =
+            (struct entry){(uint32_t)history->write_count, *latest};
+        *latest = (uint32_t)history->entry_count++;
+    }
+    history->write_count++;
+}
+
+static const struct write_life *life_of(const struct history *history, struct write *write)
+{
+    if (!write->has_life)
+        write->life = write_life_find(history->tallies->attempt, write->request);
+    write->has_life = true;
+    return &write->life;
+}
+
+/* The survivor's write has outlasted one that an action had to stop. */
+static void note_match(struct history *history, const struct finding *finding)
+{
+    struct tally *tallies = history->tallies->of;
+    const struct write *write = NULL;
+
+    tallies[WATCH_KEEPS_WRITES].kept += finding->lba == command_extent(&finding->read->command).lba;
+    if (!history->actions.count || tallies[WATCH_WRITE_STAYS_OUT].kept)
+        return;
+    EACH_WRITE(write, history, finding)
+    if (write->cause && !function_is_scsi_event(write->cause->function) &&
+        request_precedes(write->cause, finding->newest))
+        tallies[WATCH_WRITE_STAYS_OUT].kept = 1;
+}
+
+/* A write that was sent again has the same stamp, so the last try stands for it. */
+static struct write *find_author(const struct history *history, const struct finding *finding)
+{
+    struct write *write = NULL;
+
+    EACH_WRITE(write, history, finding)
+    if (finding->stamp && write->request->command.stamp == finding->stamp)
+        return write;
+    return NULL;
+}
+
+/* SBC-4 4.14 leaves a block undefined after a write that did not end well. And where two commands
+ * overlap, a block may be part of one and part of the other. */
+static bool may_have_left(const struct request *write, uint64_t stamp)
+{
+    return !request_succeeded(write) || !write->command.stamp || !stamp ||
+           write->command.stamp == stamp;
+}
+
+static bool is_explained(const struct history *history, const struct finding *finding)
+{
+    const struct attempt *attempt = history->tallies->attempt;
+    struct write *write = NULL;
+
+    EACH_WRITE(write, history, finding)
+    if (write->request != finding->newest && !request_precedes(write->request, finding->newest) &&
+        may_have_left(write->request, finding->stamp) &&
+        !write_life_ends_before(life_of(history, write), finding->newest, finding->read))
+        return true;
+    for (size_t i = 0; i < attempt->straggler_count; i++) {
+        const struct straggler *straggler = &attempt->stragglers[i];
+
+        if (extent_has(straggler->extent, finding->lba) &&
+            (!straggler->stamp || !finding->stamp || straggler->stamp == finding->stamp))
+            return true;
+    }
+    return false;
+}
+
+static void describe_write(struct buffer *text, const struct request *write)
+{
+    describe_exchange(text, write);
+    buffer_printf(text, " (tag %08" PRIX32 "h)", write->tag);
+}
+
+/* A deferred error may be that of the newest write, which then left its blocks undefined. */
+static const struct request *find_deferred_error(const struct finding *finding)
+{
+    TRACE_EACH (report, finding->read->trace)
+        if (request_stray_sense(report).deferred && request_precedes(finding->newest, report))
+            return report;
+    return NULL;
+}
+
+/* Returns the text to go on with, or NULL if the rule has a breach already. */
+static struct buffer *begin_breach(struct history *history, enum watch watch,
+                                   const struct finding *finding)
+{
+    struct observation *observation = &history->tallies->of[watch].observation;
+
+    if (observation->observed.length)
+        return NULL;
+    *observation = (struct observation){.outcome = OUTCOME_BROKEN,
+                                        .evidence = finding->read->at[EVENT_ANSWER]};
+    buffer_printf(&observation->observed, "%s's ", nexus_name(finding->read->nexus));
+    describe_request(&observation->observed, finding->read);
+    buffer_printf(&observation->observed, " found in block %" PRIu64 " ", finding->lba);
+    return &observation->observed;
+}
+
+static void accuse_refused(struct history *history, const struct finding *finding,
+                           struct write *author)
+{
+    struct buffer *text = begin_breach(history, life_of(history, author)->watch, finding);
+
+    if (text) {
+        buffer_printf(text, "the data of a write that was refused: ");
+        describe_write(text, author->request);
+    }
+}
+
+/* A unit that loses writes with no abort at all is not accused of more. */
+static void accuse(struct history *history, const struct finding *finding, struct write *author)
+{
+    bool is_stale =
+        !author || history->tallies->attempt->loses_writes ||
+        (request_succeeded(author->request) && request_precedes(author->request, finding->newest));
+    const struct request *cause = is_stale ? NULL : life_of(history, author)->cause;
+    const struct request *deferred = find_deferred_error(finding);
+    enum watch watch = cause ? author->life.watch : WATCH_KEEPS_WRITES;
+    struct buffer *text = begin_breach(history, watch, finding);
+
+    if (!text)
+        return;
+    buffer_printf(text, "%s, though it had been written by a later command: ",
+                  author           ? "the data of an older write"
+                  : finding->stamp ? "the data of an earlier round"
+                                   : "data that is no write's");
+    describe_write(text, finding->newest);
+    if (author) {
+        buffer_printf(text, ". The older one: ");
+        describe_write(text, author->request);
+    }
+    if (cause) {
+        buffer_printf(text, ". Between them, ");
+        describe_exchange(text, cause);
+    }
+    if (deferred) {
+        history->tallies->of[watch].observation.outcome = OUTCOME_UNCLEAR;
+        buffer_printf(text, ". But a deferred error may be about that write: ");
+        describe_exchange(text, deferred);
+    }
+}
+
+static void judge_block(struct history *history, struct finding *finding)
+{
+    struct write *write = NULL;
+
+    EACH_WRITE(write, history, finding)
+    {
+        if (request_precedes(write->request, finding->read) && request_succeeded(write->request)) {
+            finding->newest = write->request;
+            break;
+        }
+    }
+
+    uint64_t due = finding->newest ? finding->newest->command.stamp : 0;
+    if (due && due == finding->stamp) {
+        note_match(history, finding);
+        return;
+    }
+
+    struct write *author = find_author(history, finding);
+    if (author && request_ended_with(author->request, STATUS_RESERVATION_CONFLICT) &&
+        life_of(history, author)->is_refused)
+        accuse_refused(history, finding, author);
+    else if (due && !is_explained(history, finding))
+        accuse(history, finding, author);
+}
+
+static void judge_read(struct history *history, const struct request *read)
+{
+    struct extent extent = command_extent(&read->command);
+
+    if (!request_succeeded(read) || (!read->stamps && read->in.length != read->command.in_length))
+        return;
+    for (uint32_t i = 0; i < extent.blocks; i++) {
+        struct finding finding = {.read = read, .lba = extent.lba + i};
+
+        if (!extent_has(history->extent, finding.lba))
+            continue;
+        finding.stamp = load_stamp_read(read, i);
+        finding.latest = history->latest[finding.lba - history->extent.lba];
+        judge_block(history, &finding);
+    }
+}
+
+void watch_block_history(struct tallies *tallies)
+{
+    const struct trace *trace = tallies->trace;
+    struct history history = {.tallies = tallies,
+                              .actions = load_find_actions(trace),
+                              .extent = tallies->attempt->scratch,
+                              .entry_count = 1};
+
+    history.latest = xcalloc(history.extent.blocks, sizeof *history.latest);
+    for (moment when = 1; when <= trace->event_count; when++) {
+        const struct request *request = trace->events[when - 1].request;
+
+        if (!request || request->function || request->lun != OWN_LUN)
+            continue;
+        if (when == request->at[EVENT_SENT] && command_is_write(&request->command))
+            add_write(&history, request);
+        else if (when == request->at[EVENT_ANSWER] && command_is_read(&request->command))
+            judge_read(&history, request);
+    }
+    free(history.latest);
+    free(history.entries);
+    free(history.writes);
+    free(history.actions.all);
+}

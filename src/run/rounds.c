@@ -1,0 +1,175 @@
+#include "run/rounds.h"
+
+#include "judge/judge.h"
+#include "judge/rounds.h"
+#include "run/attempt.h"
+#include "run/tries.h"
+#include "scsi/data_command.h"
+#include "unit/wait.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool lacks_status(const struct attempt *attempt)
+{
+    TRACE_EACH (request, &attempt->trace)
+        if (!request->answers && request->at[EVENT_SENT] && request->in_workload)
+            return true;
+    return false;
+}
+
+static void count_round(struct runner *runner, struct recent_round round)
+{
+    if (round.attempt->trace.event_count != round.ruling.last_event) {
+        ruling_free(&round.ruling);
+        round.ruling = judge_attempt(round.attempt, runner->catalogue);
+    }
+    unit_forget(runner->unit, &round.attempt->trace);
+    runner->loses_writes |= rounds_shows_lost_write(round.attempt, &round.ruling);
+    rounds_add(round.result, round.attempt, round.ruling);
+}
+
+static void count_oldest(struct rounds_run *run)
+{
+    count_round(run->runner, run->recent[0]);
+    memmove(run->recent, run->recent + 1, --run->recent_count * sizeof *run->recent);
+}
+
+void rounds_count_recent(struct rounds_run *run)
+{
+    while (run->recent_count)
+        count_oldest(run);
+}
+
+/* It was taken to be aborted, but it was only slow, or its connection was lost. */
+static bool may_have_outlasted(const struct attempt *attempt, const struct request *write)
+{
+    if (!command_is_write(&write->command) || !write->at[EVENT_SENT])
+        return false;
+    return write->answers
+               ? write->at[EVENT_ANSWER] > attempt->end && write->code != STATUS_TASK_ABORTED
+               : write->at[EVENT_DROPPED] && !write->host_aborted;
+}
+
+static void note_stragglers(const struct rounds_run *run, struct attempt *attempt)
+{
+    attempt->straggler_count = 0;
+    for (size_t i = 0; i < run->recent_count; i++) {
+        TRACE_EACH (write, &run->recent[i].attempt->trace) {
+            if (!may_have_outlasted(run->recent[i].attempt, write))
+                continue;
+            attempt->stragglers = array_grow(attempt->stragglers, attempt->straggler_count,
+                                             sizeof *attempt->stragglers);
+            attempt->stragglers[attempt->straggler_count++] =
+                (struct straggler){write->command.stamp, command_extent(&write->command)};
+        }
+    }
+}
+
+/* A round does not wait long for a command that may have been aborted. So before a unit is accused
+ * of anything new, each such command gets the time to show that it was only slow. */
+static struct ruling judge_round(const struct rounds_run *run, const struct result *result,
+                                 struct attempt *attempt)
+{
+    struct runner *runner = run->runner;
+
+    note_stragglers(run, attempt);
+
+    struct ruling ruling = judge_attempt(attempt, runner->catalogue);
+    if (!rounds_is_news(result, &ruling) || (!run->recent_count && !lacks_status(attempt)))
+        return ruling;
+    runner->unit->in_clean_up = true;
+    wait_lingering(runner->unit, NULL, NULL, wait_short_limit(runner->unit));
+    runner->unit->in_clean_up = false;
+    note_stragglers(run, attempt);
+    ruling_free(&ruling);
+    return judge_attempt(attempt, runner->catalogue);
+}
+
+/* The set-up and the clean-up get a trace of their own, which is dropped at once. */
+static struct attempt *make_attempt(struct runner *runner, struct result *result, unsigned number)
+{
+    struct unit *unit = runner->unit;
+    struct trace *base_trace = unit->trace;
+    struct trace between = {0};
+    struct timing timing = tries_timing(unit, result->scenario, number);
+
+    timing.round = number;
+    unit_use_trace(unit, &between);
+
+    struct attempt *attempt = attempt_make(runner, result, WAY_NONE, timing);
+    unit_use_trace(unit, base_trace);
+    unit_forget(unit, &between);
+    trace_clear(&between);
+    return attempt;
+}
+
+/* Its verdict stands, unless a finding outranks it or it is only the interruption's. */
+static void note_failed_set_up(struct rounds_run *run, struct result *result)
+{
+    struct result failure = *result;
+
+    result->reason = NULL;
+    rounds_count_recent(run);
+    if (result->attempt_count && (unit_is_interrupted(run->runner->unit) ||
+                                  verdict_is_finding(result_ruling(result)->verdict))) {
+        result_conclude(result);
+        free(failure.reason);
+    } else {
+        result_decide(result, failure.verdict, failure.reason);
+    }
+}
+
+static bool goes_on(const struct attempt *attempt, const struct ruling *ruling)
+{
+    if (attempt->trace.stall && !attempt->error)
+        return true;
+    if (ruling->verdict == VERDICT_INCONCLUSIVE)
+        return ruling_is_open(ruling) && tries_did_no_harm(attempt);
+    return ruling->verdict != VERDICT_SKIP && tries_did_no_harm(attempt);
+}
+
+static void take_round(struct rounds_run *run, struct series *series, struct attempt *attempt)
+{
+    struct recent_round round = {series->result, attempt,
+                                 judge_round(run, series->result, attempt)};
+    bool is_news = rounds_is_news(series->result, &round.ruling);
+
+    series->is_open = goes_on(attempt, &round.ruling);
+    if (is_news || !lacks_status(attempt)) {
+        count_round(run->runner, round);
+        return;
+    }
+    if (run->recent_count == RECENT_ROUNDS)
+        count_oldest(run);
+    run->recent[run->recent_count++] = round;
+}
+
+static void run_round(struct rounds_run *run, struct series *series)
+{
+    struct unit *unit = run->runner->unit;
+    int64_t start = clock_now();
+    struct attempt *attempt = make_attempt(run->runner, series->result, series->begun++);
+
+    if (!attempt) {
+        series->is_open = false;
+        note_failed_set_up(run, series->result);
+    } else if (unit_is_interrupted(unit) && attempt->error && series->begun > 1) {
+        unit_forget(unit, &attempt->trace);
+        attempt_free(attempt);
+    } else {
+        take_round(run, series, attempt);
+        series->result->rounds.duration += clock_now() - start;
+    }
+}
+
+void rounds_run(struct rounds_run *run, struct series *series, unsigned count)
+{
+    run->runner->recurrences.count = 0;
+    for (unsigned i = 0; i < count && series->is_open && !unit_is_interrupted(run->runner->unit);
+         i++) {
+        run_round(run, series);
+        if (run->on_round)
+            run->on_round(run->context);
+    }
+}

@@ -1,0 +1,160 @@
+#include "run/steps/aftermath.h"
+
+#include "run/steps/outcome.h"
+#include "run/steps/workload.h"
+#include "trace/load.h"
+#include "unit/exchange.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+enum {
+    SEVERAL_BLOCKS = 32,
+};
+
+static struct request *exchange(struct load *load, struct request *request)
+{
+    area_note_sent(&load->mix.area, request);
+    request = exchange_request(load->mix.unit, request,
+                               RETRY_ON_ATTENTION | RETRY_WHILE_BUSY | RETRY_IF_NOT_RUN);
+    area_note_end(&load->mix.area, NULL, request);
+    return request;
+}
+
+/* In as many commands as it takes. Returns the last, or `last` if there was nothing to do. */
+static const struct request *transfer(struct load *load, int nexus, enum block_use use,
+                                      struct extent extent, const struct request *last)
+{
+    const struct data_command *kind = data_command_usual(use, load->mix.area.extent);
+
+    while (extent.blocks && (!last || request_succeeded(last))) {
+        struct request *request = exchange(load, mix_request(&load->mix, nexus, kind, extent));
+        uint32_t done = command_extent(&request->command).blocks;
+
+        load_drop_data(request);
+        extent = (struct extent){extent.lba + done, extent.blocks - done};
+        last = request;
+    }
+    return last;
+}
+
+static struct extent join(struct extent one, struct extent other)
+{
+    uint64_t first = one.blocks ? MIN(one.lba, other.lba) : other.lba;
+    uint64_t end = MAX(one.lba + one.blocks, other.lba + other.blocks);
+
+    return (struct extent){first, (uint32_t)(end - first)};
+}
+
+/* The blocks of the writes that an action may have aborted, in the last workload of the nexus. */
+static struct extent find_blocks_at_stake(const struct load *load, int nexus)
+{
+    const struct trace *trace = load->mix.unit->trace;
+    struct actions actions = load_find_actions(trace);
+    struct extent lane = {0};
+    struct extent blocks = {0};
+
+    for (size_t i = 0; i < load->count; i++)
+        if (load->workloads[i].step->nexus == nexus)
+            lane = load->workloads[i].lane.extent;
+    TRACE_EACH (write, trace)
+        if (write->in_workload && command_is_write(&write->command) &&
+            extent_has(lane, command_extent(&write->command).lba) &&
+            load_find_cause(&actions, write))
+            blocks = join(blocks, command_extent(&write->command));
+    free(actions.all);
+    return blocks.blocks ? blocks : area_spare(&load->mix.area);
+}
+
+/* Under QERR, the unit attention that one command meets would abort this write too. */
+const struct request *aftermath_overwrite(struct step_context *context, const struct step *step)
+{
+    struct load *load = workload_load(context);
+    struct unit *unit = context->unit;
+
+    workload_stop(context, NEXUS_BIT(step->key));
+    if (unit->nexuses[step->nexus].control_page.value[FIELD_QERR] > QERR_RESUME)
+        outcome_settle(context);
+    load->overwritten = find_blocks_at_stake(load, step->key);
+
+    const struct request *last =
+        transfer(load, step->nexus, BLOCKS_WRITTEN, load->overwritten, NULL);
+    for (size_t i = 0; i < unit->trace->request_count; i++)
+        if (unit->trace->requests[i]->nexus == step->key)
+            unit_release(unit, unit->trace->requests[i]);
+    return last;
+}
+
+/* The usual write is long in every round, and each other kind when its turn comes. */
+static uint32_t choose_long_size(struct step_context *context, const struct step *step,
+                                 unsigned index)
+{
+    struct mix *mix = &context->load->mix;
+    const struct repertoire *repertoire = context->repertoire;
+
+    if (index == context->timing.round % repertoire->write_count ||
+        repertoire->writes[index] == data_command_usual(BLOCKS_WRITTEN, mix->area.extent))
+        return mix_blocks_beyond_burst(mix, step->nexus);
+    return 2 + mix_choose(mix, SEVERAL_BLOCKS);
+}
+
+/* Each begins in the blocks that were last overwritten, where the judge knows what must be. */
+static struct request *make_try(struct step_context *context, const struct step *step, unsigned try,
+                                const struct request *last)
+{
+    struct load *load = context->load;
+    struct extent area = load->mix.area.extent;
+    const struct data_command *kind = context->repertoire->writes[try / 2];
+    uint32_t blocks = try % 2 ? choose_long_size(context, step, try / 2) : 1;
+    struct extent extent = {load->overwritten.lba, 0};
+
+    extent.blocks = (uint32_t)MIN(blocks, area.lba + area.blocks - extent.lba);
+
+    /* An initiator that may write has left other data there than COMPARE AND WRITE expects. */
+    if (kind->effect == EFFECT_SWAPS && last && request_succeeded(last))
+        transfer(load, step->nexus, BLOCKS_WRITTEN, (struct extent){extent.lba, 1}, NULL);
+
+    struct request *request = mix_request(&load->mix, step->nexus, kind, extent);
+    request->immediate = (try + context->timing.round) % 2;
+    return request;
+}
+
+/* A unit may look at a command's fields before it looks at the reservation, or the other way round.
+ * So only GOOD and RESERVATION CONFLICT show what it makes of the initiator. */
+static bool is_telling(const struct request *request)
+{
+    return request_succeeded(request) || request_ended_with(request, STATUS_RESERVATION_CONFLICT);
+}
+
+const struct request *aftermath_write_each(struct step_context *context, const struct step *step)
+{
+    struct load *load = workload_load(context);
+    const struct expectation *expected = &step->expectation;
+    const struct request *telling = NULL;
+    struct request *last = NULL;
+
+    for (unsigned try = 0; try < 2 * context->repertoire->write_count; try++) {
+        last = exchange(load, make_try(context, step, try, last));
+        load_drop_data(last);
+        if (!last->answers || request_was_put_off(last) ||
+            (is_telling(last) && expected->subject &&
+             !expectation_allows(expected, last->code, last->sense)))
+            return last;
+        telling = is_telling(last) ? last : telling;
+    }
+    return telling ? telling : last;
+}
+
+const struct request *aftermath_read_back(struct step_context *context, const struct step *step)
+{
+    struct load *load = workload_load(context);
+    const struct area *area = &load->mix.area;
+    const struct request *last = NULL;
+
+    outcome_settle(context);
+    for (size_t i = 0; i < load->count; i++)
+        last = transfer(load, step->nexus, BLOCKS_READ,
+                        area_written(area, load->workloads[i].lane.extent), last);
+    return transfer(load, step->nexus, BLOCKS_READ,
+                    last ? area_written(area, area_spare(area)) : area_spare(area), last);
+}

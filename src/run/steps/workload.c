@@ -1,0 +1,280 @@
+#include "run/steps/workload.h"
+
+#include "trace/load.h"
+#include "unit/wait.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+/* A slow unit gets the whole depth in only some rounds. In the others, it gets a queue that takes
+ * it about this long. */
+#define SHORT_QUEUE_TIME (30 * MILLISECOND)
+#define LONGEST_COUNTED_RUN (250 * MILLISECOND)
+
+enum {
+    USUAL_DEPTH = 32,
+    DEEP_ROUNDS = 2,
+    SLOW_DEEP_ROUNDS = 16,
+    RESERVED_PLACES = 2, /* in the command window, for the other steps */
+    MOST_BEFORE_ACTION = 512,
+    LOST_PLACES = 32,
+};
+
+static void send_command(struct load *load, struct workload *workload, struct request *request)
+{
+    request->in_workload = true;
+    request->auxiliary = true;
+    workload->outstanding[workload->count++] = request;
+    area_note_sent(&load->mix.area, request);
+    unit_send(load->mix.unit, request);
+}
+
+/* As a host does, it takes TASK SET FULL for the depth of the unit's queue. */
+static void collect(struct load *load, struct workload *workload)
+{
+    unsigned kept = 0;
+    bool is_full = false;
+
+    for (unsigned i = 0; i < workload->count; i++) {
+        struct request *request = workload->outstanding[i];
+
+        if (!request_is_over(request)) {
+            workload->outstanding[kept++] = request;
+            continue;
+        }
+        is_full |= request_ended_with(request, STATUS_TASK_SET_FULL);
+        workload->ended++;
+        area_note_end(&load->mix.area, &workload->lane, request);
+        load_drop_data(request);
+    }
+    workload->count = kept;
+    if (is_full)
+        workload->depth = MAX(1, MIN(workload->depth - 1, kept));
+}
+
+/* NULL once the workload's own is gone. */
+static struct link *link_of(const struct unit *unit, const struct workload *workload)
+{
+    const struct nexus *nexus = &unit->nexuses[workload->step->nexus];
+
+    return unit_is_up(unit, workload->step->nexus) && !nexus->stuck &&
+                   nexus->link->number == workload->link
+               ? nexus->link
+               : NULL;
+}
+
+static void fill(struct load *load, struct workload *workload)
+{
+    struct link *link = link_of(load->mix.unit, workload);
+
+    while (link && link->state == LINK_UP && workload->left && workload->count < workload->depth) {
+        struct request *request = mix_next(&load->mix, workload->step, &workload->lane);
+
+        if (!request)
+            break;
+        workload->left--;
+        link->corked = workload->left && workload->count + 1 < workload->depth;
+        send_command(load, workload, request);
+        link->corked = false;
+    }
+}
+
+static void tend(void *subject)
+{
+    struct load *load = subject;
+
+    for (size_t i = 0; i < load->count; i++) {
+        collect(load, &load->workloads[i]);
+        fill(load, &load->workloads[i]);
+    }
+}
+
+struct load *workload_load(struct step_context *context)
+{
+    unsigned round = context->timing.round;
+
+    if (!context->load) {
+        context->load = xcalloc(1, sizeof *context->load);
+        context->load->mix =
+            (struct mix){context->repertoire,
+                         context->unit,
+                         context->scratch,
+                         area_make(context->scratch),
+                         {(unsigned short)(round >> 16), 1, (unsigned short)round}};
+        context->load->overwritten = area_spare(&context->load->mix.area);
+        context->unit->after_poll = (struct after_poll){tend, context->load};
+    }
+    return context->load;
+}
+
+static unsigned choose_depth(struct step_context *context, const struct step *step)
+{
+    const struct link *link = context->unit->nexuses[step->nexus].link;
+    unsigned most = step->depth ? (unsigned)step->depth : USUAL_DEPTH;
+    unsigned taken = RESERVED_PLACES + (unsigned)step->parked + 1;
+    int64_t affordable = SHORT_QUEUE_TIME / MAX(1, ways_medium_time(context->ways));
+
+    if (link->max_commands)
+        most = MIN(most, MAX(link->max_commands, taken + 1) - taken);
+    if (step->commands ||
+        context->timing.round % (affordable < most ? SLOW_DEEP_ROUNDS : DEEP_ROUNDS) == 0)
+        return most;
+    return 1 + mix_choose(&context->load->mix, (unsigned)MAX(1, MIN(affordable, most)));
+}
+
+struct progress_goal {
+    const struct workload *workload;
+    unsigned ended;
+};
+
+static bool has_got_there(const void *subject)
+{
+    const struct progress_goal *goal = subject;
+
+    return goal->workload->ended >= goal->ended || !goal->workload->count;
+}
+
+/* The action is to meet commands at every stage, and not a queue that has just been sent. */
+static void run_in(struct step_context *context, struct workload *workload)
+{
+    unsigned commands = (unsigned)workload->step->commands;
+    struct progress_goal goal = {
+        workload, commands ? commands : mix_choose(&context->load->mix, workload->depth + 1)};
+
+    workload->left = commands ? commands : MOST_BEFORE_ACTION;
+    fill(context->load, workload);
+    wait_until(context->unit, has_got_there, &goal,
+               clock_now() + (commands ? LONGEST_COUNTED_RUN : wait_grace(context->unit)));
+}
+
+static bool is_asked_for_data(const void *subject)
+{
+    const struct request *request = subject;
+
+    return request->at[EVENT_DATA_ASKED] || request_is_over(request);
+}
+
+/* Returns the last one, or NULL. */
+static struct request *park_writes(struct step_context *context, struct workload *workload)
+{
+    struct load *load = context->load;
+    struct request *last = NULL;
+
+    for (int i = 0; i < workload->step->parked; i++) {
+        struct request *write = mix_next_parked(&load->mix, workload->step, &workload->lane);
+
+        if (!write)
+            break;
+        send_command(load, workload, last = write);
+        wait_until(context->unit, is_asked_for_data, write,
+                   clock_now() + wait_grace(context->unit));
+        if (write->at[EVENT_DATA_ASKED] && request_is_pending(write))
+            request_note(write, EVENT_PLACED, xstrdup("the unit waits for data that is kept back"));
+    }
+    return last;
+}
+
+/* So that a write is outstanding when the next step begins, however fast the unit is. */
+static struct request *send_last_write(struct load *load, struct workload *workload)
+{
+    struct request *write = mix_next_write(&load->mix, workload->step, &workload->lane);
+
+    if (write)
+        send_command(load, workload, write);
+    return write;
+}
+
+void workload_start(struct step_context *context, const struct step *step, struct record *record)
+{
+    struct load *load = workload_load(context);
+    struct workload *workload = &load->workloads[load->count];
+
+    if (!unit_is_up(context->unit, step->nexus)) {
+        record_give_up(record, STEP_NOT_POSSIBLE,
+                       xasprintf("%s is not logged in", nexus_name(step->nexus)));
+        return;
+    }
+    *workload = (struct workload){
+        .step = step,
+        .lane = area_lane(&load->mix.area, (unsigned)load->count++,
+                          (unsigned)scenario_workload_count(context->attempt->scenario)),
+        .link = context->unit->nexuses[step->nexus].link->number,
+        .depth = choose_depth(context, step)};
+    run_in(context, workload);
+
+    /* Parked data may hold the action up until the queue is empty, so some rounds go without. */
+    bool parks = context->repertoire->parks && context->timing.round % 3 == 0;
+    struct request *parked = parks ? park_writes(context, workload) : NULL;
+    struct request *last = send_last_write(load, workload);
+    struct request *named = parked && request_is_pending(parked) ? parked : last;
+    if (step->name[0] && named)
+        named->label = step->name;
+}
+
+void workload_stop(struct step_context *context, unsigned nexuses)
+{
+    for (size_t i = 0; context->load && i < context->load->count; i++)
+        if (nexuses & NEXUS_BIT(context->load->workloads[i].step->nexus))
+            context->load->workloads[i].left = 0;
+}
+
+void workload_stop_all(struct step_context *context)
+{
+    workload_stop(context, ~0U);
+    if (context->load)
+        load_set_aside(&context->attempt->trace);
+}
+
+void workload_note_step(struct step_context *context, const struct step *step)
+{
+    for (size_t i = 0; context->load && step_is_action(step) && i < context->load->count; i++) {
+        struct workload *workload = &context->load->workloads[i];
+
+        if (!workload->has_met_action)
+            workload->left = MIN(workload->left, workload->depth);
+        workload->has_met_action = true;
+    }
+    if (function_ends_own_session(step->function))
+        workload_stop(context, NEXUS_BIT(step->nexus));
+}
+
+static bool has_its_window(const void *subject)
+{
+    const struct link *link = subject;
+
+    return link->state != LINK_UP ||
+           link->max_commands - link->window < MIN(LOST_PLACES, link->max_commands / 2 + 1);
+}
+
+/* A target may narrow the window for a while, so it gets the whole timeout to open it again. */
+static void check_window(struct step_context *context, const struct workload *workload)
+{
+    struct unit *unit = context->unit;
+    struct link *link = link_of(unit, workload);
+    int64_t limit = context->overdue->window ? wait_short_limit(unit) : unit->answer_limit;
+
+    if (!link || !unit_can(unit, CAN_SEE_WINDOW) || !workload->has_met_action ||
+        has_its_window(link) || wait_lingering(unit, has_its_window, link, limit))
+        return;
+    trace_note(unit->trace, link->nexus, EVENT_NOTE,
+               xasprintf("with no command left, the command window stays at %u of its %u places",
+                         link->window, link->max_commands));
+    context->attempt->narrow_window = unit->trace->event_count;
+    context->overdue->window = true;
+    unit->nexuses[link->nexus].stuck = true;
+}
+
+void workload_finish(struct step_context *context)
+{
+    struct load *load = context->load;
+
+    if (!load)
+        return;
+    for (size_t i = 0; i < load->count && !context->attempt->error; i++)
+        check_window(context, &load->workloads[i]);
+    workload_stop_all(context);
+    context->unit->after_poll = (struct after_poll){0};
+    free(load->mix.area.blocks);
+    free(load);
+    context->load = NULL;
+}

@@ -1,0 +1,42 @@
+/* The workload step: an initiator keeps its queue full while the later steps run. */
+#ifndef RUN_STEPS_WORKLOAD_H
+#define RUN_STEPS_WORKLOAD_H
+
+#include "run/steps/context.h"
+#include "run/steps/mix.h"
+
+struct workload {
+    const struct step *step;
+    struct lane lane;
+    unsigned link; /* the number of the one that it began on; it ends with that */
+    struct request *outstanding[DEEPEST_WORKLOAD + MOST_PARKED + 1];
+    unsigned count, depth;
+    unsigned ended;
+    unsigned left; /* commands that it may yet send */
+    bool has_met_action;
+};
+
+/* All the workloads of a round. */
+struct load {
+    struct mix mix;
+    struct workload workloads[WORKLOAD_LIMIT];
+    size_t count;
+    struct extent overwritten; /* by the last overwrite step */
+};
+
+/* The context's load, which is made when it is first asked for. */
+struct load *workload_load(struct step_context *context);
+void workload_start(struct step_context *context, const struct step *step, struct record *record);
+
+/* The rest do nothing in an attempt without a load. */
+/* Comes before each step. After an action a workload goes on for just one more queue, and before
+ * the end of its session it stops. */
+void workload_note_step(struct step_context *context, const struct step *step);
+/* The workloads of these nexuses send no more. */
+void workload_stop(struct step_context *context, unsigned nexuses);
+/* Stops them all, and sets aside the commands that only the history of the blocks needs. */
+void workload_stop_all(struct step_context *context);
+/* Once all has settled: notes a command window that stays narrow, and frees the load. */
+void workload_finish(struct step_context *context);
+
+#endif
