@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Checks the simulator's commands and personalities with an initiator that shares nothing with the tester.
+"""Checks the simulator's commands, personalities and load defects with an initiator that shares nothing with the tester.
 
 usage: firmware.py          lists the cases
        firmware.py CASE     runs one against its own $TMFCHECK sim
 """
 import atexit
 import collections
+import concurrent.futures
 import contextlib
 import itertools
 import os
@@ -20,7 +21,7 @@ import urllib.parse
 GOOD, CHECK, BUSY, CONFLICT, FULL, ACA_ACTIVE = 0x00, 0x02, 0x08, 0x18, 0x28, 0x30
 SIMPLE, ORDERED = 1, 2
 ABORT_TASK, ABORT_TASK_SET, CLEAR_ACA, CLEAR_TASK_SET, LU_RESET = 1, 2, 3, 4, 5
-PR_RESERVE, PREEMPT_AND_ABORT, REGISTER = 1, 5, 6
+PR_RESERVE, PR_CLEAR, PREEMPT_AND_ABORT, REGISTER = 1, 3, 5, 6
 R2T, BLOCK, SOURCE = 0x31, 512, 100000
 TUR, TUR_NACA, INQUIRY, REQUEST_SENSE = "000000000000", "000000000004", "120000006000", "030000002000"
 START, RESERVE, READ_KEYS = "1b0000000100", "160000000000", "5e000000000000010000"
@@ -208,8 +209,31 @@ class Session:
     def naa(self):
         return self.run("12018300ff00").data[8:16]
 
-    def pr_out(self, action, key, action_key=0):
-        self.insist(f"5f{action:02x}0500000000001800", struct.pack(">QQ8x", key, action_key))
+    def pr_out(self, action, key, action_key=0, kind=5):
+        self.insist(f"5f{action:02x}{kind:02x}00000000001800", struct.pack(">QQ8x", key, action_key))
+
+    def registered_keys(self):
+        return sorted(key for key, in struct.iter_unpack(">Q", self.insist(READ_KEYS).data[8:]))
+
+    def settle(self):
+        """Sends a ping, and returns how many statuses come before its answer."""
+        self.send(0x40, 0x80, 0, 0xFFFFFFFF, b"")
+        return sum(opcode in (0x21, 0x25) for opcode in iter(lambda: self.receive()[0][0], 0x20))
+
+    def leave(self, logs_out):
+        """Returns once the simulator has closed its end too."""
+        if logs_out:
+            self.send(0x46, 0x80, 0, 0, b"")
+        else:
+            self.socket.shutdown(socket.SHUT_WR)
+        self.stream.read()
+
+    def write_gets_in(self, change, **options):
+        """Repeats a write that meets a unit attention."""
+        while str(code := self.code(change.cdb, change.data, **options)).startswith("06"):
+            pass
+        assert code in (GOOD, CONFLICT), code
+        return code == GOOD
 
     def reset(self):
         self.function(LU_RESET)
@@ -650,6 +674,243 @@ def flash():
     b.function(CLEAR_TASK_SET)
     a.supply(burst)
     equal(a.answer()[:2], (burst.tag, GOOD))
+
+
+def with_defect(defect, *options, **keywords):
+    return start(*([f"--defect={defect}"] if defect else []), *options, **keywords)
+
+
+def fence(urls, holder=True, kind=5, busy=False, gone=None, then=None, writer="victim", port=0, name="write-10", blocks=2,
+          immediate=65536, tries=1):
+    """A preempts B, and a write is tried. Returns whether it ended GOOD, and whether it is on the medium."""
+    a, b, second = login(urls[0]), login(urls[port], "b"), login(urls[port], "b", isid=2)
+    for session, key in (a, 1), (b, 2), (second, 2):
+        session.pr_out(REGISTER, 0, key)
+    (b if holder else a).pr_out(PR_RESERVE, 2 if holder else 1, kind=kind)
+    if busy:
+        b.park(write(5000), bytes(BLOCK))
+    if gone:
+        b.leave(logs_out=gone == "logout")
+    a.pr_out(PREEMPT_AND_ABORT, 1, 2, kind)
+    if gone or then == "login":
+        b = Session(urls[port], "b")
+    if then == "reset":
+        a.reset()
+    time.sleep(3 if then == "wait" else 0)
+    session = {"victim": b, "second": second, "new-isid": Session(urls[port], "b", 3), "stranger": Session(urls[port], "c")}[writer]
+    change = plan(a, name, 0, blocks)
+    outcome = any(session.write_gets_in(change, immediate=immediate) for _ in range(tries)), a.sees(change)
+    a.pr_out(PR_CLEAR, 1)
+    return outcome
+
+
+# For each defect, a fence that it lets a write through, and a like one that holds.
+LEAKS = {
+    "leak-non-holder": ({"holder": False}, {}),
+    "leak-second-path": ({"writer": "second"}, {}),
+    "leak-idle-victim": ({}, {"busy": True}),
+    "leak-busy-victim": ({"busy": True}, {}),
+    "leak-cut-off-victim": ({"gone": "drop"}, {"gone": "logout"}),
+    "leak-other-port": ({"port": 1}, {}),
+    "leak-all-registrants": ({"kind": 7}, {}),
+    "leak-after-login": ({"then": "login"}, {}),
+    "leak-after-reset": ({"then": "reset"}, {}),
+    "leak-after-tries": ({"tries": 9}, {"tries": 8}),
+    "leak-later": ({"then": "wait"}, {"writer": "stranger"}),
+    "leak-rarely": ({"tries": 50}, {"tries": 49}),
+    "leak-large-writes": ({"blocks": 513}, {"blocks": 512}),
+    "leak-with-immediate-data": ({}, {"immediate": 0}),
+    "leak-without-immediate-data": ({"immediate": 0}, {}),
+    **{f"leak-{name}": ({"name": name}, {}) for name in ("write-6", "write-12", "write-16", "unmap", "compare-and-write", "orwrite", "extended-copy")},
+    "leak-write-and-verify": ({"name": "write-and-verify-12"}, {}),
+    "leak-write-same": ({"name": "write-same-16"}, {}),
+    "leak-stranger": ({"writer": "stranger"}, {}),
+    "leak-stranger-write-same": ({"writer": "stranger", "name": "write-same-10"}, {"writer": "stranger"}),
+    "leak-new-isid": ({"writer": "new-isid"}, {"writer": "stranger"}),
+    "ports-share-no-reservation": ({"writer": "stranger", "port": 1}, {"writer": "stranger"}),
+}
+
+
+@case
+def leaks():
+    sound = start("--ports=2", ports=2)
+    for defect, (trigger, control) in LEAKS.items():
+        urls = with_defect(defect, ports=2) if "port" in trigger else with_defect(defect, "--ports=2", ports=2)
+        equal((defect, fence(urls, **trigger), fence(urls, **control)), (defect, (True, True), (False, False)))
+        if defect != "leak-later":
+            equal((defect, fence(sound, **trigger)), (defect, (False, False)))
+    equal(fence([with_defect("conflict-but-written")]), (False, True))
+
+
+@case
+def lost_keys():
+    for defect, paths, dropped in (None, [1, 2, 3], [1]), ("second-path-replaces-first", [2, 3], [1]), ("drop-loses-key", [1, 2, 3], []):
+        url = with_defect(defect)
+        a, b = login(url), login(url, "b")
+        for logs_out, expected in (True, [1]), (False, dropped):
+            a.pr_out(REGISTER, 0, 1)
+            a.leave(logs_out)
+            equal(b.registered_keys(), expected)
+            a = login(url)
+        second = login(url, isid=2)
+        for session, key in (a, 1), (second, 2), (b, 3):
+            session.pr_out(REGISTER, 0, key)
+        equal(b.registered_keys(), paths)
+
+
+def cluster(url):
+    """Three hosts with the keys 1, 2 and 3, of which the first holds the reservation."""
+    hosts = [login(url, name) for name in "abc"]
+    for key, host in enumerate(hosts, 1):
+        host.pr_out(REGISTER, 0, key)
+    hosts[0].pr_out(PR_RESERVE, 1)
+    return hosts
+
+
+def strike(event, a, b, bursts):
+    """Aborts the parked writes of B, and then sends their data."""
+    own = event in (ABORT_TASK, ABORT_TASK_SET)
+    if event == "preempt":
+        a.pr_out(PREEMPT_AND_ABORT, 1, 2)
+    elif own:
+        b.ask(event, tag=bursts[0].tag if event == ABORT_TASK else 0xFFFFFFFF)
+    else:
+        a.function(event)
+    for burst in bursts:
+        b.supply(burst)
+
+
+def count_survivors(defect, event, depth, bystander=False):
+    a, b, c = cluster(with_defect(defect))
+    busy = c if bystander else b
+    strike(event, a, busy, [busy.park(write(lba), bytes(BLOCK)) for lba in range(depth)])
+    busy.settle()
+    stored = a.insist(read(0, depth), attribute=ORDERED, length=depth * BLOCK).data
+    return stored.count(0) // BLOCK
+
+
+@case
+def spared_queues():
+    for defect, event, limit, spared in (("spares-deep-queue", "preempt", 2, 3), ("spares-queue-tail", "preempt", 32, 1),
+                                         ("lu-reset-spares-deep-queue", LU_RESET, 8, 9),
+                                         ("clear-task-set-spares-deep-queue", CLEAR_TASK_SET, 8, 9),
+                                         ("abort-task-set-spares-deep-queue", ABORT_TASK_SET, 8, 9)):
+        counts = [count_survivors(*arguments) for arguments in ((defect, event, limit), (defect, event, limit + 1), (None, event, limit + 1))]
+        equal((defect, counts), (defect, [0, spared, 0]))
+
+
+@case
+def bystanders():
+    for defect, depth, written in ((None, 9, 9), ("takes-from-deep-bystander", 8, 8), ("takes-from-deep-bystander", 9, 8),
+                                   ("write-lost-under-load", 2, 2), ("write-lost-under-load", 3, 0)):
+        equal((defect, count_survivors(defect, "preempt", depth, bystander=True)), (defect, written))
+
+
+def await_landing(session, change):
+    deadline = time.monotonic() + 30
+    while not session.sees(change):
+        assert time.monotonic() < deadline, "the write has not landed"
+        time.sleep(0.01)
+
+
+def abort_write(url, event, name="write-10", lba=0):
+    a, b, _ = cluster(url)
+    change = plan(a, name, lba)
+    strike(event, a, b, [b.park(change.cdb, change.data)])
+    b.settle()
+    return change
+
+
+def lands(defect, event, name, delay):
+    """An abort that must not set the defect off comes first, so its write would land first."""
+    url = with_defect(defect)
+    control = abort_write(url, LU_RESET if event == "preempt" else "preempt", lba=8)
+    a, began = login(url, "reader"), time.monotonic()
+    await_landing(a, abort_write(url, event, name))
+    assert time.monotonic() - began >= delay and not a.sees(control), defect
+
+
+@case
+def late_landings():
+    rows = [("lands-late", "preempt", "write-10", 0.05), ("lands-very-late", "preempt", "write-16", 2),
+            ("spares-stalled", "preempt", "write-10", 3), ("lands-late-after-abort-task", ABORT_TASK, "orwrite", 0.05),
+            ("lands-late-after-abort-task-set", ABORT_TASK_SET, "unmap", 0.05),
+            ("lands-late-after-clear-task-set", CLEAR_TASK_SET, "compare-and-write", 0.05),
+            ("lands-late-after-lu-reset", LU_RESET, "write-6", 0.05), ("lands-late-copy", "preempt", "extended-copy", 0.05),
+            ("lands-late-write-same", ABORT_TASK, "write-same-10", 0.05)]
+    with concurrent.futures.ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda row: lands(*row), rows))
+
+
+@case
+def lands_late_rarely():
+    url = with_defect("lands-late-rarely")
+    changes = [abort_write(url, "preempt", lba=2 * index) for index in range(50)]
+    a = login(url)
+    await_landing(a, changes[-1])
+    assert not any(map(a.sees, changes[:-1]))
+
+
+@case
+def lands_late_after_nexus_loss():
+    url = with_defect("lands-late-after-nexus-loss")
+    a, b = login(url), login(url, "b")
+    change = plan(a, "write-10", 0)
+    b.submit(change.cdb, change.data, immediate=BLOCK)
+    b.leave(logs_out=False)
+    await_landing(a, change._replace(new=change.new[:BLOCK] + change.old[BLOCK:]))
+
+
+@case
+def lost_writes():
+    for defect, expected in (None, [0, 0]), ("stale-reads", [1, 0]), ("write-lost-rarely", [1, 1]):
+        a = login(with_defect(defect))
+        for lba in 5000, 5001:
+            a.park(write(lba), bytes(BLOCK))
+        equal({a.code(write(lba), bytes(BLOCK)) for lba in range(150)}, {GOOD})
+        equal((defect, [150 - a.blocks(0, 150).count(0) // BLOCK for _ in range(2)]), (defect, expected))
+
+
+@case
+def leaked_resources():
+    for defect, status, lost in (None, GOOD, 0), ("abort-between-bursts-leaks", BUSY, 0), ("abort-costs-window", GOOD, 65):
+        a = login(with_defect(defect))
+        window = a.window
+        a.function(ABORT_TASK, tag=a.park(write(), bytes(BLOCK)).tag)
+        for _ in range(64):
+            a.submit(write(0, 2), bytes(2 * BLOCK), immediate=BLOCK)
+            a.function(ABORT_TASK, tag=a.burst().tag)
+        equal((defect, a.code(TUR), window - a.window), (defect, status, lost))
+
+
+@case
+def aborted_compare_keeps_lock():
+    a = login(with_defect("aborted-compare-keeps-lock"))
+    same, other = plan(a, "compare-and-write", 0), plan(a, "compare-and-write", 2)
+    a.function(ABORT_TASK, tag=a.park(same.cdb, same.data).tag)
+    a.submit(same.cdb, same.data)
+    equal((a.code(other.cdb, other.data), a.settle(), a.sees(same)), (GOOD, 0, False))
+
+
+def survives(session, function, **options):
+    session.ask(function, **options)
+    try:
+        session.settle()
+    except ConnectionError:
+        return False
+    return True
+
+
+@case
+def crashes():
+    for defect in None, "abort-of-refused-crashes":
+        a = login(with_defect(defect))
+        equal([survives(a, ABORT_TASK, tag=a.run(write(lba), bytes(BLOCK)).tag) for lba in (0, 2 ** 21)], [True, not defect])
+    for defect, depth, expected in (None, 9, True), ("reset-under-load-crashes", 8, True), ("reset-under-load-crashes", 9, False):
+        a, b, _ = cluster(with_defect(defect))
+        for lba in range(depth):
+            b.park(write(lba), bytes(BLOCK))
+        equal(survives(a, LU_RESET), expected)
 
 
 if __name__ == "__main__":

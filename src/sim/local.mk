@@ -13,6 +13,8 @@ libtmfcheck_a_SOURCES += \
 	src/sim/disk/exception.c src/sim/disk/exception.h \
 	src/sim/disk/function.c src/sim/disk/function.h \
 	src/sim/disk/inquiry.c src/sim/disk/inquiry.h \
+	src/sim/disk/landing.c src/sim/disk/landing.h \
+	src/sim/disk/leak.c src/sim/disk/leak.h \
 	src/sim/disk/linger.c src/sim/disk/linger.h \
 	src/sim/disk/list.c src/sim/disk/list.h \
 	src/sim/disk/medium.c src/sim/disk/medium.h \
@@ -33,6 +35,7 @@ libtmfcheck_a_SOURCES += \
 	src/sim/disk/roster.c src/sim/disk/roster.h \
 	src/sim/disk/sense.c src/sim/disk/sense.h \
 	src/sim/disk/services.h \
+	src/sim/disk/staleness.c src/sim/disk/staleness.h \
 	src/sim/disk/start_stop.c src/sim/disk/start_stop.h \
 	src/sim/disk/target.c src/sim/disk/target.h \
 	src/sim/disk/task.c src/sim/disk/task.h \

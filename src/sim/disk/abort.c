@@ -1,6 +1,7 @@
 #include "sim/disk/abort.h"
 
 #include "sim/disk/attention.h"
+#include "sim/disk/landing.h"
 #include "sim/disk/roster.h"
 #include "sim/disk/write.h"
 #include "util/clock.h"
@@ -9,6 +10,8 @@
 
 /* When the turn of a write would have come, that waits in a queue. */
 #define ORPHAN_DELAY (60 * MILLISECOND)
+/* How long a write that will land late waits for the rest of its burst. */
+#define LANDING_PATIENCE SECOND
 
 enum {
     STATUS_UNDEFINED = 0x20,
@@ -80,6 +83,25 @@ static bool lets_write_land(const struct abort *abort)
            (abort->cause == CAUSE_LU_RESET && has_defect(abort->target, DEFECT_RESET_LEAVES_WRITE));
 }
 
+/* Frees a task that is owed nothing more, unless a defect lets it write. */
+static void let_go(const struct abort *abort, struct task *task)
+{
+    bool is_queued = task->state == TASK_QUEUED;
+    int64_t delay = landing_delay(task, abort->cause, abort->arrival);
+
+    if (delay) {
+        roster_set_state(task, TASK_LANDING);
+        task->duration = delay;
+        task->due = clock_now() + LANDING_PATIENCE;
+    } else if (lets_write_land(abort) && task_is_write(task) &&
+               (is_queued || (task->state == TASK_RECEIVING && task_awaits_data(task)))) {
+        roster_set_state(task, TASK_ORPHANED);
+        task->due = is_queued ? clock_now() + ORPHAN_DELAY : 0;
+    } else {
+        roster_remove(task);
+    }
+}
+
 static void end_task(const struct abort *abort, struct task *task)
 {
     const struct target *target = abort->target;
@@ -95,15 +117,7 @@ static void end_task(const struct abort *abort, struct task *task)
         if (has_defect(target, DEFECT_DOUBLE_STATUS))
             task_send_outcome(task);
     }
-
-    bool is_queued = task->state == TASK_QUEUED;
-    if (lets_write_land(abort) && task_is_write(task) &&
-        (is_queued || (task->state == TASK_RECEIVING && task_awaits_data(task)))) {
-        roster_set_state(task, TASK_ORPHANED);
-        task->due = is_queued ? clock_now() + ORPHAN_DELAY : 0;
-    } else {
-        roster_remove(task);
-    }
+    let_go(abort, task);
 }
 
 static bool gets_attention(const struct abort *abort, const struct itl *itl, bool took_any)
@@ -138,6 +152,25 @@ static void establish_attentions(const struct abort *abort, bool took_any)
             attention_establish(itls->items[i], as_reset ? ASC_RESET : ASC_COMMANDS_CLEARED);
 }
 
+static bool is_between_bursts(const struct task *task)
+{
+    return task_is_write(task) && task->data_out.length && task->data_out.length < task->out_wanted;
+}
+
+/* What a defect fails to free. */
+static void keep_resources(const struct abort *abort, const struct task *task)
+{
+    const struct target *target = abort->target;
+    struct unit *unit = task->unit;
+
+    if (has_defect(target, DEFECT_ABORT_COSTS_WINDOW) && !abort_took_from(abort, task->itl))
+        task->itl->nexus->lost_window++;
+    if (has_defect(target, DEFECT_ABORT_BETWEEN_BURSTS_LEAKS) && is_between_bursts(task))
+        task->itl->lost_places++;
+    if (has_defect(target, DEFECT_ABORTED_COMPARE_KEEPS_LOCK) && task_holds_lock(task))
+        unit->stuck_locks[unit->stuck_count++ % STUCK_LOCKS] = task->extent;
+}
+
 static void take(const struct abort *abort, struct task *task)
 {
     if (task->state == TASK_ENDED) {
@@ -146,6 +179,7 @@ static void take(const struct abort *abort, struct task *task)
         roster_remove(task);
         return;
     }
+    keep_resources(abort, task);
     task->itl->last_abort = abort->arrival;
     if (has_defect(abort->target, abort->cause == CAUSE_NEXUS_RESET ? DEFECT_NEXUS_LOSS_KEEPS_TASKS
                                                                     : DEFECT_QUERY_TASK_SET_STALE))

@@ -67,6 +67,21 @@ static const struct {
     {DEFECT_POWER_LOSS_KEEPS_COMMANDS, CAUSE_POWER_LOSS, REACH_NOTHING},
 };
 
+/* Where a nexus has more than `depth` commands in the task set, only the `taken` oldest go. */
+static const struct {
+    enum defect defect;
+    enum cause cause;
+    bool of_issuer;
+    size_t depth;
+    size_t taken;
+} short_reaches[] = {
+    {DEFECT_SPARES_DEEP_QUEUE, CAUSE_PREEMPT, false, 2, 0},
+    {DEFECT_SPARES_QUEUE_TAIL, CAUSE_PREEMPT, false, 32, 32},
+    {DEFECT_LU_RESET_SPARES_DEEP_QUEUE, CAUSE_LU_RESET, false, DEEP_QUEUE, 0},
+    {DEFECT_CLEAR_TASK_SET_SPARES_DEEP_QUEUE, CAUSE_CLEAR_TASK_SET, false, DEEP_QUEUE, 0},
+    {DEFECT_ABORT_TASK_SET_SPARES_DEEP_QUEUE, CAUSE_ABORT_TASK_SET, true, DEEP_QUEUE, 0},
+};
+
 struct abort abort_describe(enum cause cause, struct itl *issuer)
 {
     return (struct abort){
@@ -105,8 +120,41 @@ static bool is_preempted(const struct abort *abort, const struct itl *itl)
     return reservation_key_names(abort->issuer, abort->key, itl);
 }
 
+/* How many older commands its nexus has in the task set. */
+static size_t rank_of(const struct task *task)
+{
+    const struct list *tasks = &task->target->tasks;
+    size_t rank = 0;
+
+    for (size_t i = 0; tasks->items[i] != task; i++) {
+        const struct task *older = tasks->items[i];
+
+        rank += older->itl == task->itl && task_is_in_set(older);
+    }
+    return rank;
+}
+
+static bool falls_short(const struct abort *abort, const struct task *task)
+{
+    for (size_t i = 0; i < COUNT_OF(short_reaches); i++)
+        if (has_defect(abort->target, short_reaches[i].defect) &&
+            short_reaches[i].cause == abort->cause &&
+            short_reaches[i].of_issuer == is_own(abort, task) &&
+            task->itl->queued > short_reaches[i].depth && rank_of(task) >= short_reaches[i].taken)
+            return true;
+    return false;
+}
+
+static bool is_stray_victim(const struct abort *abort, const struct task *task)
+{
+    return has_defect(abort->target, DEFECT_TAKES_FROM_DEEP_BYSTANDER) && !is_own(abort, task) &&
+           task->itl->queued > DEEP_QUEUE && rank_of(task) == 0;
+}
+
 static bool reaches(const struct abort *abort, const struct task *task)
 {
+    if (falls_short(abort, task))
+        return false;
     switch (reach_of(abort)) {
     case REACH_NAMED_TASK:
         return is_own(abort, task) && task->tag == abort->tag;
@@ -119,7 +167,7 @@ static bool reaches(const struct abort *abort, const struct task *task)
     case REACH_BLOCKED:
         return itl_shares_task_set(abort->issuer, task->itl) && aca_blocks(task);
     case REACH_PREEMPTED:
-        return is_preempted(abort, task->itl);
+        return is_preempted(abort, task->itl) || is_stray_victim(abort, task);
     case REACH_OTHER_NEXUSES:
         return !is_own(abort, task);
     case REACH_EVERYONE:

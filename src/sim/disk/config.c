@@ -37,6 +37,11 @@ static const enum defect need_two_units[] = {
     DEFECT_ABORT_TASK_SET_HITS_ALL_UNITS,
 };
 
+static const enum defect show_on_second_port[] = {
+    DEFECT_LEAK_OTHER_PORT,
+    DEFECT_PORTS_SHARE_NO_RESERVATION,
+};
+
 static const enum personality need_two_ports[] = {
     PERSONALITY_STANDBY,
     PERSONALITY_PER_PORT_PAGES,
@@ -77,6 +82,9 @@ void config_add_dependencies(struct sim_options *options)
         options->luns = 2;
     for (size_t i = 0; i < COUNT_OF(need_two_ports); i++)
         if (options->personalities[need_two_ports[i]])
+            options->ports = 2;
+    for (size_t i = 0; i < COUNT_OF(show_on_second_port); i++)
+        if (options->defects[show_on_second_port[i]])
             options->ports = 2;
     if (options->personalities[PERSONALITY_MIXED] && options->seed % 2)
         options->personalities[PERSONALITY_UNQUEUED_TUR] = true;

@@ -1,6 +1,5 @@
 #include "sim/disk/device_server.h"
 
-#include "sim/disk/abort_scope.h"
 #include "sim/disk/aca.h"
 #include "sim/disk/actuator.h"
 #include "sim/disk/attention.h"
@@ -8,6 +7,7 @@
 #include "sim/disk/copy.h"
 #include "sim/disk/exception.h"
 #include "sim/disk/inquiry.h"
+#include "sim/disk/leak.h"
 #include "sim/disk/mode.h"
 #include "sim/disk/pr_in.h"
 #include "sim/disk/pr_out.h"
@@ -15,6 +15,7 @@
 #include "sim/disk/readiness.h"
 #include "sim/disk/repertoire.h"
 #include "sim/disk/reservation.h"
+#include "sim/disk/staleness.h"
 #include "sim/disk/start_stop.h"
 #include "sim/disk/unmap.h"
 #include "sim/disk/write.h"
@@ -161,6 +162,16 @@ static void check_command(struct task *task, const struct command *command)
         command->prepare(task);
 }
 
+static void report_conflict(struct task *task, const struct command *command)
+{
+    if (leak_hides(task)) {
+        check_command(task, command);
+        task->conflicts = task->status == STATUS_GOOD;
+    }
+    if (!task->conflicts)
+        task->status = STATUS_RESERVATION_CONFLICT;
+}
+
 /* The order of the tests is the precedence of the statuses. */
 void device_server_prepare(struct task *task)
 {
@@ -176,18 +187,12 @@ void device_server_prepare(struct task *task)
 
     enum additional_sense attention = attention_met(task, discovers);
     if (command && reservation_conflicts(task, command->access) &&
-        !beats_conflict(task->target, attention))
-        task->status = STATUS_RESERVATION_CONFLICT;
+        !beats_conflict(task->target, attention) && !leak_admits(task))
+        report_conflict(task, command);
     else if (attention != ASC_NONE)
         report_attention(task);
     else if (discovers || !exception_prevents(task))
         check_command(task, command);
-}
-
-static bool loses_write(const struct task *task)
-{
-    return task_is_write(task) && has_defect(task->target, DEFECT_WRITE_LOST_BEHIND_ABORT) &&
-           abort_waits_elsewhere(task->itl);
 }
 
 void device_server_land(struct task *task)
@@ -199,8 +204,12 @@ void device_server_run(struct task *task)
 {
     const struct command *command = find_command(task);
 
-    if (command->run && !loses_write(task))
+    if (command->run && (!task_is_write(task) || staleness_note_write(task)))
         command->run(task);
+    if (task->conflicts)
+        task->status = STATUS_RESERVATION_CONFLICT;
+    if (task_is_read(task))
+        staleness_spoil_read(task);
     if (task->effect != EFFECT_NONE)
         actuator_note_access(task);
     if (has_defect(task->target, DEFECT_ATTENTION_AFTER_WRITE) && is_write_meeting_reset(task))

@@ -1,7 +1,9 @@
 #include "sim/disk/disk.h"
 
 #include "sim/disk/actuator.h"
+#include "sim/disk/device_server.h"
 #include "sim/disk/exception.h"
+#include "sim/disk/landing.h"
 #include "sim/disk/linger.h"
 #include "sim/disk/readiness.h"
 #include "sim/disk/task_manager.h"
@@ -38,9 +40,13 @@ void disk_init(struct target *target, const struct sim_options *options,
 
 void disk_free(struct target *target)
 {
+    for (size_t i = 0; i < target->landings.count; i++)
+        task_free(target->landings.items[i]);
+    list_free(&target->landings);
     while (target->nexuses.count)
         nexus_forget(target->nexuses.items[0]);
     for (size_t i = 0; i <= target->unit_count; i++) {
+        free(target->units[i].old_data.bytes);
         medium_free(&target->units[i].medium);
         list_free(&target->units[i].itls);
         list_free(&target->units[i].lock_holders);
@@ -54,15 +60,24 @@ void disk_free(struct target *target)
     list_free(&target->aborts);
 }
 
+static void land_late_writes(struct target *target, int64_t now)
+{
+    for (struct task *task; (task = landing_take_due(target, now));) {
+        device_server_land(task);
+        task_free(task);
+    }
+}
+
 int64_t disk_settle(struct target *target)
 {
     for (;;) {
         int64_t now = clock_now();
         int64_t ready_at = readiness_advance(target, now);
 
+        land_late_writes(target, now);
         if (!task_manager_advance(target) && !task_set_advance(target, now) &&
             !actuator_advance(target, now))
-            return MIN(ready_at, task_set_deadline(target, now));
+            return MIN(MIN(ready_at, landing_deadline(target)), task_set_deadline(target, now));
     }
 }
 

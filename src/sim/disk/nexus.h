@@ -29,6 +29,17 @@ struct attention_queue {
     enum additional_sense doubled; /* for DEFECT_INTERLOCK_REPEATS_STATUS */
 };
 
+/* How a nexus lost its key, for leak.c. It stands until the nexus registers, or no key is left. */
+struct fence {
+    bool stands;
+    bool aborted; /* by PREEMPT AND ABORT, and not by PREEMPT */
+    unsigned circumstances;
+    int64_t at;
+    unsigned logins; /* the counts of the nexus and of the unit at that time */
+    unsigned resets;
+    unsigned tries; /* writes since then */
+};
+
 struct itl {
     struct target *target;
     struct nexus *nexus;
@@ -48,7 +59,9 @@ struct itl {
     bool misses_reset;    /* for DEFECT_RESET_SKIPS_ASKER */
     bool owes_abort;      /* for DEFECT_QERR_WAITS_FOR_CLEAR_ACA */
     bool has_stale_tasks; /* for DEFECT_QUERY_TASK_SET_STALE and DEFECT_NEXUS_LOSS_KEEPS_TASKS */
+    size_t lost_places;   /* for DEFECT_ABORT_BETWEEN_BURSTS_LEAKS */
     enum prior_event prior_event;
+    struct fence fence;
 };
 
 struct nexus {
@@ -61,11 +74,16 @@ struct nexus {
     uint32_t protocol_level; /* of that session */
     struct itl *itls;        /* one for each unit, the absent one too */
     uint64_t commands;       /* how many have asked to enter a task set */
+    unsigned logins;
+    bool cut_off; /* its last connection died without a logout, and it has no new one */
 
     uint32_t ended_tags[RECENT_TAGS]; /* a ring, for DEFECT_QUERY_TASK_STALE */
     size_t ended_count;
     bool has_stale_tag; /* for DEFECT_ABORTED_TAG_STAYS */
     uint32_t stale_tag;
+    uint32_t refused_tags[RECENT_TAGS]; /* a ring, for DEFECT_ABORT_OF_REFUSED_CRASHES */
+    size_t refused_count;
+    uint32_t lost_window; /* for DEFECT_ABORT_COSTS_WINDOW */
 };
 
 /* NULL if it is not known. */

@@ -3,6 +3,7 @@
 #include "sim/disk/abort.h"
 #include "sim/disk/attention.h"
 #include "sim/disk/function.h"
+#include "sim/disk/landing.h"
 #include "sim/disk/reservation.h"
 #include "sim/disk/roster.h"
 
@@ -15,6 +16,11 @@ static void discard_tasks(const struct nexus *nexus)
 
         if (task->itl->nexus != nexus)
             continue;
+
+        int64_t delay =
+            task->state == TASK_LANDING ? task->duration : landing_delay(task, CAUSE_NONE, 0);
+        if (delay)
+            landing_schedule(task, delay);
         if (has_defect(nexus->target, DEFECT_RESET_WAITS_FOR_LOST_VICTIM))
             abort_strand(task);
         roster_remove(task);
@@ -32,13 +38,15 @@ static void clear_state(struct itl *itl)
 {
     const struct target *target = itl->target;
 
+    itl->lost_places = 0;
     if (!has_defect(target, DEFECT_NEXUS_LOSS_KEEPS_PREVENT))
         itl->prevents_removal = false;
     if (!has_defect(target, DEFECT_NEXUS_LOSS_KEEPS_ACA))
         itl->faulted = false;
     if (itl->unit->reserver == itl && !has_defect(target, DEFECT_NEXUS_LOSS_KEEPS_RESERVE))
         itl->unit->reserver = NULL;
-    if (has_defect(target, DEFECT_NEXUS_LOSS_DROPS_REGISTRATION))
+    if (has_defect(target, DEFECT_NEXUS_LOSS_DROPS_REGISTRATION) ||
+        (has_defect(target, DEFECT_DROP_LOSES_KEY) && itl->nexus->cut_off))
         drop_registration(itl);
     if (has_defect(target, DEFECT_NEXUS_LOSS_RESETS_MODE))
         itl_mode_copy(itl, MODE_RCD)->current.values[MODE_RCD] =

@@ -91,6 +91,9 @@ static bool waits_for_lock(const struct task *task)
     for (size_t i = 0; i < holders->count; i++)
         if (extents_overlap(task->extent, ((const struct task *)holders->items[i])->extent))
             return true;
+    for (size_t i = 0; i < task->unit->stuck_count && i < STUCK_LOCKS; i++)
+        if (extents_overlap(task->extent, task->unit->stuck_locks[i]))
+            return true;
     return false;
 }
 

@@ -3,11 +3,14 @@
 #include "sim/disk/abort.h"
 #include "sim/disk/aca.h"
 #include "sim/disk/attention.h"
+#include "sim/disk/leak.h"
 #include "sim/disk/pr_in.h"
 #include "sim/disk/reservation.h"
+#include "sim/disk/staleness.h"
 
 #include <scsi/sg_unaligned.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     AT_SCOPE_AND_TYPE = 2, /* the only scope is 0, so the byte is the type */
@@ -70,6 +73,7 @@ static void tell_other_registrants(const struct itl *issuer, enum additional_sen
 static void establish(struct itl *itl, uint8_t type)
 {
     itl->unit->type = type;
+    itl->unit->reserving_port = itl->nexus->port;
     itl->unit->holder = reservation_type(type)->all_hold ? NULL : itl;
 }
 
@@ -85,6 +89,22 @@ static void release_reservation(const struct itl *holder)
     reservation_drop(holder->unit);
 }
 
+static void replace_other_paths(struct itl *itl)
+{
+    struct unit *unit = itl->unit;
+
+    for (size_t i = 0; i < unit->itls.count; i++) {
+        struct itl *other = unit->itls.items[i];
+
+        if (other == itl || (other->key != itl->key &&
+                             strcasecmp(other->nexus->initiator, itl->nexus->initiator) != 0))
+            continue;
+        other->registered = false;
+        if (unit->holder == other)
+            unit->holder = itl;
+    }
+}
+
 static void change_registration(struct task *task)
 {
     struct itl *itl = task->itl;
@@ -93,6 +113,9 @@ static void change_registration(struct task *task)
         itl->unit->survives_power_loss = task->data_out.bytes[LIST_AT_FLAGS] & FLAG_APTPL;
     itl->key = action_key(task);
     itl->registered = itl->key != 0;
+    itl->fence.stands &= !itl->registered;
+    if (itl->registered && has_defect(task->target, DEFECT_SECOND_PATH_REPLACES_FIRST))
+        replace_other_paths(itl);
     if (!itl->registered && itl->unit->holder == itl)
         release_reservation(itl);
     itl->unit->generation++;
@@ -225,6 +248,7 @@ static bool abort_victims(struct task *task, uint64_t key)
         return false;
     }
     abort_perform(&abort);
+    staleness_note_preemption(task);
     return true;
 }
 
@@ -255,6 +279,22 @@ static void preempt_nexus(struct task *task, struct itl *victim, bool takes_rese
         attention_establish(victim, ASC_REGISTRATIONS_PREEMPTED);
 }
 
+static void preempt_nexuses(struct task *task, uint64_t key, bool takes_reservation)
+{
+    const struct list *itls = &task->unit->itls;
+    const struct itl *first = reservation_first_named(task->itl, key);
+
+    for (size_t i = 0; i < itls->count; i++) {
+        struct itl *victim = itls->items[i];
+
+        if (!reservation_key_names(task->itl, key, victim))
+            continue;
+        if (victim != task->itl)
+            leak_note_preemption(task, victim, first);
+        preempt_nexus(task, victim, takes_reservation);
+    }
+}
+
 static void preempt(struct task *task)
 {
     struct itl *issuer = task->itl;
@@ -271,9 +311,7 @@ static void preempt(struct task *task)
         return;
     if (action_of(task) == PR_PREEMPT_AND_ABORT)
         clear_acas(issuer, key);
-    for (size_t i = 0; i < unit->itls.count; i++)
-        if (reservation_key_names(issuer, key, unit->itls.items[i]))
-            preempt_nexus(task, unit->itls.items[i], takes_reservation);
+    preempt_nexuses(task, key, takes_reservation);
     if (has_defect(task->target, DEFECT_PREEMPT_ATTENTION_TO_ALL))
         attention_establish_on_others(issuer, ASC_REGISTRATIONS_PREEMPTED);
     if (has_defect(task->target, DEFECT_PREEMPT_ATTENTION_TO_ISSUER))
@@ -326,7 +364,7 @@ static void act(struct task *task)
         break;
     }
     if (!reservation_has_registrants(task->itl->unit))
-        reservation_drop(task->itl->unit);
+        reservation_clear(task->itl->unit);
 }
 
 static bool has_unsupported_flag(const struct task *task)

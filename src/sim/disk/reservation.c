@@ -104,6 +104,7 @@ void reservation_clear(struct unit *unit)
         struct itl *itl = unit->itls.items[i];
 
         itl->registered = false;
+        itl->fence.stands = false;
     }
 }
 

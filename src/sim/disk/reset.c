@@ -26,6 +26,7 @@ static void clear_state(struct unit *unit, struct preserved keeps)
         unit->reserver = NULL;
     if (!keeps.mode)
         unit_restore_mode_values(unit);
+    unit->stuck_count = 0;
     readiness_note_reset(unit);
 }
 

@@ -14,6 +14,7 @@ enum {
     FLAT_ADDRESSING = 0x4000,
     CACHE_SEGMENTS = 16,
     TAG_BUCKETS = 1024,
+    STUCK_LOCKS = 64,
 };
 
 /* What can befall a command through no fault of its own. */
@@ -35,6 +36,13 @@ struct actuator {
     uint64_t position;                   /* the block after the last one accessed */
     struct extent cache[CACHE_SEGMENTS]; /* a ring */
     size_t cache_fills;
+};
+
+/* What some blocks held before a write. */
+struct old_data {
+    struct extent extent;
+    uint8_t *bytes;       /* NULL if there is none */
+    uint64_t replaced_at; /* the last arrival number at that time */
 };
 
 struct unit {
@@ -65,6 +73,12 @@ struct unit {
     bool survives_power_loss;
 
     const struct itl *resetter; /* for DEFECT_ATTENTION_CLEARED_FOR_ALL */
+    size_t reserving_port;      /* this and the next are for leak.c */
+    size_t fenced_writes;
+    struct old_data old_data; /* this and the next are for staleness.c */
+    size_t deep_writes;
+    struct extent stuck_locks[STUCK_LOCKS]; /* a ring, for DEFECT_ABORTED_COMPARE_KEEPS_LOCK */
+    size_t stuck_count;
 };
 
 struct target {
@@ -91,7 +105,10 @@ struct target {
     uint32_t exception_counts[EXCEPTION_COUNT]; /* of the commands that each could have struck */
     bool had_login;
 
-    bool hides_power_on; /* for DEFECT_POWER_CYCLE_NO_ATTENTION */
+    bool hides_power_on;  /* for DEFECT_POWER_CYCLE_NO_ATTENTION */
+    struct list landings; /* this and the rest are for landing.c */
+    unsigned late_aborts;
+    uint64_t last_late_abort;
 };
 
 bool has_defect(const struct target *target, enum defect defect);

@@ -7,7 +7,8 @@
 #include "util/buffer.h"
 
 enum {
-    CDB_LIMIT = 16
+    CDB_LIMIT = 16,
+    DEEP_QUEUE = 8, /* some defects show only with more commands than this */
 };
 
 /* What a command does with the medium. */
@@ -41,6 +42,8 @@ enum task_state {
     TASK_ENDED,       /* its status waits for the end of its unsolicited data */
     TASK_STATUS_LATE, /* DEFECT_TASK_ABORTED_LATE: aborted, and its status waits for `due` */
     TASK_ORPHANED,    /* by a defect: aborted, and written once it has its data, and is due */
+    TASK_LANDING, /* by a defect: aborted, and goes to landing.c with the data that it has by `due`
+                   */
 };
 
 struct task {
@@ -65,6 +68,8 @@ struct task {
     bool passes_aca;     /* it was admitted during ACA, which then does not block it */
     bool aborts_itself;  /* SPC-3 5.6.10.5 d, read to override c */
     bool was_registered; /* when it was enabled; for DEFECT_CROSSED_PREEMPTS_BOTH_WIN */
+    bool is_lost;        /* for DEFECT_WRITE_LOST_UNDER_LOAD */
+    bool conflicts;      /* and runs all the same, for DEFECT_CONFLICT_BUT_WRITTEN */
     enum prior_event follows;
     struct extent access; /* what the actuator must reach; no blocks if it is not needed */
     int64_t duration;
@@ -77,6 +82,8 @@ struct task {
     uint32_t out_wanted; /* what the CDB calls for */
     struct buffer data_in;
     struct buffer data_out;
+    uint32_t burst_limit; /* the most that one burst can carry */
+    bool had_immediate_data;
     bool first_burst_open; /* more unsolicited Data-Out is to come */
     bool burst_open;       /* Data-Out that was asked for is to come */
     uint32_t transfer_tag; /* of that burst */

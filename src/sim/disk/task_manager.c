@@ -179,12 +179,32 @@ static bool meets_stream(const struct itl *itl)
     return false;
 }
 
+static bool was_refused(const struct nexus *nexus, uint32_t tag)
+{
+    for (size_t i = 0; i < nexus->refused_count && i < RECENT_TAGS; i++)
+        if (nexus->refused_tags[i] == tag)
+            return !roster_find(nexus, tag);
+    return false;
+}
+
 static bool crashes(const struct itl *itl, const struct function_call *call)
 {
+    const struct target *target = itl->target;
+
     if (call->response == RESPONSE_NO_SUCH_LUN)
-        return has_defect(itl->target, DEFECT_ABSENT_LUN_CRASHES);
-    return call->function == FUNCTION_CLEAR_TASK_SET &&
-           has_defect(itl->target, DEFECT_CLEAR_IN_STREAM_CRASHES) && meets_stream(itl);
+        return has_defect(target, DEFECT_ABSENT_LUN_CRASHES);
+    switch (call->function) {
+    case FUNCTION_ABORT_TASK:
+        return has_defect(target, DEFECT_ABORT_OF_REFUSED_CRASHES) &&
+               was_refused(itl->nexus, call->referenced_tag);
+    case FUNCTION_CLEAR_TASK_SET:
+        return has_defect(target, DEFECT_CLEAR_IN_STREAM_CRASHES) && meets_stream(itl);
+    case FUNCTION_LU_RESET:
+        return has_defect(target, DEFECT_RESET_UNDER_LOAD_CRASHES) &&
+               itl->unit->queued > DEEP_QUEUE;
+    default:
+        return false;
+    }
 }
 
 bool task_manager_receive(struct itl *itl, struct function_call *call)

@@ -4,6 +4,7 @@
 #include "sim/disk/aca.h"
 #include "sim/disk/attention.h"
 #include "sim/disk/device_server.h"
+#include "sim/disk/landing.h"
 #include "sim/disk/linger.h"
 #include "sim/disk/nexus_loss.h"
 #include "sim/disk/order.h"
@@ -16,6 +17,7 @@ enum {
     QUEUE_DEPTH = 1024,
     SHALLOW_QUEUE_DEPTH = 4,
     HARD_DISK_QUEUE_DEPTH = 128,
+    LEAKY_QUEUE_DEPTH = 64,
     BUSY_PERIOD = 7,
 };
 
@@ -67,6 +69,14 @@ static void note_prior_event(const struct task *task)
         task->itl->prior_event = AFTER_READ_MET_RESET;
 }
 
+static void note_refusal(const struct task *task)
+{
+    struct nexus *nexus = task->itl->nexus;
+
+    if (task_is_write(task) && (task->state == TASK_ARRIVING || task->state == TASK_DORMANT))
+        nexus->refused_tags[nexus->refused_count++ % RECENT_TAGS] = task->tag;
+}
+
 static void finish(struct task *task)
 {
     struct itl *itl = task->itl;
@@ -87,6 +97,7 @@ static void finish(struct task *task)
     attention_note_status(itl, task->status);
     aca_note_status(task);
     note_prior_event(task);
+    note_refusal(task);
     if (has_defect(itl->target, DEFECT_TASK_ABORTED_LATE) && task->cdb[0] != OP_INQUIRY)
         release_late_statuses(itl->nexus);
     if (task->first_burst_open)
@@ -109,6 +120,8 @@ static uint8_t queue_status(const struct itl *itl)
     size_t all = itl->unit->queued;
 
     if (all >= HARD_DISK_QUEUE_DEPTH && has_personality(itl->target, PERSONALITY_HARD_DISK))
+        return own ? STATUS_TASK_SET_FULL : STATUS_BUSY;
+    if (itl->lost_places && own + itl->lost_places >= LEAKY_QUEUE_DEPTH)
         return own ? STATUS_TASK_SET_FULL : STATUS_BUSY;
     if (!own && all >= SHALLOW_QUEUE_DEPTH && has_defect(itl->target, DEFECT_FULL_FOR_IDLE_NEXUS))
         return STATUS_TASK_SET_FULL;
@@ -244,6 +257,8 @@ static bool can_move(const struct task *task, int64_t now)
         return !abort_must_wait(task->abort) && !aca_blocks(task);
     case TASK_STATUS_LATE:
         return task->due <= now;
+    case TASK_LANDING:
+        return task->due <= now || !task_awaits_data(task);
     case TASK_ORPHANED:
         return task->due <= now && !task_awaits_data(task);
     default:
@@ -284,6 +299,10 @@ static void move(struct task *task, int64_t now)
     case TASK_ENDED:
     case TASK_STATUS_LATE:
         deliver(task);
+        break;
+    case TASK_LANDING:
+        landing_schedule(task, task->duration);
+        roster_remove(task);
         break;
     case TASK_ORPHANED:
         device_server_land(task);

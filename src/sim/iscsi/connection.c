@@ -5,10 +5,12 @@
 #include "util/clock.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 enum {
     COMMAND_WINDOW = 1024,
+    LEAKY_WINDOW = 128,
     SLOW_LINK_MS = 10,
     SLOW_NEXUS_MS = 30,
     SLOW_NEXUS_ORDINAL = 1,
@@ -46,6 +48,10 @@ void connection_attach(struct connection *connection, struct nexus *nexus)
 {
     nexus_loss_by_reinstatement(nexus);
     nexus->session = connection;
+    nexus->logins++;
+    nexus->cut_off = false;
+    nexus->refused_count = 0;
+    nexus->lost_window = 0;
     nexus->protocol_level = connection->agreed[AGREED_PROTOCOL_LEVEL];
     connection->nexus = nexus;
     if (nexus->ordinal == SLOW_NEXUS_ORDINAL &&
@@ -94,6 +100,18 @@ static bool advances_stat_sn(const struct pdu *pdu)
     }
 }
 
+/* MaxCmdSN never goes back, so a place is lost only when the window would have moved on. */
+static uint32_t next_max_cmd_sn(const struct connection *connection)
+{
+    uint32_t lost = connection->nexus ? connection->nexus->lost_window : 0;
+
+    if (!has_defect(connection->target, DEFECT_ABORT_COSTS_WINDOW))
+        return connection->exp_cmd_sn + COMMAND_WINDOW - 1;
+
+    uint32_t last = connection->exp_cmd_sn + LEAKY_WINDOW - MIN(lost, LEAKY_WINDOW) - 1;
+    return lost && (int32_t)(last - connection->max_cmd_sn) < 0 ? connection->max_cmd_sn : last;
+}
+
 void connection_send(struct connection *connection, struct pdu *pdu)
 {
     if (advances_stat_sn(pdu))
@@ -101,7 +119,8 @@ void connection_send(struct connection *connection, struct pdu *pdu)
     else if (pdu_opcode(pdu) != PDU_DATA_IN)
         pdu_set(pdu, PDU_AT_STAT_SN, connection->stat_sn);
     pdu_set(pdu, PDU_AT_EXP_CMD_SN, connection->exp_cmd_sn);
-    pdu_set(pdu, PDU_AT_MAX_CMD_SN, connection->exp_cmd_sn + COMMAND_WINDOW - 1);
+    connection->max_cmd_sn = next_max_cmd_sn(connection);
+    pdu_set(pdu, PDU_AT_MAX_CMD_SN, connection->max_cmd_sn);
     send_queue_add(&connection->send_queue, connection->digest, pdu);
 }
 

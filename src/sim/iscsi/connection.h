@@ -27,6 +27,7 @@ struct connection {
     uint32_t agreed[AGREED_COUNT];
     uint32_t stat_sn;
     uint32_t exp_cmd_sn;
+    uint32_t max_cmd_sn;
     struct nexus *nexus; /* set only in the full feature phase of a normal session */
 
     struct buffer login_text;

@@ -134,6 +134,8 @@ static void take_connection(struct server *server, const struct portal *portal)
 
 static void drop_connection(struct connection *connection)
 {
+    if (connection->nexus)
+        connection->nexus->cut_off = true;
     connection_close(connection);
     send_queue_clear(&connection->send_queue);
 }

@@ -37,6 +37,8 @@ void transfer_receive_command(struct connection *connection, const struct pdu *p
     else if (flags & PDU_READ)
         task->in_limit = pdu_get(pdu, PDU_AT_EXPECTED_LENGTH);
     task->depth = 1 + task->itl->queued + connection_count_unseen(connection, pdu);
+    task->burst_limit = agreed[AGREED_MAX_BURST];
+    task->had_immediate_data = pdu->data_length > 0;
     task->transfer_tag = PDU_NO_TAG;
     task->burst_end = MIN(task->out_limit, agreed[AGREED_FIRST_BURST]);
     store(task, pdu, 0, agreed[AGREED_IMMEDIATE_DATA] ? task->burst_end : 0);
@@ -49,7 +51,7 @@ void transfer_send_r2t(struct task *task, uint32_t length)
 {
     struct connection *connection = connection_of(task);
     uint32_t offset = (uint32_t)task->data_out.length;
-    uint32_t burst = MIN(length, connection->agreed[AGREED_MAX_BURST]);
+    uint32_t burst = MIN(length, task->burst_limit);
     struct pdu r2t = connection_new_pdu(PDU_R2T, task->tag);
 
     task->burst_open = true;
