@@ -9,13 +9,19 @@ if-supported  clear-task-set.aborts-all, clear-task-set.own-set-only
 # The issuer hears nothing of the commands that it has aborted, and they write nothing.
 require  abort.own.silent  in abort-task-set
 require  abort.own.silent  in clear-task-set
-require  abort.no-late-status, abort.own.no-notice, abort.write-stays-out
+require  abort.no-late-status, abort.own.no-notice
+require  abort.write-stays-out  in load/abort-task-set  rounds 300  "aborts of a task set under load"
+require  abort.write-stays-out  in load/clear-task-set  rounds 300  "clearings of a task set under load"
+require  abort.write-stays-out  in load/abort-late
 
 # QUERY TASK SET is optional.
 if-supported  query-task-set.present, query-task-set.absent
 
 require  preempt-abort.aborts, preempt-abort.spares-others, preempt-abort.fences
 require  preempt-abort.removes-keys, preempt-abort.takes-reservation
+require  preempt-abort.fences   in load/fence-*  rounds 300  "fences under load"
+require  abort.write-stays-out  in load/fence-*  rounds 300  "fences under load"
+require  abort.write-stays-out  in load/fence-late
 
 # Another initiator learns of its loss by TASK ABORTED or by a unit attention, as TAS says. A unit
 # may have only one value of that.
@@ -23,6 +29,11 @@ if-supported  abort.other.tas0, abort.other.tas1, abort.other.no-2f
 if-supported  clear-task-set.notice, preempt-abort.notice, preempt-abort.attention
 if-supported  task-aborted.has-cause
 require       unit-attention.reported, unit-attention.per-nexus
+
+# The medium is sound to begin with, and aborts use nothing up.
+require  medium.keeps-writes    in load/steady
+require  medium.keeps-writes    in load/mixed
+require  abort.frees-resources
 
 # The unit neither hangs nor drops its connections.
 require  command.ends, tmf.answered, unit.keeps-connection

@@ -14,21 +14,37 @@ require  preempt-abort.aborts
 require  abort.write-stays-out  in preempt-abort
 require  preempt-abort.fences
 
+# That must hold each time, with full queues, and for whatever the node sends afterwards.
+require  preempt-abort.fences   in load/fence-*  rounds 300  "fences under load"
+require  abort.write-stays-out  in load/fence-*  rounds 300  "fences under load"
+require  abort.write-stays-out  in load/fence-late
+
+# A host that has never registered stays out, and each path of a node has its own registration.
+require  reservation.keeps-out, reservation.each-path
+
 # When two nodes fence each other, the one that has lost its key must fail.
 require  preempt.needs-registration
+require  preempt-abort.removes-keys  in load/fence-crossed  rounds 300  "crossed fences"
 
 # The other nodes go on with their work meanwhile, and also when fence_scsi takes a node back in:
 # if its key is still there, it sends a plain PREEMPT to drop the stale registrations.
-require  preempt-abort.spares-others
-require  preempt.aborts-nothing
+require  preempt-abort.spares-others  in load/fence-holder  rounds 300  "fences beside other work"
+require  preempt.aborts-nothing       in load/preempt       rounds 300  "plain preempts under load"
 
 # The agents register a node as it joins, and not again. The keys and the reservation must
 # outlast any node's error recovery, and the loss of any path.
-require  lu-reset.keeps-persistent
-require  nexus-loss.keeps-persistent
+require       lu-reset.keeps-persistent    in load/lu-reset  rounds 300  "resets under load"
+require       nexus-loss.keeps-persistent
+require       nexus-loss.keeps-persistent  in load/connection-lost  rounds 300  "lost connections"
+if-supported  target-reset.keeps-persistent
 
 # fence_scsi sends one TEST UNIT READY before each command, to clear a unit attention.
 if-supported  unit-attention.cleared
+
+# The medium is sound to begin with, and aborts use nothing up.
+require  medium.keeps-writes    in load/steady
+require  medium.keeps-writes    in load/mixed
+require  abort.frees-resources
 
 # The unit neither hangs nor drops its connections.
 require  command.ends, tmf.answered, unit.keeps-connection

@@ -11,7 +11,9 @@ require  abort-task.supported, abort-task.only-named, abort-task.finished, abort
 # be taken for another command's, and a write that landed later could undo a newer one.
 require  abort.own.silent       in abort-task
 require  abort.no-late-status   in lu-reset
-require  abort.write-stays-out  in lu-reset
+require  abort.write-stays-out  in load/abort-task  rounds 300  "aborts of one write under load"
+require  abort.write-stays-out  in load/lu-reset    rounds 300  "resets under load"
+require  abort.write-stays-out  in load/abort-late
 require  status.once
 
 # The host gives the tag to its next command.
@@ -29,6 +31,12 @@ if-supported  unit-attention.cleared
 if-supported  target-reset.aborts-all        in target-reset/warm-*
 if-supported  target-reset.attention         in target-reset/warm-*
 if-supported  target-reset.keeps-persistent  in target-reset/warm-*
+if-supported  abort.write-stays-out  in load/target-reset  rounds 300  "target resets under load"
+
+# The medium is sound to begin with, and aborts use nothing up.
+require  medium.keeps-writes    in load/steady
+require  medium.keeps-writes    in load/mixed
+require  abort.frees-resources
 
 # The unit neither hangs nor drops its connections.
 require  command.ends, tmf.answered, unit.keeps-connection
