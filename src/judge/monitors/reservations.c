@@ -1,6 +1,7 @@
 /* Monitors of persistent reservations: a fenced initiator changes nothing, and neither do aborts.
  */
 #include "judge/monitors/tally.h"
+#include "judge/proof.h"
 #include "scsi/keys.h"
 #include "trace/registrations.h"
 
@@ -19,15 +20,16 @@ static void watch_fenced_write(struct tallies *tallies, const struct request *wr
                        fence);
 }
 
-/* Of two that preempt each other, whichever goes second has lost its key. */
+/* Of two that preempt each other, whichever goes second has lost its key, or is aborted. */
 static void watch_mutual_preempts(struct tallies *tallies, const struct request *preempt,
                                   const struct pr_out *fields)
 {
     TRACE_EACH (rival, tallies->trace) {
         struct pr_out its;
 
-        if (!rival->function && rival->answers && command_read_pr_out(&rival->command, &its) &&
-            pr_out_preempts(&its) && its.key != fields->key && its.key == fields->action_key &&
+        if (!rival->function && (rival->answers || proof_stayed_silent(rival, preempt)) &&
+            command_read_pr_out(&rival->command, &its) && pr_out_preempts(&its) &&
+            its.key != fields->key && its.key == fields->action_key &&
             its.action_key == fields->key && !registrations_disturbed(preempt, rival))
             tally_note(tallies, WATCH_KEYS_REMOVED, !request_succeeded(rival), preempt,
                        ", and so did {request}, though each removes the other's key", rival);
