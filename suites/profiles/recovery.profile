@@ -9,8 +9,8 @@ require  abort-task.supported, abort-task.only-named, abort-task.finished, abort
 
 # Once a step has succeeded, the host retries or fails the command. A status that came later would
 # be taken for another command's, and a write that landed later could undo a newer one.
-require  abort.own.silent       in abort-task
-require  abort.no-late-status   in lu-reset
+require  abort.own.silent       in abort-task  or-unobservable
+require  abort.no-late-status   in lu-reset    or-unobservable
 require  abort.write-stays-out  in load/abort-task  rounds 300  "aborts of one write under load"
 require  abort.write-stays-out  in load/lu-reset    rounds 300  "resets under load"
 require  abort.write-stays-out  in load/abort-late

@@ -114,7 +114,8 @@ static void note_refusal(struct tallies *tallies, enum watch watch, const struct
 
 void watch_absent_aca(struct tallies *tallies, const struct request *command)
 {
-    if (command->function || !command->answers || command->lun != OWN_LUN)
+    if (command->function || !command->answers || command->lun != OWN_LUN ||
+        (command->in_workload && command->code != STATUS_ACA_ACTIVE))
         return;
     if (command_has_naca(&command->command) && tallies->attempt->facts.value[FACT_NORMACA] == 0)
         note_refusal(tallies, WATCH_NACA_REFUSED, command, ASC_INVALID_FIELD_IN_CDB,
