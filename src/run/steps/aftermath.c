@@ -66,6 +66,14 @@ static struct extent find_blocks_at_stake(const struct load *load, int nexus)
     return blocks.blocks ? blocks : area_spare(&load->mix.area);
 }
 
+/* After a reset, the nexus has the value that the unit starts with. */
+static bool has_qerr(const struct unit *unit, int nexus)
+{
+    int qerr = unit->nexuses[nexus].control_page.value[FIELD_QERR];
+
+    return (qerr == UNKNOWN ? unit->claims.initial.value[FIELD_QERR] : qerr) > QERR_RESUME;
+}
+
 /* Under QERR, the unit attention that one command meets would abort this write too. */
 const struct request *aftermath_overwrite(struct step_context *context, const struct step *step)
 {
@@ -73,7 +81,7 @@ const struct request *aftermath_overwrite(struct step_context *context, const st
     struct unit *unit = context->unit;
 
     workload_stop(context, NEXUS_BIT(step->key));
-    if (unit->nexuses[step->nexus].control_page.value[FIELD_QERR] > QERR_RESUME)
+    if (has_qerr(unit, step->nexus))
         outcome_settle(context);
     load->overwritten = find_blocks_at_stake(load, step->key);
 

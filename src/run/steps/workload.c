@@ -174,14 +174,15 @@ static struct request *park_writes(struct step_context *context, struct workload
     return last;
 }
 
-/* So that a write is outstanding when the next step begins, however fast the unit is. */
+/* So that a write is outstanding when the next step begins, however fast the unit is. If the lane
+ * has no room for it, returns the last command that is using the lane. */
 static struct request *send_last_write(struct load *load, struct workload *workload)
 {
     struct request *write = mix_next_write(&load->mix, workload->step, &workload->lane);
 
     if (write)
         send_command(load, workload, write);
-    return write;
+    return workload->count ? workload->outstanding[workload->count - 1] : NULL;
 }
 
 void workload_start(struct step_context *context, const struct step *step, struct record *record)
