@@ -1,5 +1,6 @@
 libtmfcheck_a_SOURCES += \
 	src/judge/attempt.c src/judge/attempt.h \
+	src/judge/block.c src/judge/block.h \
 	src/judge/fate.c src/judge/fate.h \
 	src/judge/judge.c src/judge/judge.h \
 	src/judge/judgement.c src/judge/judgement.h \
@@ -32,6 +33,7 @@ libtmfcheck_a_SOURCES += \
 	src/judge/steps/attention.c \
 	src/judge/steps/data.c \
 	src/judge/steps/drain.c \
+	src/judge/steps/medium.c \
 	src/judge/steps/order.c \
 	src/judge/steps/outcome.c \
 	src/judge/steps/later_steps.c src/judge/steps/later_steps.h \

@@ -1,5 +1,6 @@
 #include "judge/proof.h"
 
+#include "judge/block.h"
 #include "trace/scope.h"
 
 /* After a reinstatement a nexus has two, and nothing keeps order between them. */
@@ -149,9 +150,13 @@ bool proof_lost_status(const struct request *task)
 
 bool proof_read_back(const struct request *read, const struct request *write)
 {
-    return request_succeeded(read) && command_is_read(&read->command) && read->in.length &&
-           command_leaves(&write->command, command_extent(&read->command).lba, read->in.bytes,
-                          read->in.length);
+    for (uint32_t i = 0, count = block_count_of(read); i < count; i++) {
+        struct block block = block_at(read, i);
+
+        if (block_was_kept_back(&block, write) && block_sight(&block, write) == SIGHTING_FOUND)
+            return true;
+    }
+    return false;
 }
 
 /* A write that one request has missed may land, and then lose its status to the next. */

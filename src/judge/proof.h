@@ -40,7 +40,7 @@ bool proof_is_garbled(const struct request *request);
 /* Whether the command may have had a status that never came, or that an abort replaced. */
 bool proof_lost_status(const struct request *task);
 
-/* Whether a read returned the data of a write. */
+/* Whether a read returned any data of a write, but for what went ahead of its parking. */
 bool proof_read_back(const struct request *read, const struct request *write);
 /* Whether a write's data first left the initiator after the write had been aborted. */
 bool proof_data_followed_abort(const struct attempt *attempt, const struct request *write);

@@ -78,17 +78,19 @@ static bool has_query_task(struct runner *runner)
 }
 
 /* False if the unit cannot be brought to the attempt's starting state, which decides the result. */
-static bool prepare_unit(struct runner *runner, struct result *result)
+static bool prepare_unit(struct runner *runner, struct result *result, struct layout *layout)
 {
     struct safety *safety = runner->safety;
     char *left =
         safety->armed ? changes_undo(&safety->changes, runner->unit, &safety->pages) : NULL;
-    bool ready = !left && set_up_attempt(runner->unit, result);
+    char *error = left ? xasprintf("after an earlier attempt: %s", left)
+                       : layout_prepare(layout, result->scenario, &safety->scratch, runner->unit);
+    bool ready = !error && set_up_attempt(runner->unit, result);
 
     if (ready && safety->armed)
         other_hosts_check(runner->unit);
-    if (left)
-        result_decide(result, VERDICT_ERROR, xasprintf("after an earlier attempt: %s", left));
+    if (error)
+        result_decide(result, VERDICT_ERROR, error);
     free(left);
     runner->failed_set_ups =
         !ready && result->verdict == VERDICT_ERROR ? runner->failed_set_ups + 1 : 0;
@@ -163,12 +165,16 @@ struct attempt *attempt_make(struct runner *runner, struct result *result, enum 
         ways_parks_in_task_set(&runner->ways, context.unit, context.scratch);
 
     unsigned signs = context.unit->others.signs;
-    if (!prepare_unit(runner, result))
+    context.layout = layout_plan(result->scenario, context.unit);
+    if (!prepare_unit(runner, result, &context.layout)) {
+        layout_free(&context.layout);
         return NULL;
+    }
     context.attempt = new_attempt(runner, result, way);
     context.attempt->parks_in_task_set = parks_in_task_set;
     kernel_audit(context.unit, NULL);
     run_steps(&context);
+    layout_free(&context.layout);
     note_strays(runner, context.attempt);
     kernel_audit(context.unit, &context.attempt->doubt);
     recover_from(runner, context.attempt);

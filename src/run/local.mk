@@ -22,6 +22,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/steps/port_event.c src/run/steps/port_event.h \
 	src/run/steps/lanes.c src/run/steps/lanes.h \
 	src/run/steps/mix.c src/run/steps/mix.h \
+	src/run/steps/layout.c src/run/steps/layout.h \
 	src/run/steps/mode.c src/run/steps/mode.h \
 	src/run/steps/outage.c src/run/steps/outage.h \
 	src/run/steps/outcome.c src/run/steps/outcome.h \
@@ -31,6 +32,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/steps/steps.c src/run/steps/steps.h \
 	src/run/steps/ways.c src/run/steps/ways.h \
 	src/run/steps/workload.c src/run/steps/workload.h \
+	src/run/skip_commands.c src/run/skip_commands.h \
 	src/run/trials.c src/run/trials.h \
 	src/run/tries.c src/run/tries.h \
 	src/run/turns.c src/run/turns.h \

@@ -2,6 +2,7 @@
 
 #include "run/event_sources.h"
 #include "run/needs.h"
+#include "run/skip_commands.h"
 #include "run/steps/guard.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
@@ -57,7 +58,7 @@ static bool needs_dataloss(const struct scenario *scenario)
 
 static bool writes(const struct step *step)
 {
-    return step_writes(step) || step->verb == VERB_MEDIUM || step_loads(step);
+    return step_uses_scratch(step) || step->verb == VERB_MEDIUM || step_loads(step);
 }
 
 static bool reserves_6(const struct step *step)
@@ -326,44 +327,11 @@ static struct skip try_function(struct runner *runner, enum function function)
                        mandatory || !trial ? SKIP_DEPENDS : SKIP_UNIT, refusal);
 }
 
-static bool speaks_of_refusal(const struct step *step)
+static struct skip check_commands(struct runner *runner, const struct scenario *scenario)
 {
-    for (size_t i = 0; i < step->expectation.pattern_count; i++)
-        if (step->expectation.patterns[i].key == KEY_ILLEGAL_REQUEST)
-            return true;
-    return false;
-}
+    struct command_lack lack = skip_commands(runner, scenario);
 
-/* A command that the unit lacks would be aborted, fenced and kept off the medium, and show nothing
- * by that. So each that a step names is tried first, unless its refusal is what the step is about.
- */
-static struct skip try_command(struct runner *runner, const struct step *step)
-{
-    struct scratch *scratch = &runner->safety->scratch;
-    const struct data_command *kind = step->data_command;
-    char *error = kind && kind->effect > EFFECT_WRITES
-                      ? safety_grow_scratch(runner->safety, runner->unit)
-                      : NULL;
-    size_t first = runner->unit->trace->request_count;
-
-    if (error)
-        return unknown(error);
-    if (kind && !data_command_fits(kind, (struct extent){scratch->lba, SCRATCH_BLOCKS}))
-        return because(SKIP_UNIT, xasprintf("%s cannot address the scratch blocks, which are the "
-                                            "last of the unit",
-                                            kind->word));
-
-    char *refusal = kind && !speaks_of_refusal(step)
-                        ? trials_command_refusal(&runner->trials, runner->unit, scratch, kind)
-                        : NULL;
-    char *unclear = refusal ? exchange_find_unclear(runner->unit, first,
-                                                    "cannot tell whether the unit has the command")
-                            : NULL;
-
-    if (!unclear)
-        return for_refusal(step_feature(step), SKIP_UNIT, refusal);
-    free(refusal);
-    return unknown(unclear);
+    return lack.is_error ? unknown(lack.reason) : for_refusal(lack.refused, SKIP_UNIT, lack.reason);
 }
 
 /* The target of Linux 6.1 loses count of a running command that is aborted, and from then on an
@@ -417,13 +385,13 @@ struct skip skip_variant(struct runner *runner, const struct scenario *scenario,
     for (enum function function = 1; !skip.reason && function < FUNCTION_LIMIT; function++)
         if (scenario->needed_functions & 1U << function)
             skip = try_function(runner, function);
-    for (size_t i = 0; !skip.reason && i < scenario->step_count; i++)
-        skip = try_command(runner, &scenario->steps[i]);
     if (!skip.reason)
         skip = check_values(scenario, unit, variant);
     if (!skip.reason)
         skip = check_ordering(runner, scenario);
-    return skip.reason ? skip : check_sessions(scenario, unit);
+    if (!skip.reason)
+        skip = check_sessions(scenario, unit);
+    return skip.reason ? skip : check_commands(runner, scenario);
 }
 
 struct skip skip_for_lack_of_hold(const struct unit *unit)

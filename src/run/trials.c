@@ -76,6 +76,12 @@ static const struct request *try_command(struct unit *unit, struct scratch *scra
                             RETRY_ALWAYS);
 }
 
+/* A COMPARE AND WRITE that had to be sent again may find its own data. */
+static bool is_taken(const struct request *trial)
+{
+    return request_succeeded(trial) || request_has_key(trial, KEY_MISCOMPARE);
+}
+
 char *trials_command_refusal(struct trials *trials, struct unit *unit, struct scratch *scratch,
                              const struct data_command *kind)
 {
@@ -89,11 +95,9 @@ char *trials_command_refusal(struct trials *trials, struct unit *unit, struct sc
                          kind->word);
     if (!trial)
         trial = try_command(unit, scratch, kind);
-    if (request_succeeded(trial) || request_meaning(trial) == MEANING_REFUSED)
+    if (is_taken(trial) || request_meaning(trial) == MEANING_REFUSED)
         trials->of_command[kind->opcode] = trial;
-    return request_succeeded(trial)
-               ? NULL
-               : exchange_complaint("the unit does not take the command", trial);
+    return is_taken(trial) ? NULL : exchange_complaint("the unit does not take the command", trial);
 }
 
 bool trials_has_command(struct trials *trials, struct unit *unit, struct scratch *scratch,

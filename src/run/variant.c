@@ -33,11 +33,25 @@ static bool holds_out_of_turn(const struct step *step)
     return holds(step) && step->attribute != ANY && step->attribute != ATTRIBUTE_SIMPLE;
 }
 
+static bool holds_between_bursts(const struct step *step)
+{
+    return step->bursts;
+}
+
+static bool holds_untimed_command(const struct step *step)
+{
+    return holds(step) && step_effect(step) > EFFECT_WRITES;
+}
+
 static const char *find_obstacle(struct runner *runner, const struct scenario *scenario,
                                  enum way way)
 {
     struct unit *unit = runner->unit;
 
+    if (way != WAY_PARKED && scenario_any_step(scenario, holds_between_bursts))
+        return "only a parked command can be held between bursts";
+    if (way == WAY_SLOW && scenario_any_step(scenario, holds_untimed_command))
+        return "only a plain write is known to be slow";
     if (way == WAY_QUEUE && scenario_any_step(scenario, holds_out_of_turn))
         return "a backlog keeps back only SIMPLE commands";
     if (way == WAY_QUEUE && must_hold_write(scenario) && !runner->safety->scratch.writable)

@@ -35,7 +35,9 @@ char *safety_grow_scratch(struct safety *safety, struct unit *unit)
     if (!safety->armed || !scratch->writable)
         return xstrdup("a larger scratch area needs --dataloss, and a unit that takes writes");
 
-    char *error = limits_probe(unit);
+    char *error = scratch_stamp(scratch, unit);
+    if (!error)
+        error = limits_probe(unit);
     if (!error && !scratch->area.blocks)
         error = save_area(safety, unit);
     if (!error)

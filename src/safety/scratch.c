@@ -140,17 +140,46 @@ char *scratch_stamp_extent(struct scratch *scratch, struct unit *unit, struct ex
 
 static bool is_stamped_or_blank(const uint8_t *block, size_t size)
 {
-    return stamp_is_in(block, size) || memcmp(block, block + 1, size - 1) == 0;
+    return stamp_is_in(block, size) || stamp_is_blank(block, size);
 }
 
-/* The last blocks come last, since they show other runs that the unit is still in use. */
+/* How many of the last blocks are as a run left them, or as an unfinished restore did. Zeros prove
+ * nothing, since they are also what a wipe leaves. */
+static unsigned count_untouched(const struct scratch *scratch, struct unit *unit)
+{
+    size_t size = unit->claims.block_size;
+    struct buffer last = {0};
+    char *unread = read_last_blocks(scratch, unit, &last);
+    unsigned count = unread ? SCRATCH_BLOCKS : 0;
+
+    for (size_t at = 0; !unread && at < last.length; at += size)
+        count += stamp_is_in(last.bytes + at, size) ||
+                 (!stamp_is_blank(last.bytes + at, size) &&
+                  memcmp(last.bytes + at, scratch->original.bytes + at, size) == 0);
+    free(unread);
+    buffer_free(&last);
+    return count;
+}
+
+/* UNMAP and a torn write leave no stamp. But the last blocks are stamped first, are put back last
+ * and get no UNMAP, so they tell whether anyone else has been at work on the end of the unit. */
+static block_test *choose_area_test(const struct scratch *scratch, struct unit *unit)
+{
+    const struct limits *limits = &unit->claims.limits;
+    unsigned untouched = count_untouched(scratch, unit);
+
+    if (untouched == SCRATCH_BLOCKS && limits->unmapped && !limits->unmaps_to_zeros)
+        return NULL;
+    return untouched ? is_stamped_or_blank : stamp_is_in;
+}
+
 char *scratch_restore(const struct scratch *scratch, struct unit *unit, bool stamped_only)
 {
     char *error = scratch->area.blocks ? limits_probe(unit) : NULL;
 
-    if (!error)
+    if (!error && scratch->area.blocks)
         error = block_io_restore(unit, scratch->area.lba, &scratch->area_original,
-                                 stamped_only ? is_stamped_or_blank : NULL);
+                                 stamped_only ? choose_area_test(scratch, unit) : NULL);
     error_keep_first(&error, block_io_restore(unit, scratch->lba, &scratch->original,
                                               stamped_only ? stamp_is_in : NULL));
     return error;
@@ -179,24 +208,38 @@ static uint64_t choose_source(const struct scratch *scratch, struct extent desti
     return extent_meets(source, destination) ? scratch->area.lba : source.lba;
 }
 
+static struct request *make_request(struct scratch *scratch, struct unit *unit, int nexus,
+                                    const struct data_command *kind, struct transfer transfer)
+{
+    struct extent all = {scratch->lba - scratch->area.blocks,
+                         scratch->area.blocks + SCRATCH_BLOCKS};
+
+    transfer.block_size = unit->claims.block_size;
+    transfer.run = scratch->run;
+    transfer.copier = &unit->claims.limits.copier;
+    if (kind->use == BLOCKS_WRITTEN) {
+        assert(extent_has(all, transfer.extent.lba) &&
+               extent_has(all, transfer.extent.lba + transfer.extent.blocks - 1));
+        transfer.number = ++scratch->writes;
+    }
+    return block_io_request(unit, nexus, data_command_build(kind, &transfer));
+}
+
 struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
                                 const struct data_command *kind, struct extent extent,
                                 uint64_t held)
 {
-    struct extent all = {scratch->lba - scratch->area.blocks,
-                         scratch->area.blocks + SCRATCH_BLOCKS};
-    struct transfer transfer = {.extent = extent,
-                                .block_size = unit->claims.block_size,
-                                .run = scratch->run,
-                                .held = held,
-                                .source = choose_source(scratch, extent),
-                                .copier = &unit->claims.limits.copier};
+    return make_request(scratch, unit, nexus, kind,
+                        (struct transfer){.extent = extent,
+                                          .held = held,
+                                          .source = choose_source(scratch, extent)});
+}
 
-    if (kind->use == BLOCKS_WRITTEN) {
-        assert(extent_has(all, extent.lba) && extent_has(all, extent.lba + extent.blocks - 1));
-        transfer.number = ++scratch->writes;
-    }
-    return block_io_request(unit, nexus, data_command_build(kind, &transfer));
+struct request *scratch_copy(struct scratch *scratch, struct unit *unit, int nexus,
+                             const struct data_command *kind, struct extent extent, uint64_t source)
+{
+    return make_request(scratch, unit, nexus, kind,
+                        (struct transfer){.extent = extent, .source = source});
 }
 
 struct request *scratch_read(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks)

@@ -23,6 +23,7 @@ struct scratch {
     struct extent area; /* of no blocks until safety_grow_scratch() has saved it */
     struct buffer area_original;
     uint64_t area_stamp; /* the number that all of it was then stamped with, or 0 */
+    uint32_t area_used;  /* by attempts, which take its blocks in turn */
 };
 
 enum stamp {
@@ -47,7 +48,7 @@ char *scratch_save(struct scratch *scratch, struct unit *unit);
 char *scratch_stamp(struct scratch *scratch, struct unit *unit);
 /* Gives these blocks the next stamp. */
 char *scratch_stamp_extent(struct scratch *scratch, struct unit *unit, struct extent extent);
-/* With `stamped_only`, leaves alone each block that does not hold the tester's data: someone else
+/* With `stamped_only`, leaves alone each block that the tester cannot have left so: someone else
  * may have written it since a killed run. */
 char *scratch_restore(const struct scratch *scratch, struct unit *unit, bool stamped_only);
 
@@ -59,12 +60,16 @@ bool scratch_choose_block(const struct scratch *scratch, unsigned occupied, uint
 
 /* Each of the rest makes a request, not yet sent. No two writes have the same data.
  *
- * The extent has from 1 to scratch_most_blocks() blocks, and for UNMAP lies within the area. `held`
- * is the stamp that it is believed to hold, or 0; COMPARE AND WRITE compares with that. A copy
- * reads the last blocks, or failing that an end of the area: see command_source(). */
+ * The extent has from 1 to scratch_most_blocks() blocks, and for UNMAP or a copy lies within the
+ * area. `held` is the stamp that it is believed to hold, or 0; COMPARE AND WRITE compares with
+ * that. A copy reads the last blocks, or failing that an end of the area: see command_source(). */
 struct request *scratch_request(struct scratch *scratch, struct unit *unit, int nexus,
                                 const struct data_command *kind, struct extent extent,
                                 uint64_t held);
+/* A copy from the blocks at `source`. */
+struct request *scratch_copy(struct scratch *scratch, struct unit *unit, int nexus,
+                             const struct data_command *kind, struct extent extent,
+                             uint64_t source);
 /* A read of any blocks. */
 struct request *scratch_read(struct unit *unit, int nexus, uint64_t lba, uint32_t blocks);
 /* A write to the next block. Within an attempt, run/steps/blocks.h chooses the block. */

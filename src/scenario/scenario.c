@@ -155,6 +155,13 @@ static const struct step *find_giver(const struct scenario *scenario, size_t cou
     return NULL;
 }
 
+const struct step *scenario_find_giver(const struct scenario *scenario, const char *label)
+{
+    struct suggestion wanted = {.typed = label};
+
+    return label[0] ? find_giver(scenario, scenario->step_count, &wanted) : NULL;
+}
+
 enum use {
     USE_OWN_COMMAND,
     USE_OWN_FUNCTION,
@@ -251,6 +258,10 @@ static char *check_load(const struct scenario *scenario, const struct step *step
     if (step->verb == VERB_HOLD || step->verb == VERB_FILL)
         return xasprintf("a scenario with rounds cannot %s; give it a workload",
                          verb_word(step->verb));
+    if (!step_loads(step) && step_uses_scratch(step) &&
+        (step->lba_size || step->blocks > 1 || step_effect(step) > EFFECT_WRITES))
+        return xstrdup("with rounds, the scratch area is the workloads', so this step can have "
+                       "only a plain write of one block");
     if (step->verb == VERB_DRAIN && !count_workloads(scenario, NEXUS_BIT(step->nexus)))
         return xasprintf("drain needs a workload step of %s before it", nexus_name(step->nexus));
     return count_workloads(scenario, ~0U) > WORKLOAD_LIMIT

@@ -54,6 +54,8 @@ size_t scenario_workload_count(const struct scenario *scenario);
 bool scenario_waits(const struct scenario *scenario);
 /* Whether it runs in rounds, and no step acts on its workloads. */
 bool scenario_is_control(const struct scenario *scenario);
+/* The step that gives this label. NULL for an empty one. */
+const struct step *scenario_find_giver(const struct scenario *scenario, const char *label);
 /* Whether the held command with this label must be a write: the step names one, or another depends
  * on its data. */
 bool scenario_holds_write(const struct scenario *scenario, const struct step *hold,

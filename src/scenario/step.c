@@ -3,6 +3,7 @@
 #include "util/hex.h"
 #include "util/words.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -15,14 +16,15 @@ enum {
     MOST_COMMANDS = 10000,
     LAST_LUN = 16383,
     MOST_BLOCKS = 4096,
+    MOST_BURSTS = 64,
 };
 
 static const char *option_word(int option)
 {
     static const char *const words[STEP_OPTION_COUNT] = {
-        "as",    "attr",   "naca",   "retry", "soon", "while",      "lun",    "tag",
-        "type",  "ignore", "over",   "in",    "out",  "changeable", "within", "key",
-        "aptpl", "cmd",    "blocks", "depth", "size", "commands",   "parked"};
+        "as",     "attr",  "naca", "retry",    "soon",       "while",     "lun",   "tag",   "type",
+        "ignore", "over",  "in",   "out",      "changeable", "within",    "key",   "aptpl", "cmd",
+        "blocks", "depth", "size", "commands", "parked",     "immediate", "bursts"};
 
     return words[option];
 }
@@ -113,17 +115,31 @@ static char *parse_initiator(struct line *line, struct step *step)
                : xasprintf("%s takes an initiator, such as B", verb_word(step->verb));
 }
 
-static char *parse_cdb(struct line *line, struct command *command)
+/* A placeholder stands for as many bytes as its address has. */
+static bool parse_cdb_word(const char *word, struct buffer *bytes, struct step *step)
+{
+    size_t size = strcmp(word, "lba32") == 0 ? sizeof(uint32_t) : 0;
+
+    size = strcmp(word, "lba64") == 0 ? sizeof(uint64_t) : size;
+    if (!size || step->lba_size || !bytes->length)
+        return hex_parse(word, bytes);
+    step->lba_at = bytes->length;
+    step->lba_size = size;
+    memset(buffer_extend(bytes, size), 0, size);
+    return true;
+}
+
+static char *parse_cdb(struct line *line, struct step *step)
 {
     struct buffer bytes = {0};
     bool sound = true;
 
     while (sound && at_argument(line))
-        sound = hex_parse(line_take(line), &bytes);
+        sound = parse_cdb_word(line_take(line), &bytes, step);
     sound = sound && bytes.length >= SHORTEST_CDB && bytes.length <= CDB_LIMIT;
     if (sound) {
-        memcpy(command->cdb, bytes.bytes, bytes.length);
-        command->cdb_length = bytes.length;
+        memcpy(step->command.cdb, bytes.bytes, bytes.length);
+        step->command.cdb_length = bytes.length;
     }
     buffer_free(&bytes);
     return sound ? NULL : xstrdup("a CDB is 6 to 16 bytes in hex, such as 00 00 00 00 00 00");
@@ -206,7 +222,7 @@ static char *parse_arguments(struct line *line, struct step *step)
     case TAKES_KEY_OR_NOTHING:
         return at_argument(line) ? parse_key(line, step) : NULL;
     case TAKES_BYTES:
-        return parse_cdb(line, &step->command);
+        return parse_cdb(line, step);
     default:
         return NULL;
     }
@@ -260,7 +276,6 @@ static char *parse_within(const char *value, struct step *step)
     return NULL;
 }
 
-/* Only a write can be held in every way. */
 static char *parse_data_command(const char *value, struct step *step)
 {
     int index = 0;
@@ -332,6 +347,10 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return parse_count(option, value, MOST_COMMANDS, &step->commands);
     case STEP_PARKED:
         return parse_count(option, value, MOST_PARKED, &step->parked);
+    case STEP_IMMEDIATE:
+        return parse_number(option_word(option), value, 1, &step->immediate);
+    case STEP_BURSTS:
+        return parse_number(option_word(option), value, MOST_BURSTS, &step->bursts);
     case STEP_TYPE:
         return fact_parse_value(FACT_TYPE, value, &step->type);
     case STEP_IN:
@@ -342,6 +361,47 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return hex_parse(value, &step->command.out) ? NULL
                                                     : xstrdup("out takes bytes in hex, unspaced");
     }
+}
+
+/* The judge can follow a command of the table, if the placeholder is where its address belongs, and
+ * its length is that of the blocks. */
+static char *check_cdb_blocks(struct step *step)
+{
+    static const uint64_t any_address = 0x8182838485868788;
+    const struct data_command *kind = command_kind(&step->command);
+    struct command command = step_command_for(step, any_address);
+    struct extent extent = command_extent(&command);
+
+    buffer_free(&command.out);
+    if (!step->lba_size)
+        return step->blocks ? xstrdup("blocks= needs lba32 or lba64 in the CDB, where the address "
+                                      "of the scratch blocks goes")
+                            : NULL;
+    if (kind &&
+        extent.lba != (step->lba_size == sizeof(uint64_t) ? any_address : (uint32_t)any_address))
+        return xasprintf("%s does not have its address there; leave out the placeholder, or send "
+                         "it with cmd=",
+                         kind->word);
+    if (!step->blocks && extent.blocks <= MOST_BLOCKS)
+        step->blocks = extent.blocks;
+    if (kind && extent.blocks && step->blocks == extent.blocks)
+        step->block_use = kind->use;
+    return NULL;
+}
+
+/* Only a write can be held in every way, and only a write has Data-Out. */
+static char *check_blocks(struct step *step)
+{
+    if (step->verb == VERB_CDB)
+        return check_cdb_blocks(step);
+    if (step->verb == VERB_HOLD && (step->blocks || step->immediate || step->bursts))
+        step->block_use = BLOCKS_WRITTEN;
+    if (step->data_command && step->lun)
+        return xstrdup("cmd= is only for the unit under test, since no other is written");
+    if (step_writes(step) && step->lun)
+        return xstrdup("blocks=, immediate= and bursts= are only for the unit under test, since no "
+                       "other is written");
+    return NULL;
 }
 
 static char *parse_options(struct line *line, struct step *step)
@@ -362,9 +422,7 @@ static char *parse_options(struct line *line, struct step *step)
     }
     if (!error && step->command.in_length && step->command.out.length)
         error = xstrdup("a command has in= or out=, not both");
-    if (!error && step->data_command && step->lun)
-        error = xstrdup("cmd= is only for the unit under test, since no other is written");
-    return error;
+    return error ? error : check_blocks(step);
 }
 
 static char *take_expectation(struct line *line, void *context)
@@ -494,6 +552,37 @@ bool step_loads(const struct step *step)
     return verb_syntax(step->verb)->traits & VERB_LOADS;
 }
 
+bool step_uses_scratch(const struct step *step)
+{
+    return step_writes(step) || step->lba_size || (step->over[0] && step->blocks > 1);
+}
+
+const struct data_command *step_kind(const struct step *step)
+{
+    return step->lba_size ? command_kind(&step->command) : step->data_command;
+}
+
+enum effect step_effect(const struct step *step)
+{
+    const struct data_command *kind = step_kind(step);
+
+    return kind ? kind->effect : EFFECT_NONE;
+}
+
+bool step_can_address(const struct step *step, struct extent extent)
+{
+    return step->lba_size == sizeof(uint64_t) || extent.lba + extent.blocks - 1 <= UINT32_MAX;
+}
+
+struct command step_command_for(const struct step *step, uint64_t lba)
+{
+    struct command command = command_copy(&step->command);
+
+    for (size_t i = step->lba_size; i-- > 0; lba >>= CHAR_BIT)
+        command.cdb[step->lba_at + i] = (uint8_t)lba;
+    return command;
+}
+
 bool step_follows_data(const struct step *step, const char *label)
 {
     return strcmp(step->over, label) == 0 ||
@@ -508,8 +597,8 @@ bool step_needs_dataloss(const struct step *step)
     if (step->naca == 1 || step->attribute == ATTRIBUTE_ACA)
         return true;
     if (step->verb == VERB_CDB)
-        return !command_is_harmless(&step->command);
-    return step_writes(step) || (verb_syntax(step->verb)->traits & VERB_CHANGES);
+        return step_uses_scratch(step) || !command_is_harmless(&step->command);
+    return step_uses_scratch(step) || (verb_syntax(step->verb)->traits & VERB_CHANGES);
 }
 
 bool step_uses_reservations(const struct step *step)

@@ -56,6 +56,9 @@ struct step {
     enum block_use block_use; /* of the scratch block; unused if a hold leaves that to the way */
     const struct data_command *data_command; /* cmd=; NULL for the usual one */
     uint32_t blocks;                         /* blocks=; 0 if it is not given */
+    int immediate;
+    int bursts;
+    size_t lba_at, lba_size; /* the bytes of a raw CDB that take a scratch block's address */
 
     struct expectation expectation;
     const struct rule *rule; /* NULL if the step is only set-up */
@@ -75,6 +78,16 @@ bool step_is_action(const struct step *step);
 bool step_writes(const struct step *step);
 /* Whether it is one of those that only a scenario with rounds can have. */
 bool step_loads(const struct step *step);
+/* Whether it writes scratch blocks, or needs the area, which is written as it is grown. */
+bool step_uses_scratch(const struct step *step);
+/* The data command that it names, by cmd= or by a CDB that is for scratch blocks; else NULL. */
+const struct data_command *step_kind(const struct step *step);
+/* That of step_kind(), or EFFECT_NONE. */
+enum effect step_effect(const struct step *step);
+/* Whether the placeholder in its CDB has room for these addresses. */
+bool step_can_address(const struct step *step, struct extent extent);
+/* Its CDB, with `lba` for the placeholder. The caller frees the Data-Out. */
+struct command step_command_for(const struct step *step, uint64_t lba);
 /* Whether it depends on the data of the write with this label. */
 bool step_follows_data(const struct step *step, const char *label);
 bool step_needs_dataloss(const struct step *step);

@@ -5,6 +5,7 @@ enum {
     ATTR = 1 << STEP_ATTR,
     BLOCKS = 1 << STEP_BLOCKS,
     CMD = 1 << STEP_CMD | BLOCKS,
+    IMMEDIATE = 1 << STEP_IMMEDIATE,
     LUN = 1 << STEP_LUN,
     SOON = 1 << STEP_SOON,
     TAG = 1 << STEP_TAG,
@@ -13,7 +14,8 @@ enum {
     PR_OUT = COMMAND | 1 << STEP_KEY,
     TYPED = PR_OUT | 1 << STEP_TYPE,
     BLOCK = COMMAND | CMD | 1 << STEP_OVER,
-    RAW = COMMAND | 1 << STEP_IN | 1 << STEP_OUT,
+    HELD = ATTR | CMD | LUN | IMMEDIATE | 1 << STEP_BURSTS,
+    RAW = COMMAND | BLOCKS | IMMEDIATE | 1 << STEP_IN | 1 << STEP_OUT,
     KEYED = PR_OUT | 1 << STEP_IGNORE | 1 << STEP_APTPL,
     WORKLOAD = AS | 1 << STEP_CMD | 1 << STEP_DEPTH | 1 << STEP_SIZE | 1 << STEP_COMMANDS |
                1 << STEP_PARKED,
@@ -29,7 +31,7 @@ enum {
 
 /* clang-format off */
 static const struct verb_syntax verbs[VERB_COUNT] = {
-[VERB_HOLD]          = {"hold",          TAKES_LABELS,     SUBJECT_NONE,        "",    ATTR | CMD | LUN, 0},
+[VERB_HOLD]          = {"hold",          TAKES_LABELS,     SUBJECT_NONE,        "",    HELD, 0},
 [VERB_OUTCOME]       = {"outcome",       TAKES_LABELS,     SUBJECT_OUTCOME,        NULL,  0, OBSERVES},
 [VERB_ORDER]         = {"order",         TAKES_TWO_LABELS, SUBJECT_ORDER,       NULL,  0, OBSERVES},
 [VERB_RELEASE]       = {"release",       TAKES_LABELS,     SUBJECT_NONE,        "",    0, OBSERVES},
@@ -66,7 +68,7 @@ static const struct verb_syntax verbs[VERB_COUNT] = {
 [VERB_REQUEST_SENSE] = {"request-sense", TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},
 [VERB_REPORT_LUNS]   = {"report-luns",   TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},
 [VERB_READ]          = {"read",          TAKES_NOTHING,    SUBJECT_STATUS, "good",  BLOCK,   STARTS},
-[VERB_WRITE]         = {"write",         TAKES_NOTHING,    SUBJECT_STATUS, "good",  BLOCK,   STARTS},
+[VERB_WRITE]         = {"write",         TAKES_NOTHING,    SUBJECT_STATUS, "good",  BLOCK | IMMEDIATE, STARTS},
 [VERB_VERIFY]        = {"verify",        TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},
 [VERB_FAULT]         = {"fault",         TAKES_NOTHING,    SUBJECT_STATUS, "5/*/*", COMMAND, STARTS | ACTS | CHANGES},
 [VERB_CDB]           = {"cdb",           TAKES_BYTES,      SUBJECT_STATUS, "good",  RAW,     STARTS | ACTS},

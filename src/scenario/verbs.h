@@ -104,6 +104,8 @@ enum step_option {
     STEP_SIZE,
     STEP_COMMANDS,
     STEP_PARKED,
+    STEP_IMMEDIATE,
+    STEP_BURSTS,
     STEP_OPTION_COUNT,
 };
 

@@ -82,7 +82,7 @@ const char *data_command_word(int index)
     return kinds[index].word;
 }
 
-static const struct data_command *kind_of(const struct command *command)
+const struct data_command *command_kind(const struct command *command)
 {
     /* Other service actions of this operation code are other commands. */
     if (command->cdb[0] == OP_EXTENDED_COPY && (command->cdb[AT_FLAGS] & SERVICE_ACTION_MASK))
@@ -220,7 +220,7 @@ struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data
 
 void command_set_fua(struct command *command)
 {
-    const struct data_command *kind = kind_of(command);
+    const struct data_command *kind = command_kind(command);
 
     if (kind && (kind->traits & HAS_FUA))
         command->cdb[AT_FLAGS] |= FLAG_FUA;
@@ -228,7 +228,7 @@ void command_set_fua(struct command *command)
 
 void command_clear_fua(struct command *command)
 {
-    const struct data_command *kind = kind_of(command);
+    const struct data_command *kind = command_kind(command);
 
     if (kind && (kind->traits & HAS_FUA))
         command->cdb[AT_FLAGS] &= (uint8_t)~FLAG_FUA;
@@ -236,7 +236,7 @@ void command_clear_fua(struct command *command)
 
 static enum block_use use_of(const struct command *command)
 {
-    const struct data_command *kind = kind_of(command);
+    const struct data_command *kind = command_kind(command);
 
     return kind ? kind->use : BLOCKS_UNUSED;
 }
@@ -253,7 +253,7 @@ bool command_is_write(const struct command *command)
 
 struct extent command_extent(const struct command *command)
 {
-    const struct data_command *kind = kind_of(command);
+    const struct data_command *kind = command_kind(command);
 
     if (!kind)
         return (struct extent){0};
@@ -267,7 +267,7 @@ struct extent command_extent(const struct command *command)
 
 enum effect command_effect(const struct command *command)
 {
-    const struct data_command *kind = kind_of(command);
+    const struct data_command *kind = command_kind(command);
 
     return kind ? kind->effect : EFFECT_NONE;
 }
@@ -278,40 +278,72 @@ struct extent command_source(const struct command *command)
                                                     : (struct extent){0};
 }
 
-/* Whether `block` is the block of the Data-Out that has this index. */
-static bool is_data_out(const struct buffer *out, uint64_t index, const uint8_t *block, size_t size)
+bool command_is_traceable(const struct command *command)
 {
-    return index < out->length / size && memcmp(out->bytes + index * size, block, size) == 0;
+    enum effect effect = command_effect(command);
+
+    if (effect == EFFECT_COPIES)
+        return command->copied;
+    return (effect != EFFECT_MARKS && effect != EFFECT_UNMAPS) || command->held;
 }
 
-static bool has_mark(const struct buffer *out, const uint8_t *block, size_t size)
+/* The part of the Data-Out that is meant for block `lba`, or NULL if there is none. */
+static const uint8_t *data_for(const struct command *command, uint64_t lba, size_t size)
 {
-    for (size_t i = 0; i < size && i < out->length; i++)
-        if (out->bytes[i] & block[i])
+    struct extent extent = command_extent(command);
+    enum effect effect = command_effect(command);
+    uint64_t index = effect == EFFECT_REPEATS ? 0 : lba - extent.lba;
+
+    index += effect == EFFECT_SWAPS ? extent.blocks : 0;
+    return index < command->out.length / size ? command->out.bytes + index * size : NULL;
+}
+
+static bool has_mark(const uint8_t *block, const uint8_t *mark, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        if (mark[i] & block[i])
             return true;
     return false;
 }
 
+static enum effect effect_on(const struct command *command, uint64_t lba)
+{
+    return extent_has(command_extent(command), lba) ? command_effect(command) : EFFECT_NONE;
+}
+
 bool command_leaves(const struct command *command, uint64_t lba, const uint8_t *block, size_t size)
 {
-    struct extent extent = command_extent(command);
+    const uint8_t *data = data_for(command, lba, size);
 
-    switch (extent_has(extent, lba) ? command_effect(command) : EFFECT_NONE) {
-    case EFFECT_WRITES:
-        return is_data_out(&command->out, lba - extent.lba, block, size);
-    case EFFECT_REPEATS:
-        return is_data_out(&command->out, 0, block, size);
-    case EFFECT_SWAPS:
-        return is_data_out(&command->out, extent.blocks + lba - extent.lba, block, size);
-    case EFFECT_MARKS:
-        return command->held && stamp_is_in(block, size) && has_mark(&command->out, block, size);
-    case EFFECT_UNMAPS:
-        return command->held && !stamp_is_in(block, size);
-    case EFFECT_COPIES:
-        return command->copied && stamp_read(block, size) == command->copied;
-    default:
+    switch (effect_on(command, lba)) {
+    case EFFECT_NONE:
         return false;
+    case EFFECT_MARKS:
+        return data && stamp_is_in(block, size) && has_mark(block, data, size);
+    case EFFECT_UNMAPS:
+        return !stamp_is_in(block, size);
+    case EFFECT_COPIES:
+        return stamp_read(block, size) == command->copied;
+    default:
+        return data && memcmp(data, block, size) == 0;
     }
+}
+
+void command_apply(const struct command *command, uint64_t run, uint64_t lba, uint8_t *block,
+                   size_t size)
+{
+    const uint8_t *data = data_for(command, lba, size);
+    enum effect effect = effect_on(command, lba);
+
+    if (effect == EFFECT_UNMAPS)
+        memset(block, 0, size);
+    else if (effect == EFFECT_COPIES)
+        stamp_fill(block, size, 1, run, command->copied);
+    else if (effect == EFFECT_MARKS && data)
+        for (size_t i = 0; i < size; i++)
+            block[i] |= data[i];
+    else if (effect && data)
+        memcpy(block, data, size);
 }
 
 bool command_only_reads(const struct command *command)

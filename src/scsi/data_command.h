@@ -13,7 +13,8 @@ enum block_use {
     BLOCKS_WRITTEN,
 };
 
-/* What a command does to its blocks. */
+/* What a command does to its blocks. From EFFECT_SWAPS on, the result depends on what blocks held.
+ */
 enum effect {
     EFFECT_NONE,
     EFFECT_WRITES,  /* they take its Data-Out */
@@ -52,6 +53,8 @@ struct command command_write(uint64_t lba, uint32_t blocks, const uint8_t *data,
 struct command command_verify(uint64_t lba, uint32_t blocks, const uint8_t *data, size_t length);
 
 /* The rest take any command. */
+/* NULL if it is no data command. */
+const struct data_command *command_kind(const struct command *command);
 void command_set_fua(struct command *command);
 void command_clear_fua(struct command *command);
 bool command_is_read(const struct command *command);
@@ -61,9 +64,14 @@ struct extent command_extent(const struct command *command);
 enum effect command_effect(const struct command *command);
 /* The blocks that a copy reads; none for another command. */
 struct extent command_source(const struct command *command);
-/* Whether it writes block `lba`, and `block` is what it leaves there. What UNMAP, ORWRITE and a
- * copy leave is known only by the stamps in `held` and `copied`. */
+/* Whether its work can be told from a block. That of UNMAP and ORWRITE can only if `held` says that
+ * the block had a stamp, and that of a copy only by `copied`. */
+bool command_is_traceable(const struct command *command);
+/* Whether such a command writes block `lba`, and `block` is what it leaves there. */
 bool command_leaves(const struct command *command, uint64_t lba, const uint8_t *block, size_t size);
+/* Makes of `block` what the command would, if it ended GOOD and UNMAP left zeros. */
+void command_apply(const struct command *command, uint64_t run, uint64_t lba, uint8_t *block,
+                   size_t size);
 /* Whether its operation code is known to change nothing. A fault may still set up ACA. */
 bool command_only_reads(const struct command *command);
 /* Whether the command is known to leave the unit as it is. */

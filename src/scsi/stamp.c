@@ -86,3 +86,11 @@ void stamp_fill_marks(uint8_t *blocks, size_t block_size, size_t count, uint64_t
     for (size_t i = 0; i < count && block_size > STAMP_LINE_SIZE; i++)
         blocks[i * block_size + STAMP_LINE_SIZE + number % (block_size - STAMP_LINE_SIZE)] = MARK;
 }
+
+bool stamp_is_blank(const uint8_t *block, size_t block_size)
+{
+    for (size_t i = 0; i < block_size; i++)
+        if (block[i] && (block[i] != MARK || i < STAMP_LINE_SIZE))
+            return false;
+    return true;
+}

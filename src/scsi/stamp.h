@@ -21,5 +21,7 @@ bool stamp_is_in(const uint8_t *block, size_t block_size);
  * write's number, and is beyond the first line, so a marked block is still known as the tester's.
  */
 void stamp_fill_marks(uint8_t *blocks, size_t block_size, size_t count, uint64_t number);
+/* Whether the block is zeros, as UNMAP may leave it, but for any marks. */
+bool stamp_is_blank(const uint8_t *block, size_t block_size);
 
 #endif

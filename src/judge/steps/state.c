@@ -1,9 +1,7 @@
-/* Steps that read the unit's state: the medium, the keys, the reservation, a mode value. */
+/* Steps that read the unit's state: the keys, the reservation, a mode value. */
 #include "judge/judgement.h"
-#include "judge/proof.h"
 #include "judge/steps/subjects.h"
 #include "scsi/keys.h"
-#include "trace/describe.h"
 
 #include <inttypes.h>
 
@@ -13,7 +11,7 @@ static struct observation observation_from(const struct request *request, bool m
                                 .evidence = request->at[EVENT_ANSWER]};
 }
 
-static struct observation observation_unread(const struct request *request)
+struct observation observation_unread(const struct request *request)
 {
     bool unsupported = request_has_key(request, KEY_ILLEGAL_REQUEST);
     struct observation observation =
@@ -21,54 +19,6 @@ static struct observation observation_unread(const struct request *request)
 
     if (request_succeeded(request))
         buffer_printf(&observation.observed, ", with too little data");
-    return observation;
-}
-
-static const struct request *find_author(const struct request *read)
-{
-    for (size_t i = 0; i < read->trace->request_count; i++)
-        if (proof_read_back(read, read->trace->requests[i]))
-            return read->trace->requests[i];
-    return NULL;
-}
-
-/* An aborted write may have altered the medium before the abort (T10/00-229r2 6.4). */
-static bool must_not_land(const struct attempt *attempt, const struct request *write)
-{
-    return proof_data_followed_abort(attempt, write) ||
-           request_has_key(write, KEY_UNIT_ATTENTION) ||
-           request_ended_with(write, STATUS_RESERVATION_CONFLICT);
-}
-
-struct observation judge_medium(struct judgement *judgement, size_t index)
-{
-    const struct step *step = &judgement->attempt->scenario->steps[index];
-    const struct request *read = judgement->attempt->records[index].request;
-    const struct request *write = trace_find(read->trace, step->labels[0]);
-    bool written = proof_read_back(read, write);
-    const struct request *author = written ? write : find_author(read);
-
-    if (!request_succeeded(read) || read->in.length != read->command.in_length)
-        return observation_unread(read);
-
-    struct observation observation = observation_from(
-        read, expectation_has(&step->expectation, written ? TERM_WRITTEN : TERM_UNWRITTEN));
-    buffer_printf(&observation.observed, "block %" PRIu64 " holds the data of ",
-                  command_extent(&write->command).lba);
-    if (author) {
-        buffer_printf(&observation.observed, "%s's ", nexus_name(author->nexus));
-        describe_request(&observation.observed, author);
-    } else {
-        buffer_printf(&observation.observed, "no write in this trace");
-    }
-    if (observation.outcome != OUTCOME_BROKEN)
-        return observation;
-    if (written ? !must_not_land(judgement->attempt, write) : !request_succeeded(write)) {
-        observation.outcome = OUTCOME_UNPROVED;
-        buffer_printf(&observation.observed, ", which the order of events allows");
-    } else if (author && step->rule) {
-        judgement->fates[author->index].breaks = step->rule;
-    }
     return observation;
 }
 

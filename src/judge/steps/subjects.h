@@ -30,4 +30,7 @@ struct observation judge_resumed(const struct attempt *attempt, const struct req
 struct observation judge_over(const struct request *function, const struct request *action);
 struct observation judge_before_new(const struct request *task, const struct request *action);
 
+/* For a step whose own command did not return the state that it was to look at. */
+struct observation observation_unread(const struct request *request);
+
 #endif

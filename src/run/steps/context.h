@@ -3,6 +3,7 @@
 #define RUN_STEPS_CONTEXT_H
 
 #include "judge/attempt.h"
+#include "run/steps/layout.h"
 #include "run/steps/ways.h"
 
 /* Rules for which a status has already failed to come within the whole timeout. */
@@ -27,6 +28,7 @@ struct timing {
 struct step_context {
     struct unit *unit;
     struct scratch *scratch;
+    struct layout layout;
     struct ways *ways;
     struct overdue *overdue;
     struct attempt *attempt;

@@ -55,7 +55,7 @@ static struct request *make_control(struct step_context *context, int nexus,
     struct record unused = {0};
     struct request *control =
         command_is_write(&beside->command)
-            ? blocks_write(context, nexus, NULL, NULL, &unused)
+            ? blocks_write(context, nexus, &unused)
             : scratch_read(context->unit, nexus, context->unit->readable_lba, 1);
 
     free(unused.reason);

@@ -35,7 +35,8 @@ static enum attribute held_attribute(const struct step *step)
 static struct request *make_write(struct step_context *context, const struct step *step,
                                   const char *label, struct record *record)
 {
-    return blocks_write(context, step->nexus, label ? step->data_command : NULL, label, record);
+    return label ? blocks_request(context, step, label, record)
+                 : blocks_write(context, step->nexus, record);
 }
 
 static struct request *make_parkable(struct step_context *context, const struct step *step,

@@ -72,8 +72,8 @@ static struct request *make_command(struct step_context *context, const struct s
 
     if (is_reservation_verb(step))
         return reservation_step_request(unit, step, reservation_type(context, step), record);
-    if (step->block_use)
-        return blocks_request(context, step, record);
+    if (step->block_use || step->lba_size)
+        return blocks_request(context, step, step->name, record);
     switch (step->verb) {
     case VERB_VERIFY:
         return ways_quick_access(context->ways, unit, step->nexus);
@@ -98,6 +98,7 @@ static struct request *make_request(struct step_context *context, const struct s
     request->lun = send_lun(context, step);
     request->referenced = context_find(context, step->labels[0]);
     request->wrong_tag = step->wrong_tag;
+    request->immediate = step->immediate;
     if (step->name[0])
         request->label = step->name;
     if (step->attribute != ANY)

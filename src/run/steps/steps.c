@@ -34,12 +34,17 @@ static const struct request *await(struct step_context *context, struct request 
     return request;
 }
 
-static const struct request *read_block_of(struct step_context *context, int nexus,
-                                           const struct request *write)
+/* Of a write that is longer than a read can be, the last blocks. */
+static const struct request *read_blocks_of(struct step_context *context, int nexus,
+                                            const struct request *write)
 {
-    return exchange_request(
-        context->unit, scratch_read(context->unit, nexus, command_extent(&write->command).lba, 1),
-        RETRY_ALWAYS);
+    struct unit *unit = context->unit;
+    struct extent extent = command_extent(&write->command);
+    uint32_t most = scratch_most_blocks(unit, data_command_usual(BLOCKS_READ, extent));
+    uint32_t blocks = MAX(1, MIN(extent.blocks, most));
+    uint64_t lba = extent.lba + MAX(extent.blocks, 1) - blocks;
+
+    return exchange_request(unit, scratch_read(unit, nexus, lba, blocks), RETRY_ALWAYS);
 }
 
 /* The steps that send commands, and have nothing to do with those in flight. */
@@ -50,7 +55,7 @@ static const struct request *run_command_verb(struct step_context *context, cons
     case VERB_ATTENTION:
         return exchange_attentions(context->unit, step->nexus, send_lun(context, step));
     case VERB_MEDIUM:
-        return read_block_of(context, step->nexus, context_find(context, step->labels[0]));
+        return read_blocks_of(context, step->nexus, context_find(context, step->labels[0]));
     case VERB_OVERWRITE:
         return aftermath_overwrite(context, step);
     case VERB_WRITE_EACH:
@@ -280,7 +285,7 @@ static void read_back_aborted_writes(struct step_context *context)
 
         if (cause && command_is_write(&write->command) && !write->answers &&
             moment_before(cause->at[EVENT_ANSWER], write->at[EVENT_DATA_SENT]))
-            read_block_of(context, cause->nexus, write);
+            read_blocks_of(context, cause->nexus, write);
     }
     context->unit->retry_limit = 0;
 }
