@@ -27,7 +27,7 @@ void attempt_free(struct attempt *attempt)
     for (size_t i = 0; i < attempt->scenario->step_count; i++)
         free(attempt->records[i].reason);
     free(attempt->records);
-    free(attempt->stragglers);
+    free(attempt->stragglers.all);
     trace_clear(&attempt->trace);
     free(attempt->doubt.reason);
     free(attempt->error);

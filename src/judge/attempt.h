@@ -51,10 +51,16 @@ struct recurrences {
     size_t count;
 };
 
-/* A write of an earlier round that may have landed in this one, and had the right to. */
-struct straggler {
+/* A write of an earlier round that got no GOOD there. */
+struct earlier_write {
     uint64_t stamp; /* or 0 */
     struct extent extent;
+    bool was_cut_off; /* by the end of its session */
+};
+
+struct earlier_writes {
+    struct earlier_write *all;
+    size_t count;
 };
 
 struct attempt {
@@ -73,10 +79,10 @@ struct attempt {
     struct recurrences recurrences; /* of the attempts before it */
     moment end;                     /* its last event before the clean-up; 0 while it lasts */
     /* The next five are for a round. */
-    struct extent scratch; /* all the blocks that it may write */
-    struct straggler *stragglers;
-    size_t straggler_count;
-    bool loses_writes;    /* the unit has done so in a round with no action */
+    struct extent scratch;                /* all the blocks that it may write */
+    struct earlier_writes stragglers;     /* those that have ended since, and so were not aborted */
+    const struct earlier_writes *aborted; /* the others; borrowed until the round is counted */
+    bool loses_writes;                    /* the unit has done so in a round with no action */
     moment narrow_window; /* the note that a command window has not opened again, or 0 */
     char *error;          /* the tool or the link failed, or the run was interrupted */
 };

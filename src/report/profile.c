@@ -147,10 +147,9 @@ static char *take_terms(const struct reading *reading, struct line *line, struct
 
     if (line_accept(line, "in") && !(terms->within = copy_text(line_take(line))))
         return xstrdup("\"in\" needs a suite or a scenario");
+    terms->or_unobservable = line_accept(line, "or-unobservable");
     if (line_accept(line, "rounds"))
         error = take_rounds(line, terms);
-    else
-        terms->or_unobservable = line_accept(line, "or-unobservable");
     if (!error)
         error = line_finish(line);
     return error || !terms->within ? error : check_scenarios(reading->library, terms->within);

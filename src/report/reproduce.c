@@ -116,7 +116,7 @@ static void append_soak(struct buffer *line, const struct result *result)
 
 static char *take_with_paths(struct buffer *line, const struct device *device)
 {
-    for (size_t i = 0; i < device->path_count; i++)
+    for (size_t i = 0; i < (device->simulated ? 1 : device->path_count); i++)
         append_word(line, device->paths[i].name);
     return buffer_take(line);
 }

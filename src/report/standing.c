@@ -64,6 +64,8 @@ static struct standing standing_of(enum standing_kind kind, enum gap_class class
         kind, {.class = class, .reason = reason, .remedy = xstrdup(remedy ? remedy : "")}};
 }
 
+/* A count needs no command to be caught, so it is unobservable only if the path has no such event.
+ */
 static struct standing standing_of_gap(const struct demand *demand, const struct gap *gap)
 {
     enum cause plain = gap->plain_cause;
@@ -73,7 +75,8 @@ static struct standing standing_of_gap(const struct demand *demand, const struct
         kind = STANDING_UNSUPPORTED;
     else if (!demand->if_supported && (plain == CAUSE_REFUSED || plain == CAUSE_REFUSED_MANDATORY))
         kind = STANDING_REFUSED;
-    else if (demand->or_unobservable && plain == CAUSE_UNCAUGHT)
+    else if (demand->or_unobservable &&
+             plain == (demand->rounds ? CAUSE_TRANSPORT : CAUSE_UNCAUGHT))
         kind = STANDING_UNOBSERVABLE;
     if (kind == STANDING_REFUSED || kind == STANDING_UNOBSERVABLE)
         return standing_of(kind, cause_class(plain), xstrdup(gap->plain_reason), NULL);

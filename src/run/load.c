@@ -132,6 +132,8 @@ void load_complete(struct load_run *load)
     }
     for (size_t i = 0; load->observer && i < load->count; i++)
         load->observer->finished(load->observer->context, load->series[i].result);
+    free(load->rounds.aborted.all);
+    load->rounds = (struct rounds_run){0};
     free(load->series);
     load->series = NULL;
     load->count = 0;

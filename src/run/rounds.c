@@ -10,10 +10,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    REMEMBERED_WRITES = 16384,
+};
+
 static bool lacks_status(const struct attempt *attempt)
 {
     TRACE_EACH (request, &attempt->trace)
-        if (!request->answers && request->at[EVENT_SENT] && request->in_workload)
+        if (!request_is_over(request) && request->at[EVENT_SENT] && request->in_workload)
             return true;
     return false;
 }
@@ -24,6 +28,7 @@ static void count_round(struct runner *runner, struct recent_round round)
         ruling_free(&round.ruling);
         round.ruling = judge_attempt(round.attempt, runner->catalogue);
     }
+    round.attempt->aborted = NULL;
     unit_forget(runner->unit, &round.attempt->trace);
     runner->loses_writes |= rounds_shows_lost_write(round.attempt, &round.ruling);
     rounds_add(round.result, round.attempt, round.ruling);
@@ -41,29 +46,32 @@ void rounds_count_recent(struct rounds_run *run)
         count_oldest(run);
 }
 
-/* It was taken to be aborted, but it was only slow, or its connection was lost. */
-static bool may_have_outlasted(const struct attempt *attempt, const struct request *write)
+static void put_write(struct earlier_writes *writes, size_t place, const struct request *write)
 {
-    if (!command_is_write(&write->command) || !write->at[EVENT_SENT])
-        return false;
-    return write->answers
-               ? write->at[EVENT_ANSWER] > attempt->end && write->code != STATUS_TASK_ABORTED
-               : write->at[EVENT_DROPPED] && !write->host_aborted;
+    if (place == writes->count)
+        writes->all = array_grow(writes->all, writes->count++, sizeof *writes->all);
+    writes->all[place] =
+        (struct earlier_write){write->command.stamp, command_extent(&write->command),
+                               write->at[EVENT_DROPPED] && !write->host_aborted};
 }
 
+static void note_aborted(struct rounds_run *run, const struct attempt *attempt)
+{
+    TRACE_EACH (write, &attempt->trace)
+        if (command_is_write(&write->command) && write->at[EVENT_SENT] &&
+            (!write->answers || write->code == STATUS_TASK_ABORTED))
+            put_write(&run->aborted, run->aborted_so_far++ % REMEMBERED_WRITES, write);
+}
+
+/* Each was taken to be aborted, but it was only slow. */
 static void note_stragglers(const struct rounds_run *run, struct attempt *attempt)
 {
-    attempt->straggler_count = 0;
-    for (size_t i = 0; i < run->recent_count; i++) {
-        TRACE_EACH (write, &run->recent[i].attempt->trace) {
-            if (!may_have_outlasted(run->recent[i].attempt, write))
-                continue;
-            attempt->stragglers = array_grow(attempt->stragglers, attempt->straggler_count,
-                                             sizeof *attempt->stragglers);
-            attempt->stragglers[attempt->straggler_count++] =
-                (struct straggler){write->command.stamp, command_extent(&write->command)};
-        }
-    }
+    attempt->stragglers.count = 0;
+    for (size_t i = 0; i < run->recent_count; i++)
+        TRACE_EACH (write, &run->recent[i].attempt->trace)
+            if (command_is_write(&write->command) && write->code != STATUS_TASK_ABORTED &&
+                write->at[EVENT_ANSWER] > run->recent[i].attempt->end)
+                put_write(&attempt->stragglers, attempt->stragglers.count, write);
 }
 
 /* A round does not wait long for a command that may have been aborted. So before a unit is accused
@@ -73,6 +81,7 @@ static struct ruling judge_round(const struct rounds_run *run, const struct resu
 {
     struct runner *runner = run->runner;
 
+    attempt->aborted = &run->aborted;
     note_stragglers(run, attempt);
 
     struct ruling ruling = judge_attempt(attempt, runner->catalogue);
@@ -135,6 +144,7 @@ static void take_round(struct rounds_run *run, struct series *series, struct att
                                  judge_round(run, series->result, attempt)};
     bool is_news = rounds_is_news(series->result, &round.ruling);
 
+    note_aborted(run, attempt);
     series->is_open = goes_on(attempt, &round.ruling);
     if (is_news || !lacks_status(attempt)) {
         count_round(run->runner, round);

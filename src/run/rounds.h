@@ -29,6 +29,8 @@ struct rounds_run {
     struct runner *runner;
     struct recent_round recent[RECENT_ROUNDS]; /* the oldest first */
     size_t recent_count;
+    struct earlier_writes aborted; /* the last of them; the owner frees it */
+    size_t aborted_so_far;
     void (*on_round)(void *context); /* may be NULL */
     void *context;
 };

@@ -346,7 +346,7 @@ static char *parse_value(enum step_option option, const char *value, struct step
     case STEP_COMMANDS:
         return parse_count(option, value, MOST_COMMANDS, &step->commands);
     case STEP_PARKED:
-        return parse_count(option, value, MOST_PARKED, &step->parked);
+        return parse_count(option, value, DEEPEST_WORKLOAD, &step->parked);
     case STEP_IMMEDIATE:
         return parse_number(option_word(option), value, 1, &step->immediate);
     case STEP_BURSTS:

@@ -19,7 +19,6 @@ enum {
     LABEL_SIZE = 16,
     KEY_ZERO = -2,
     DEEPEST_WORKLOAD = 64,
-    MOST_PARKED = 4,
     WORKLOAD_LIMIT = 8, /* in one scenario */
 };
 

@@ -94,6 +94,8 @@ bool sim_spawn(const char *spec, struct sim_child *child, char **error)
     bool started = fork_server(server, child);
     if (!started)
         *error = xasprintf("cannot start the simulator: %s", strerror(errno));
+    else if (config_shows_on_second_port(&options))
+        child->second_url = server_url(server, 1);
     server_close(server);
     return started;
 }
@@ -121,5 +123,6 @@ void sim_stop(struct sim_child *child)
     while (waitpid(child->pid, NULL, 0) < 0 && errno == EINTR)
         continue;
     free(child->url);
+    free(child->second_url);
     *child = (struct sim_child){.stop_fd = -1};
 }

@@ -10,6 +10,7 @@ struct sim_child {
     pid_t pid;
     int stop_fd; /* the child exits when this closes */
     char *url;
+    char *second_url; /* by its other port, if a defect shows only there; else NULL */
 };
 
 /* Forks a private server on loopback. `spec` is what follows "sim:": what sim_options_parse()

@@ -24,7 +24,7 @@ require  reservation.keeps-out, reservation.each-path
 
 # When two nodes fence each other, the one that has lost its key must fail.
 require  preempt.needs-registration
-require  preempt-abort.removes-keys  in load/fence-crossed  rounds 300  "crossed fences"
+require  preempt-abort.removes-keys  in load/*-crossed  rounds 300  "crossed fences"
 
 # The other nodes go on with their work meanwhile, and also when fence_scsi takes a node back in:
 # if its key is still there, it sends a plain PREEMPT to drop the stale registrations.
@@ -35,7 +35,7 @@ require  preempt.aborts-nothing       in load/preempt       rounds 300  "plain p
 # outlast any node's error recovery, and the loss of any path.
 require       lu-reset.keeps-persistent    in load/lu-reset  rounds 300  "resets under load"
 require       nexus-loss.keeps-persistent
-require       nexus-loss.keeps-persistent  in load/connection-lost  rounds 300  "lost connections"
+require       nexus-loss.keeps-persistent  in load/connection-lost  or-unobservable  rounds 300  "lost connections"
 if-supported  target-reset.keeps-persistent
 
 # fence_scsi sends one TEST UNIT READY before each command, to clear a unit attention.

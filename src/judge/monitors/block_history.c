@@ -34,6 +34,7 @@ struct history {
     size_t entry_count;
     struct write *writes;
     size_t write_count;
+    bool is_decided; /* a write has been lost, and one fault is to read as one */
 };
 
 /* What one read found in one block. */
@@ -87,12 +88,19 @@ static void note_match(struct history *history, const struct finding *finding)
     const struct write *write = NULL;
 
     tallies[WATCH_KEEPS_WRITES].kept += finding->lba == command_extent(&finding->read->command).lba;
-    if (!history->actions.count || tallies[WATCH_WRITE_STAYS_OUT].kept)
+    if (!history->actions.count)
         return;
     EACH_WRITE(write, history, finding)
-    if (write->cause && !function_is_scsi_event(write->cause->function) &&
-        request_precedes(write->cause, finding->newest))
-        tallies[WATCH_WRITE_STAYS_OUT].kept = 1;
+    {
+        const struct request *newest = finding->newest;
+
+        if (!write->cause || !request_precedes(write->cause, newest))
+            continue;
+        if (!function_is_scsi_event(write->cause->function))
+            tallies[WATCH_WRITE_STAYS_OUT].kept = 1;
+        else if (newest->nexus == write->request->nexus && newest->link != write->request->link)
+            tallies[WATCH_REINSTATEMENT].kept = 1;
+    }
 }
 
 /* A write that was sent again has the same stamp, so the last try stands for it. */
@@ -124,14 +132,32 @@ static bool is_explained(const struct history *history, const struct finding *fi
         may_have_left(write->request, finding->stamp) &&
         !write_life_ends_before(life_of(history, write), finding->newest, finding->read))
         return true;
-    for (size_t i = 0; i < attempt->straggler_count; i++) {
-        const struct straggler *straggler = &attempt->stragglers[i];
+    for (size_t i = 0; i < attempt->stragglers.count; i++) {
+        const struct earlier_write *straggler = &attempt->stragglers.all[i];
 
         if (extent_has(straggler->extent, finding->lba) &&
             (!straggler->stamp || !finding->stamp || straggler->stamp == finding->stamp))
             return true;
     }
     return false;
+}
+
+/* Data that is no stamp may be that of a write that was cut off, which no "shall" keeps out. */
+static const struct earlier_write *find_earlier_author(const struct attempt *attempt,
+                                                       const struct finding *finding)
+{
+    const struct earlier_write *possible = NULL;
+
+    for (size_t i = 0; attempt->aborted && i < attempt->aborted->count; i++) {
+        const struct earlier_write *write = &attempt->aborted->all[i];
+
+        if (!extent_has(write->extent, finding->lba))
+            continue;
+        if (write->stamp && write->stamp == finding->stamp)
+            return write;
+        possible = write->was_cut_off && !write->stamp && !finding->stamp ? write : possible;
+    }
+    return possible;
 }
 
 static void describe_write(struct buffer *text, const struct request *write)
@@ -176,35 +202,60 @@ static void accuse_refused(struct history *history, const struct finding *findin
     }
 }
 
+/* Which rule is broken, and by what. */
+struct blame {
+    enum watch watch;
+    const char *found;
+    const struct request *cause; /* that should have stopped the author; may be NULL */
+};
+
 /* A unit that loses writes with no abort at all is not accused of more. */
+static struct blame find_blame(struct history *history, const struct finding *finding,
+                               struct write *author)
+{
+    const struct attempt *attempt = history->tallies->attempt;
+    const struct earlier_write *earlier = author ? NULL : find_earlier_author(attempt, finding);
+    struct blame blame = {WATCH_KEEPS_WRITES, "the data of an older write", NULL};
+
+    if (!author && !finding->stamp)
+        blame.found = "data that is no write's";
+    if (attempt->loses_writes)
+        return blame;
+    if (earlier && earlier->was_cut_off)
+        return (struct blame){WATCH_REINSTATEMENT,
+                              "what a write may leave whose session ended in an earlier round",
+                              NULL};
+    if (earlier)
+        return (struct blame){WATCH_WRITE_STAYS_OUT,
+                              "the data of a write that was aborted in an earlier round", NULL};
+    if (author && life_of(history, author)->cause &&
+        !(request_succeeded(author->request) && request_precedes(author->request, finding->newest)))
+        return (struct blame){author->life.watch, blame.found, author->life.cause};
+    return blame;
+}
+
 static void accuse(struct history *history, const struct finding *finding, struct write *author)
 {
-    bool is_stale =
-        !author || history->tallies->attempt->loses_writes ||
-        (request_succeeded(author->request) && request_precedes(author->request, finding->newest));
-    const struct request *cause = is_stale ? NULL : life_of(history, author)->cause;
-    const struct request *deferred = find_deferred_error(finding);
-    enum watch watch = cause ? author->life.watch : WATCH_KEEPS_WRITES;
-    struct buffer *text = begin_breach(history, watch, finding);
+    struct blame blame = find_blame(history, finding, author);
+    struct buffer *text = begin_breach(history, blame.watch, finding);
+    const struct request *deferred = text ? find_deferred_error(finding) : NULL;
 
+    history->is_decided = true;
     if (!text)
         return;
-    buffer_printf(text, "%s, though it had been written by a later command: ",
-                  author           ? "the data of an older write"
-                  : finding->stamp ? "the data of an earlier round"
-                                   : "data that is no write's");
+    buffer_printf(text, "%s, though a newer one had ended: ", blame.found);
     describe_write(text, finding->newest);
     if (author) {
         buffer_printf(text, ". The older one: ");
         describe_write(text, author->request);
     }
-    if (cause) {
+    if (blame.cause) {
         buffer_printf(text, ". Between them, ");
-        describe_exchange(text, cause);
+        describe_exchange(text, blame.cause);
     }
     if (deferred) {
-        history->tallies->of[watch].observation.outcome = OUTCOME_UNCLEAR;
-        buffer_printf(text, ". But a deferred error may be about that write: ");
+        history->tallies->of[blame.watch].observation.outcome = OUTCOME_UNCLEAR;
+        buffer_printf(text, ". But a deferred error may be about the newer one: ");
         describe_exchange(text, deferred);
     }
 }
@@ -231,7 +282,7 @@ static void judge_block(struct history *history, struct finding *finding)
     if (author && request_ended_with(author->request, STATUS_RESERVATION_CONFLICT) &&
         life_of(history, author)->is_refused)
         accuse_refused(history, finding, author);
-    else if (due && !is_explained(history, finding))
+    else if (due && !history->is_decided && !is_explained(history, finding))
         accuse(history, finding, author);
 }
 

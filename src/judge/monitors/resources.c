@@ -16,8 +16,8 @@ static bool was_alone(const struct request *request)
 /* The runner has sent such a command again for as long as it would wait for an answer. */
 static bool was_never_taken(const struct request *request)
 {
-    return request_ended_with(request, STATUS_TASK_SET_FULL) && !request->in_workload &&
-           !request->resent && was_alone(request);
+    return request_meaning(request) == MEANING_BUSY && !request->in_workload && !request->resent &&
+           was_alone(request);
 }
 
 void watch_resources(struct tallies *tallies)

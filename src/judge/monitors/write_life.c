@@ -28,7 +28,8 @@ static bool is_aborted_by_own(const struct request *write, const struct request 
 }
 
 /* A write without a status was aborted by one of the requests that can have done so, and is gone
- * after the last. The end of a session is not among those: no text says when that stops a write. */
+ * after the last. The end of a session is not among those: it may take the target a while to
+ * notice. */
 static const struct request *find_abort(const struct attempt *attempt, const struct request *write)
 {
     const struct request *last = NULL;
@@ -43,6 +44,23 @@ static const struct request *find_abort(const struct attempt *attempt, const str
         last = last && last->at[EVENT_ANSWER] > cause->at[EVENT_ANSWER] ? last : cause;
     }
     return is_sure ? last : NULL;
+}
+
+/* The moment at which its nexus was first used in a newer session, or 0. */
+static moment find_new_session(const struct request *write)
+{
+    TRACE_EACH (later, write->trace)
+        if (later->nexus == write->nexus && later->link > write->link && later->at[EVENT_SENT])
+            return later->at[EVENT_SENT];
+    return 0;
+}
+
+static const struct request *find_session_end(const struct request *write)
+{
+    TRACE_EACH (end, write->trace)
+        if (function_ends_own_session(end->function) && end->answers && scope_may_abort(end, write))
+            return end;
+    return NULL;
 }
 
 static bool was_kept_out(const struct request *write)
@@ -68,6 +86,10 @@ struct write_life write_life_find(const struct attempt *attempt, const struct re
     } else if (!write->answers || write->code == STATUS_TASK_ABORTED) {
         life.cause = find_abort(attempt, write);
     }
+    if (!life.cause && !write->answers && find_new_session(write) && find_session_end(write))
+        return (struct write_life){.cause = find_session_end(write),
+                                   .watch = WATCH_REINSTATEMENT,
+                                   .end = find_new_session(write) - 1};
     if (life.cause && !moment_before(life.end, life.cause->at[EVENT_ANSWER]))
         life.end = MAX(life.cause->at[EVENT_ANSWER], write->host_aborted ? request_end(write) : 0);
     return life;

@@ -115,11 +115,11 @@ struct request *mix_next(struct mix *mix, const struct step *step, struct lane *
     return read ? read : mix_next_write(mix, step, lane);
 }
 
-struct request *mix_next_parked(struct mix *mix, const struct step *step, struct lane *lane)
+struct request *mix_next_parked(struct mix *mix, int nexus, struct lane *lane, bool is_long)
 {
-    uint32_t long_one = mix_blocks_beyond_burst(mix, step->nexus);
-    struct extent extent = lane_take_free(lane, &mix->area, mix_choose(mix, 2) ? long_one : 1);
-    struct request *request = extent.blocks ? mix_request(mix, step->nexus, NULL, extent) : NULL;
+    uint32_t long_one = mix_blocks_beyond_burst(mix, nexus);
+    struct extent extent = lane_take_free(lane, &mix->area, is_long ? long_one : 1);
+    struct request *request = extent.blocks ? mix_request(mix, nexus, NULL, extent) : NULL;
 
     if (request) {
         request->way = WAY_PARKED;

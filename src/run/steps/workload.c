@@ -15,7 +15,9 @@ enum {
     USUAL_DEPTH = 32,
     DEEP_ROUNDS = 2,
     SLOW_DEEP_ROUNDS = 16,
-    RESERVED_PLACES = 2, /* in the command window, for the other steps */
+    PARKING_ROUNDS = 3,
+    FEW_PARKED = 2,
+    RESERVED_PLACES = 3, /* in the command window, for the last write and the other steps */
     MOST_BEFORE_ACTION = 512,
     LOST_PLACES = 32,
 };
@@ -79,10 +81,22 @@ static void fill(struct load *load, struct workload *workload)
     }
 }
 
+/* Parked writes must not fill the unit's queue, and keep a step's command out for good. */
+static void make_room(struct load *load)
+{
+    const struct trace *trace = load->mix.unit->trace;
+    const struct request *last = trace->requests[trace->request_count - 1];
+
+    if (!last->in_workload && request_meaning(last) == MEANING_BUSY && ++load->refusals > 1)
+        wait_release(load->mix.unit, NULL);
+}
+
 static void tend(void *subject)
 {
     struct load *load = subject;
 
+    if (load->mix.unit->trace->request_count)
+        make_room(load);
     for (size_t i = 0; i < load->count; i++) {
         collect(load, &load->workloads[i]);
         fill(load, &load->workloads[i]);
@@ -107,17 +121,34 @@ struct load *workload_load(struct step_context *context)
     return context->load;
 }
 
-static unsigned choose_depth(struct step_context *context, const struct step *step)
+static unsigned find_most(const struct step_context *context, const struct step *step)
 {
     const struct link *link = context->unit->nexuses[step->nexus].link;
     unsigned most = step->depth ? (unsigned)step->depth : USUAL_DEPTH;
-    unsigned taken = RESERVED_PLACES + (unsigned)step->parked + 1;
-    int64_t affordable = SHORT_QUEUE_TIME / MAX(1, ways_medium_time(context->ways));
 
-    if (link->max_commands)
-        most = MIN(most, MAX(link->max_commands, taken + 1) - taken);
-    if (step->commands ||
-        context->timing.round % (affordable < most ? SLOW_DEEP_ROUNDS : DEEP_ROUNDS) == 0)
+    return link->max_commands
+               ? MIN(most, MAX(link->max_commands, RESERVED_PLACES + 1) - RESERVED_PLACES)
+               : most;
+}
+
+/* Parked data may hold the action up until the queue is empty, so most rounds go without. */
+static unsigned choose_parked(const struct step_context *context, const struct step *step)
+{
+    unsigned round = context->timing.round;
+    unsigned most = MIN((unsigned)step->parked, find_most(context, step) - 1);
+
+    if (!context->repertoire->parks || (round % PARKING_ROUNDS && !step->bursts))
+        return 0;
+    return round % (2 * PARKING_ROUNDS) && !step->bursts ? MIN(most, FEW_PARKED) : most;
+}
+
+static unsigned choose_depth(struct step_context *context, const struct step *step)
+{
+    unsigned most = find_most(context, step) - choose_parked(context, step);
+    int64_t affordable = SHORT_QUEUE_TIME / MAX(1, ways_medium_time(context->ways));
+    unsigned period = affordable < most ? SLOW_DEEP_ROUNDS : DEEP_ROUNDS;
+
+    if (step->commands || context->timing.round % period == 0)
         return most;
     return 1 + mix_choose(&context->load->mix, (unsigned)MAX(1, MIN(affordable, most)));
 }
@@ -147,31 +178,41 @@ static void run_in(struct step_context *context, struct workload *workload)
                clock_now() + (commands ? LONGEST_COUNTED_RUN : wait_grace(context->unit)));
 }
 
-static bool is_asked_for_data(const void *subject)
+static bool awaits_no_r2t(const void *subject)
 {
-    const struct request *request = subject;
+    const struct workload *workload = subject;
 
-    return request->at[EVENT_DATA_ASKED] || request_is_over(request);
+    for (unsigned i = 0; i < workload->count; i++)
+        if (workload->outstanding[i]->parked && !workload->outstanding[i]->at[EVENT_DATA_ASKED])
+            return false;
+    return true;
 }
 
-/* Returns the last one, or NULL. */
+/* Returns one that is proved to be in flight, or NULL. */
 static struct request *park_writes(struct step_context *context, struct workload *workload)
 {
     struct load *load = context->load;
-    struct request *last = NULL;
+    const struct step *step = workload->step;
+    struct request *placed = NULL;
 
-    for (int i = 0; i < workload->step->parked; i++) {
-        struct request *write = mix_next_parked(&load->mix, workload->step, &workload->lane);
+    for (unsigned i = 0; i < workload->parked; i++) {
+        bool is_long = step->bursts || (!i && mix_choose(&load->mix, 2));
+        struct request *write = mix_next_parked(&load->mix, step->nexus, &workload->lane, is_long);
 
-        if (!write)
-            break;
-        send_command(load, workload, last = write);
-        wait_until(context->unit, is_asked_for_data, write,
-                   clock_now() + wait_grace(context->unit));
-        if (write->at[EVENT_DATA_ASKED] && request_is_pending(write))
-            request_note(write, EVENT_PLACED, xstrdup("the unit waits for data that is kept back"));
+        if (write) {
+            send_command(load, workload, write);
+            workload->depth++;
+        }
     }
-    return last;
+    wait_until(context->unit, awaits_no_r2t, workload, clock_now() + wait_grace(context->unit));
+    for (unsigned i = 0; i < workload->count; i++) {
+        if (workload->outstanding[i]->parked && workload->outstanding[i]->at[EVENT_DATA_ASKED]) {
+            placed = workload->outstanding[i];
+            request_note(placed, EVENT_PLACED,
+                         xstrdup("the unit waits for data that is kept back"));
+        }
+    }
+    return placed;
 }
 
 /* So that a write is outstanding when the next step begins, however fast the unit is. If the lane
@@ -200,14 +241,13 @@ void workload_start(struct step_context *context, const struct step *step, struc
         .lane = area_lane(&load->mix.area, (unsigned)load->count++,
                           (unsigned)scenario_workload_count(context->attempt->scenario)),
         .link = context->unit->nexuses[step->nexus].link->number,
-        .depth = choose_depth(context, step)};
+        .depth = choose_depth(context, step),
+        .parked = choose_parked(context, step)};
     run_in(context, workload);
 
-    /* Parked data may hold the action up until the queue is empty, so some rounds go without. */
-    bool parks = context->repertoire->parks && context->timing.round % 3 == 0;
-    struct request *parked = parks ? park_writes(context, workload) : NULL;
+    struct request *parked = park_writes(context, workload);
     struct request *last = send_last_write(load, workload);
-    struct request *named = parked && request_is_pending(parked) ? parked : last;
+    struct request *named = parked ? parked : last;
     if (step->name[0] && named)
         named->label = step->name;
 }

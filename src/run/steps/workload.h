@@ -9,8 +9,9 @@ struct workload {
     const struct step *step;
     struct lane lane;
     unsigned link; /* the number of the one that it began on; it ends with that */
-    struct request *outstanding[DEEPEST_WORKLOAD + MOST_PARKED + 1];
+    struct request *outstanding[DEEPEST_WORKLOAD + 2];
     unsigned count, depth;
+    unsigned parked; /* writes whose data it keeps back, in this round */
     unsigned ended;
     unsigned left; /* commands that it may yet send */
     bool has_met_action;
@@ -21,6 +22,7 @@ struct load {
     struct mix mix;
     struct workload workloads[WORKLOAD_LIMIT];
     size_t count;
+    unsigned refusals; /* polls after which a step's command had got BUSY or TASK SET FULL */
     struct extent overwritten; /* by the last overwrite step */
 };
 

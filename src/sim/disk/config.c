@@ -73,6 +73,14 @@ const struct sim_behaviour *sim_personality(size_t index)
     return index < PERSONALITY_COUNT ? &personalities[index] : NULL;
 }
 
+bool config_shows_on_second_port(const struct sim_options *options)
+{
+    for (size_t i = 0; i < COUNT_OF(show_on_second_port); i++)
+        if (options->defects[show_on_second_port[i]])
+            return true;
+    return false;
+}
+
 void config_add_dependencies(struct sim_options *options)
 {
     for (size_t i = 0; i < COUNT_OF(need_two_units); i++)
@@ -83,9 +91,8 @@ void config_add_dependencies(struct sim_options *options)
     for (size_t i = 0; i < COUNT_OF(need_two_ports); i++)
         if (options->personalities[need_two_ports[i]])
             options->ports = 2;
-    for (size_t i = 0; i < COUNT_OF(show_on_second_port); i++)
-        if (options->defects[show_on_second_port[i]])
-            options->ports = 2;
+    if (config_shows_on_second_port(options))
+        options->ports = 2;
     if (options->personalities[PERSONALITY_MIXED] && options->seed % 2)
         options->personalities[PERSONALITY_UNQUEUED_TUR] = true;
     for (size_t i = 0; i < COUNT_OF(by_defect); i++)

@@ -49,5 +49,7 @@ const struct sim_behaviour *sim_personality(size_t index);
 
 /* Adds what the chosen defects and personalities depend on, so that naming them is enough. */
 void config_add_dependencies(struct sim_options *options);
+/* Whether it has a defect that only a path by the second port shows. */
+bool config_shows_on_second_port(const struct sim_options *options);
 
 #endif

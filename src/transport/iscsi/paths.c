@@ -62,7 +62,11 @@ static char *add_sim(struct device *device, const char *argument)
     char *error = NULL;
 
     device->simulated = sim_spawn(argument + strlen(SIM_SCHEME), &device->sim, &error);
-    return device->simulated ? add_path(device, &sim_transport, argument, device->sim.url) : error;
+    if (device->simulated)
+        error = add_path(device, &sim_transport, argument, device->sim.url);
+    if (!error && device->sim.second_url)
+        error = add_path(device, &sim_transport, argument, device->sim.second_url);
+    return error;
 }
 
 static void find_destinations(const char *url, destination_taker *take, void *context)
