@@ -292,10 +292,10 @@ void demand_describe(struct buffer *text, const struct demand *demand)
                   demand->rule->id);
     if (demand->within)
         buffer_printf(text, " in %s", demand->within);
+    if (demand->or_unobservable)
+        buffer_printf(text, " or-unobservable");
     if (demand->rounds)
         buffer_printf(text, " rounds %" PRId64, demand->rounds);
     if (demand->counted)
         buffer_printf(text, " \"%s\"", demand->counted);
-    if (demand->or_unobservable)
-        buffer_printf(text, " or-unobservable");
 }

@@ -22,9 +22,9 @@ enum {
 static const char *option_word(int option)
 {
     static const char *const words[STEP_OPTION_COUNT] = {
-        "as",     "attr",  "naca", "retry",    "soon",       "while",     "lun",   "tag",   "type",
-        "ignore", "over",  "in",   "out",      "changeable", "within",    "key",   "aptpl", "cmd",
-        "blocks", "depth", "size", "commands", "parked",     "immediate", "bursts"};
+        "as",     "attr",  "naca", "retry",    "soon",       "while",     "lun",    "tag",   "type",
+        "ignore", "over",  "in",   "out",      "changeable", "within",    "key",    "aptpl", "cmd",
+        "blocks", "depth", "size", "commands", "parked",     "immediate", "bursts", "long"};
 
     return words[option];
 }
@@ -351,6 +351,8 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return parse_number(option_word(option), value, 1, &step->immediate);
     case STEP_BURSTS:
         return parse_number(option_word(option), value, MOST_BURSTS, &step->bursts);
+    case STEP_LONG:
+        return parse_number(option_word(option), value, 1, &step->parks_long);
     case STEP_TYPE:
         return fact_parse_value(FACT_TYPE, value, &step->type);
     case STEP_IN:

@@ -46,7 +46,7 @@ struct step {
     int retry;
     int soon;                          /* it may take a moment until the expected status comes */
     int ignore;                        /* REGISTER AND IGNORE EXISTING KEY */
-    int depth, size, commands, parked; /* of a workload; each is 0 if it is not given */
+    int depth, size, commands, parked, parks_long; /* of a workload; each is 0 if it is not given */
     bool wrong_tag;
     int key;                  /* the nexus that the key is named after, or KEY_ZERO */
     int type;                 /* or ANY */

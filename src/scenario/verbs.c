@@ -18,7 +18,7 @@ enum {
     RAW = COMMAND | BLOCKS | IMMEDIATE | 1 << STEP_IN | 1 << STEP_OUT,
     KEYED = PR_OUT | 1 << STEP_IGNORE | 1 << STEP_APTPL,
     WORKLOAD = AS | 1 << STEP_CMD | 1 << STEP_DEPTH | 1 << STEP_SIZE | 1 << STEP_COMMANDS |
-               1 << STEP_PARKED,
+               1 << STEP_PARKED | 1 << STEP_LONG,
     MARKED = 1 << STEP_CHANGEABLE,
 
     OBSERVES = VERB_OBSERVES,

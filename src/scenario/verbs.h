@@ -106,6 +106,7 @@ enum step_option {
     STEP_PARKED,
     STEP_IMMEDIATE,
     STEP_BURSTS,
+    STEP_LONG,
     STEP_OPTION_COUNT,
 };
 

@@ -137,9 +137,9 @@ static unsigned choose_parked(const struct step_context *context, const struct s
     unsigned round = context->timing.round;
     unsigned most = MIN((unsigned)step->parked, find_most(context, step) - 1);
 
-    if (!context->repertoire->parks || (round % PARKING_ROUNDS && !step->bursts))
+    if (!context->repertoire->parks || (round % PARKING_ROUNDS && !step->parks_long))
         return 0;
-    return round % (2 * PARKING_ROUNDS) && !step->bursts ? MIN(most, FEW_PARKED) : most;
+    return round % (2 * PARKING_ROUNDS) && !step->parks_long ? MIN(most, FEW_PARKED) : most;
 }
 
 static unsigned choose_depth(struct step_context *context, const struct step *step)
@@ -196,7 +196,7 @@ static struct request *park_writes(struct step_context *context, struct workload
     struct request *placed = NULL;
 
     for (unsigned i = 0; i < workload->parked; i++) {
-        bool is_long = step->bursts || (!i && mix_choose(&load->mix, 2));
+        bool is_long = step->parks_long || (!i && mix_choose(&load->mix, 2));
         struct request *write = mix_next_parked(&load->mix, step->nexus, &workload->lane, is_long);
 
         if (write) {
