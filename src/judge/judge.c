@@ -43,7 +43,8 @@ static void note_unseen_rule(struct judgement *judgement)
 {
     const struct rule *rule = judgement->attempt->scenario->watched;
 
-    if (!rule || ruling_find_check(&judgement->ruling, rule))
+    if (!rule || ruling_find_check(&judgement->ruling, rule) ||
+        judgement->ruling.verdict == VERDICT_SKIP)
         return;
     judgement->lacks_proof = true;
     judgement_raise(judgement, VERDICT_INCONCLUSIVE,

@@ -38,7 +38,8 @@ void watch_resources(struct tallies *tallies)
         if (actions.count && was_never_taken(request))
             tally_note(tallies, WATCH_FREES_RESOURCES, false, request,
                        " on every try, with no other command left", NULL);
-        else if (request->in_workload && load_find_cause(&actions, request))
+        else if (request->in_workload && !attempt->loses_places &&
+                 load_find_cause(&actions, request))
             tally_note(tallies, WATCH_FREES_RESOURCES, true, request, "", NULL);
     }
     free(actions.all);

@@ -3,6 +3,7 @@
 #include "judge/proof.h"
 #include "judge/steps/subjects.h"
 #include "judge/strays.h"
+#include "scsi/data_command.h"
 #include "trace/describe.h"
 #include "trace/scope.h"
 
@@ -58,6 +59,26 @@ static bool was_accompanied(const struct attempt *attempt, const struct step *st
     return proof_held_through(task, request) && attempt_holds_in_task_set(attempt, task);
 }
 
+/* Names the other kinds of command that a write-each step has sent with the same result. */
+static void add_like_commands(struct buffer *text, const struct record *record)
+{
+    const struct request *first = record->request;
+    bool is_named[UINT8_MAX + 1] = {0};
+    const char *separator = ", and so did ";
+
+    is_named[first->command.cdb[0]] = true;
+    TRACE_EACH (other, first->trace) {
+        if (other->in_workload || other->index < first->index ||
+            other->at[EVENT_SENT] > record->end || !other->answers || other->code != first->code ||
+            is_named[other->command.cdb[0]] || !command_is_write(&other->command))
+            continue;
+        is_named[other->command.cdb[0]] = true;
+        buffer_printf(text, "%s", separator);
+        describe_request(text, other);
+        separator = ", ";
+    }
+}
+
 struct observation judge_status(struct judgement *judgement, size_t index)
 {
     const struct step *step = &judgement->attempt->scenario->steps[index];
@@ -86,7 +107,11 @@ struct observation judge_status(struct judgement *judgement, size_t index)
 
     bool excused =
         is_incidental(step, request) || start_took_attention(&judgement->attempt->records[index]);
-    return observation_about(excused ? OUTCOME_UNCLEAR : OUTCOME_BROKEN, request);
+    struct observation observation =
+        observation_about(excused ? OUTCOME_UNCLEAR : OUTCOME_BROKEN, request);
+    if (step->verb == VERB_WRITE_EACH && !excused)
+        add_like_commands(&observation.observed, &judgement->attempt->records[index]);
+    return observation;
 }
 
 /* What the trace proves about the commands that a query asks for, and about the others. */

@@ -107,8 +107,7 @@ static uint32_t choose_long_size(struct step_context *context, const struct step
 }
 
 /* Each begins in the blocks that were last overwritten, where the judge knows what must be. */
-static struct request *make_try(struct step_context *context, const struct step *step, unsigned try,
-                                const struct request *last)
+static struct request *make_try(struct step_context *context, const struct step *step, unsigned try)
 {
     struct load *load = context->load;
     struct extent area = load->mix.area.extent;
@@ -118,8 +117,9 @@ static struct request *make_try(struct step_context *context, const struct step 
 
     extent.blocks = (uint32_t)MIN(blocks, area.lba + area.blocks - extent.lba);
 
-    /* An initiator that may write has left other data there than COMPARE AND WRITE expects. */
-    if (kind->effect == EFFECT_SWAPS && last && request_succeeded(last))
+    /* COMPARE AND WRITE must be able to succeed, also after an UNMAP that has. */
+    if (kind->effect == EFFECT_SWAPS &&
+        !area_stamp_of(&load->mix.area, &(struct extent){extent.lba, 1}))
         transfer(load, step->nexus, BLOCKS_WRITTEN, (struct extent){extent.lba, 1}, NULL);
 
     struct request *request = mix_request(&load->mix, step->nexus, kind, extent);
@@ -137,20 +137,22 @@ static bool is_telling(const struct request *request)
 const struct request *aftermath_write_each(struct step_context *context, const struct step *step)
 {
     struct load *load = workload_load(context);
-    const struct expectation *expected = &step->expectation;
+    const struct request *unexpected = NULL;
     const struct request *telling = NULL;
     struct request *last = NULL;
 
     for (unsigned try = 0; try < 2 * context->repertoire->write_count; try++) {
-        last = exchange(load, make_try(context, step, try, last));
+        last = exchange(load, make_try(context, step, try));
         load_drop_data(last);
-        if (!last->answers || request_was_put_off(last) ||
-            (is_telling(last) && expected->subject &&
-             !expectation_allows(expected, last->code, last->sense)))
-            return last;
-        telling = is_telling(last) ? last : telling;
+        if (!last->answers || request_was_put_off(last))
+            return unexpected ? unexpected : last;
+        last->auxiliary = !is_telling(last);
+        telling = last->auxiliary ? telling : last;
+        if (!unexpected && !last->auxiliary && step->expectation.subject &&
+            !expectation_allows(&step->expectation, last->code, last->sense))
+            unexpected = last;
     }
-    return telling ? telling : last;
+    return unexpected ? unexpected : telling ? telling : last;
 }
 
 const struct request *aftermath_read_back(struct step_context *context, const struct step *step)

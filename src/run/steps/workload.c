@@ -126,9 +126,10 @@ static unsigned find_most(const struct step_context *context, const struct step 
     const struct link *link = context->unit->nexuses[step->nexus].link;
     unsigned most = step->depth ? (unsigned)step->depth : USUAL_DEPTH;
 
-    return link->max_commands
-               ? MIN(most, MAX(link->max_commands, RESERVED_PLACES + 1) - RESERVED_PLACES)
-               : most;
+    unsigned places = unit_can(context->unit, CAN_SEE_WINDOW) ? link->window : link->max_commands;
+
+    return link->max_commands ? MIN(most, MAX(places, RESERVED_PLACES + 1) - RESERVED_PLACES)
+                              : most;
 }
 
 /* Parked data may hold the action up until the queue is empty, so most rounds go without. */
@@ -287,15 +288,22 @@ static bool has_its_window(const void *subject)
            link->max_commands - link->window < MIN(LOST_PLACES, link->max_commands / 2 + 1);
 }
 
-/* A target may narrow the window for a while, so it gets the whole timeout to open it again. */
+/* A target may narrow the window for a while, so it gets the whole timeout to open it again. Once
+ * it has failed to, the session is just replaced. */
 static void check_window(struct step_context *context, const struct workload *workload)
 {
     struct unit *unit = context->unit;
     struct link *link = link_of(unit, workload);
-    int64_t limit = context->overdue->window ? wait_short_limit(unit) : unit->answer_limit;
 
     if (!link || !unit_can(unit, CAN_SEE_WINDOW) || !workload->has_met_action ||
-        has_its_window(link) || wait_lingering(unit, has_its_window, link, limit))
+        has_its_window(link))
+        return;
+    if (context->overdue->window) {
+        unit->nexuses[link->nexus].stuck =
+            !wait_round_trip(unit, link->nexus) || !has_its_window(link);
+        return;
+    }
+    if (wait_lingering(unit, has_its_window, link, unit->answer_limit))
         return;
     trace_note(unit->trace, link->nexus, EVENT_NOTE,
                xasprintf("with no command left, the command window stays at %u of its %u places",
@@ -311,6 +319,7 @@ void workload_finish(struct step_context *context)
 
     if (!load)
         return;
+    context->attempt->loses_places = context->overdue->window;
     for (size_t i = 0; i < load->count && !context->attempt->error; i++)
         check_window(context, &load->workloads[i]);
     workload_stop_all(context);
