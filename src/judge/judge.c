@@ -33,7 +33,7 @@ static void note_lack_of_checks(struct judgement *judgement)
     judgement->lacks_proof |= judgement->has_moot_step;
     if (judgement->has_moot_step)
         judgement_raise(judgement, VERDICT_INCONCLUSIVE,
-                        xstrdup("its commands were turned away, so none was seen to be aborted"));
+                        xstrdup("no command was seen to be aborted as its rule demands"));
     else
         judgement_raise(judgement, VERDICT_SKIP,
                         xstrdup("none of its checks applies to this unit"));

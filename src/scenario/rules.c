@@ -37,7 +37,7 @@ static const char *trait_word(int trait)
 {
     static const char *const words[RULE_TRAIT_COUNT] = {
         "stands-alone",    "yields-to-outcome", "despite-strays", "explains-losses",
-        "of-each-command", "of-each-function",  "of-the-medium"};
+        "of-each-command", "of-each-function",  "of-the-medium",  "of-other-nexuses"};
 
     return words[trait];
 }

@@ -96,7 +96,7 @@ static void watch_cause(struct tallies *tallies, const struct fate *fate,
     bool survived =
         course.ending == ENDING_SURVIVED && course.is_confirmed && request_succeeded(task);
 
-    if (aborted ? !has_rival(cause, task) : survived)
+    if (aborted ? !has_rival(cause, task) && !(own && cause->preempted) : survived)
         tally_note(tallies, duty_of(cause, task), aborted, task,
                    ", having been in flight throughout {request}", cause);
     if (silent && !has_rival(cause, task) && (own || task->control_page.value[FIELD_TAS] == 0))

@@ -118,6 +118,17 @@ static bool ended_badly_after(const struct request *task, const struct request *
            moment_before(action->at[EVENT_SENT], task->at[EVENT_ANSWER]);
 }
 
+static bool own_nexus_may_abort(const struct request *task)
+{
+    TRACE_EACH (cause, task->trace)
+        if (cause->nexus == task->nexus && (cause->function || cause->preempted) &&
+            !function_is_lab_event(cause->function) && scope_may_abort(cause, task) &&
+            !moment_before(request_end(task), cause->at[EVENT_SENT]) &&
+            !moment_before(task->at[EVENT_QUIET], cause->at[EVENT_SENT]))
+            return true;
+    return false;
+}
+
 static struct observation judge_task(struct judgement *judgement, size_t index,
                                      const struct request *task)
 {
@@ -132,6 +143,9 @@ static struct observation judge_task(struct judgement *judgement, size_t index,
     if (outcome == OUTCOME_UNPROVED && expects_survival(expected) &&
         ended_badly_after(task, action))
         outcome = OUTCOME_UNCLEAR;
+    if (outcome == OUTCOME_MET && step->rule && rule_has(step->rule, RULE_OF_OTHER_NEXUSES) &&
+        own_nexus_may_abort(task))
+        outcome = OUTCOME_MOOT;
     /* That says nothing of the unit, and so serves only as set-up. */
     if (task->host_aborted && expectation_has(expected, TERM_ABORTED) && !step->rule)
         outcome = OUTCOME_MET;
