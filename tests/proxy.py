@@ -9,8 +9,9 @@ It prints its port, and then takes one order a line from standard input:
 It answers each with the number of PDUs that have met a fault since the last "clear".
 
 A TRIGGER is a regular expression for the start of a request's name: login, nop, tmf, logout, or a
-CDB in hex. The fault strikes each PDU that answers such a request; with TRIGGER+N, all but the
-first N; with TRIGGER@N, only the Nth. The actions are the methods of Connection named do_*.
+CDB in hex, followed by /head if it is HEAD OF QUEUE. The fault strikes each PDU that answers such a
+request; with TRIGGER+N, all but the first N; with TRIGGER@N, only the Nth. The actions are the
+methods of Connection named do_*.
 """
 
 import os
@@ -31,6 +32,7 @@ OPCODE_MASK = 0x3F
 COMMAND, RESPONSE, TMF_RESPONSE = 0x01, 0x21, 0x22
 REQUEST_NAMES = {0x00: "nop", 0x02: "tmf", 0x03: "login", 0x06: "logout"}
 FINAL = 0x80
+ATTRIBUTE_MASK, HEAD_OF_QUEUE = 0x07, 0x03
 DATA_LENGTH, TAG, CDB = slice(5, 8), slice(16, 20), slice(32, 48)
 EXP_CMD_SN, MAX_CMD_SN = slice(28, 32), slice(32, 36)
 
@@ -119,6 +121,8 @@ class Connection:
 
     def relay_request(self, pdu):
         name = pdu.header[CDB].hex() if pdu.opcode == COMMAND else REQUEST_NAMES.get(pdu.opcode)
+        if pdu.opcode == COMMAND and pdu.header[1] & ATTRIBUTE_MASK == HEAD_OF_QUEUE:
+            name += "/head"
         if name:
             self.names[bytes(pdu.header[TAG])] = name
         self.target.sendall(bytes(pdu))
@@ -184,10 +188,13 @@ class Connection:
         subprocess.run(command, check=False, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
 
     def do_stop(self, pdu, pid_file, seconds, connections):
-        """Stops the initiator for a while. Its CONNECTIONS "stay", or the target gives them up."""
+        """Stops the initiator for a while. Its CONNECTIONS "stay", or the target gives them up: in
+        place of this answer with "close", and after it with "answer"."""
         with open(pid_file, encoding="ascii") as file:
             pid = int(file.read())
         os.kill(pid, signal.SIGSTOP)
+        if connections == "answer":
+            self.initiator.sendall(bytes(pdu))
         time.sleep(float(seconds))
         if connections != "stay":
             for connection in list(self.proxy.connections):

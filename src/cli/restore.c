@@ -4,7 +4,6 @@
 #include "safety/safety.h"
 #include "unit/login.h"
 #include "unit/probe.h"
-#include "unit/redo.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,23 +16,11 @@ static const struct syntax syntax = {
     TAKES(OPTION_FORCE) | TAKES_LOGIN,
 };
 
-static char *refuse_other_run(const struct safety *safety, struct unit *unit)
-{
-    struct redo redo = redo_start(unit);
-    char *error = NULL;
-
-    do {
-        free(error);
-        error = safety_refuse_other_run(safety, unit);
-    } while (redo_after_loss(unit, &redo));
-    return error;
-}
-
 static int put_back(struct safety *safety, struct unit *unit)
 {
     const char *name = unit->device->paths[0].name;
     bool journalled = journal_exists(&safety->journal);
-    char *error = refuse_other_run(safety, unit);
+    char *error = safety_refuse_other_run(safety, unit);
 
     if (!error && unit->claims.unread_reservations && !journalled)
         error = xstrdup(unit->claims.unread_reservations);

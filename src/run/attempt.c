@@ -7,6 +7,7 @@
 #include "unit/kernel.h"
 #include "unit/login.h"
 #include "unit/other_hosts.h"
+#include "unit/redo.h"
 #include "unit/reservations.h"
 
 #include <stdlib.h>
@@ -77,21 +78,38 @@ static bool has_query_task(struct runner *runner)
     return has;
 }
 
+/* NULL, or why the attempt cannot start, which the caller frees. */
+static char *prepare_medium(struct runner *runner, const struct scenario *scenario,
+                            struct layout *layout)
+{
+    struct unit *unit = runner->unit;
+    struct safety *safety = runner->safety;
+    char *left = safety->armed ? changes_undo(&safety->changes, unit, &safety->pages) : NULL;
+    char *error = left ? xasprintf("after an earlier attempt: %s", left) : NULL;
+
+    free(left);
+    if (error)
+        return error;
+
+    struct redo redo = redo_start(unit);
+    do {
+        free(error);
+        if (safety->armed)
+            other_hosts_check(unit);
+        error = unit->others.intrusion ? xstrdup(unit->others.intrusion)
+                                       : layout_prepare(layout, scenario, &safety->scratch, unit);
+    } while (redo_after_stall(unit, &redo));
+    return error;
+}
+
 /* False if the unit cannot be brought to the attempt's starting state, which decides the result. */
 static bool prepare_unit(struct runner *runner, struct result *result, struct layout *layout)
 {
-    struct safety *safety = runner->safety;
-    char *left =
-        safety->armed ? changes_undo(&safety->changes, runner->unit, &safety->pages) : NULL;
-    char *error = left ? xasprintf("after an earlier attempt: %s", left)
-                       : layout_prepare(layout, result->scenario, &safety->scratch, runner->unit);
+    char *error = prepare_medium(runner, result->scenario, layout);
     bool ready = !error && set_up_attempt(runner->unit, result);
 
-    if (ready && safety->armed)
-        other_hosts_check(runner->unit);
     if (error)
         result_decide(result, VERDICT_ERROR, error);
-    free(left);
     runner->failed_set_ups =
         !ready && result->verdict == VERDICT_ERROR ? runner->failed_set_ups + 1 : 0;
     return ready;

@@ -83,8 +83,8 @@ bool set_up_attempt(struct unit *unit, struct result *result)
     /* What the last scenario did may yet cost a session, or leave a unit attention with no sense.
      */
     for (bool is_first = true;
-         error && (redo_after_stall(unit, &redo) ||
-                   (is_first && !unit_is_interrupted(unit) && unit_recover(unit)));
+         redo_after_stall(unit, &redo) ||
+         (error && is_first && !unit_is_interrupted(unit) && unit_recover(unit));
          is_first = false) {
         free(error);
         free(obstacle);

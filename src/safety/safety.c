@@ -54,7 +54,11 @@ char *safety_refuse_other_run(const struct safety *safety, struct unit *unit)
     if (unit->settings->force || journal_exists(&safety->journal))
         return NULL;
 
+    struct redo redo = redo_start(unit);
     enum stamp stamp = scratch_find_stamp(unit);
+
+    while (stamp == STAMP_UNKNOWN && redo_after_loss(unit, &redo))
+        stamp = scratch_find_stamp(unit);
     if (stamp == STAMP_NONE || (stamp == STAMP_UNKNOWN && !unit->claims.own_keys))
         return NULL;
     return xasprintf(
@@ -109,19 +113,34 @@ char *safety_journal(const struct safety *safety, const struct unit *unit)
     return error;
 }
 
+static char *save_state(struct safety *safety, struct unit *unit)
+{
+    scratch_find_readable_block(unit);
+    if (!unit->settings->dataloss)
+        return NULL;
+    buffer_free(&safety->scratch.original);
+    mode_pages_free(&safety->pages);
+
+    char *error = scratch_save(&safety->scratch, unit);
+    return error ? error : mode_pages_save(unit, &safety->pages);
+}
+
 char *safety_admit(struct safety *safety, struct unit *unit)
 {
     char *error = safety_refuse_if_in_use(unit);
 
     if (!error)
         error = scratch_locate(&safety->scratch, unit);
-    if (!error)
-        scratch_find_readable_block(unit);
-    if (error || !unit->settings->dataloss)
+    if (error)
         return error;
-    error = scratch_save(&safety->scratch, unit);
-    if (!error)
-        error = mode_pages_save(unit, &safety->pages);
+
+    struct redo redo = redo_start(unit);
+    do {
+        free(error);
+        error = save_state(safety, unit);
+    } while (redo_after_stall(unit, &redo));
+    if (!unit->settings->dataloss)
+        return error;
     if (!error)
         error = safety_journal(safety, unit);
     safety->armed = !error;

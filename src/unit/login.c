@@ -15,6 +15,7 @@
 
 enum {
     VISITOR_PORTS = 0x10,
+    RECOVERY_PASSES = 2,
 };
 
 /* Where the user gives fewer names than there are nexuses, the last name serves the rest. */
@@ -258,7 +259,9 @@ bool unit_recover(struct unit *unit)
         unit->nexuses[nexus].may_drop = nexus == NEXUS_A2;
     }
     unit->in_clean_up = true;
-    if (!unit->lost)
+    /* A connection that was lost along with the others may show as lost only during their logins.
+     */
+    for (int pass = 0; pass < RECOVERY_PASSES && !unit->lost; pass++)
         unit->lost = unit_log_in(unit, unit_nexuses(unit) & ~NEXUS_BIT(NEXUS_A2));
     unit->in_clean_up = was_in_clean_up;
     return !unit->lost;

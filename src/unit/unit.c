@@ -131,13 +131,15 @@ static void note_stall(struct unit *unit)
 {
     struct buffer text = {0};
 
+    unit->absences.stalls++;
+    if (unit->absences.noted_in == unit->trace && unit->trace->stall)
+        return;
+    unit->absences.noted_in = unit->trace;
     buffer_printf(&text, "tmfcheck itself did not run for ");
     describe_duration(&text, unit->absences.lapse);
     trace_note(unit->trace, NEXUS_A, EVENT_NOTE, buffer_take(&text));
     if (!unit->trace->stall)
         unit->trace->stall = unit->trace->event_count;
-    unit->absences.stalls++;
-    unit->absences.lapse = 0;
 }
 
 /* The poll began at `start`, and was to take `allowed` at most. Where a host owns the nexus, that
@@ -158,15 +160,18 @@ static void notice_absence(struct unit *unit, int64_t start, int64_t allowed)
     if (absence < LEAST_LAPSE || (delay < LEAST_LAPSE && !unit_can(unit, CAN_END_SESSIONS)))
         return;
     absences->lapse = absence;
-    absences->lapse_end = now;
+    absences->lapse_end = unit_clock(unit);
+    absences->noted_in = NULL;
     if (absence >= LEAST_STALL)
         note_stall(unit);
 }
 
+/* A send may meet the loss before any poll has seen the absence that explains it. */
 static void count_loss(struct unit *unit)
 {
+    notice_absence(unit, clock_since_boot(), 0);
     unit->links_lost++;
-    if (unit->absences.lapse && clock_since_boot() < unit->absences.lapse_end + LEAST_LAPSE)
+    if (unit->absences.lapse && unit_clock(unit) < unit->absences.lapse_end + LEAST_LAPSE)
         note_stall(unit);
 }
 

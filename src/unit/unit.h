@@ -64,7 +64,8 @@ struct nexus {
 struct absences {
     int64_t last_poll; /* when it ended, by clock_since_boot(); 0 before the first */
     int64_t total;
-    int64_t lapse, lapse_end; /* the last one that would explain a lost connection */
+    int64_t lapse, lapse_end; /* the last one that would explain a loss; its end by unit_clock() */
+    const struct trace *noted_in; /* the trace that has its note, or NULL; only for comparing */
     unsigned stalls; /* those that may have misled the target. Each is noted in the trace. */
 };
 
