@@ -47,6 +47,7 @@ struct link {
     unsigned outstanding; /* requests that the host still holds */
     int64_t busy_since;   /* when that number last rose from 0 */
     bool corked; /* what is submitted may wait for the next request or poll, and leave with that */
+    bool expects_more; /* another request is submitted at once, and nothing need happen before it */
     bool window_has_shrunk; /* the target takes few commands at once, and used to take far more */
     bool needs_witness;     /* only a unit attention can show that its last reset took place */
     bool can_reclaim; /* LOGICAL UNIT RESET makes the host let go of the commands that it holds */

@@ -263,6 +263,23 @@ void watch_owed(struct tallies *tallies, struct owed owed)
     }
 }
 
+/* One lost command of a workload stands for the rest. */
+static void watch_losses(struct tallies *tallies, const struct request *cause)
+{
+    unsigned watched = 0;
+
+    if (!scope_aborts_anything(cause))
+        return;
+    TRACE_EACH (task, tallies->trace) {
+        if (task->in_workload && (watched & NEXUS_BIT(task->nexus)))
+            continue;
+
+        struct owed owed = owed_by_loss(tallies->attempt, cause, task);
+        watched |= owed.watch ? NEXUS_BIT(task->nexus) : 0;
+        watch_owed(tallies, owed);
+    }
+}
+
 void watch_owed_attentions(struct tallies *tallies, const struct request *cause)
 {
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
@@ -271,6 +288,5 @@ void watch_owed_attentions(struct tallies *tallies, const struct request *cause)
             watch_owed(tallies, (struct owed){WATCH_PREEMPT_ATTENTION, cause, nexus,
                                               ASC_REGISTRATIONS_PREEMPTED, cause->at[EVENT_SENT]});
     }
-    TRACE_EACH (task, tallies->trace)
-        watch_owed(tallies, owed_by_loss(tallies->attempt, cause, task));
+    watch_losses(tallies, cause);
 }

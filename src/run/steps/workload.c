@@ -22,13 +22,23 @@ enum {
     LOST_PLACES = 32,
 };
 
-static void send_command(struct load *load, struct workload *workload, struct request *request)
+static void add_command(struct load *load, struct workload *workload, struct request *request)
 {
     request->in_workload = true;
     request->auxiliary = true;
     workload->outstanding[workload->count++] = request;
     area_note_sent(&load->mix.area, request);
-    unit_send(load->mix.unit, request);
+}
+
+/* Sends those that have been added since it had `first`, all in one go. */
+static void send_from(struct load *load, const struct workload *workload, unsigned first)
+{
+    struct link *link = load->mix.unit->nexuses[workload->step->nexus].link;
+
+    for (unsigned i = first; i < workload->count; i++) {
+        link->expects_more = i + 1 < workload->count;
+        unit_send(load->mix.unit, workload->outstanding[i]);
+    }
 }
 
 /* As a host does, it takes TASK SET FULL for the depth of the unit's queue. */
@@ -68,17 +78,17 @@ static struct link *link_of(const struct unit *unit, const struct workload *work
 static void fill(struct load *load, struct workload *workload)
 {
     struct link *link = link_of(load->mix.unit, workload);
+    unsigned first = workload->count;
 
-    while (link && link->state == LINK_UP && workload->left && workload->count < workload->depth) {
+    while (link && workload->left && workload->count < workload->depth) {
         struct request *request = mix_next(&load->mix, workload->step, &workload->lane);
 
         if (!request)
             break;
         workload->left--;
-        link->corked = workload->left && workload->count + 1 < workload->depth;
-        send_command(load, workload, request);
-        link->corked = false;
+        add_command(load, workload, request);
     }
+    send_from(load, workload, first);
 }
 
 /* Parked writes must not fill the unit's queue, and keep a step's command out for good. */
@@ -195,16 +205,18 @@ static struct request *park_writes(struct step_context *context, struct workload
     struct load *load = context->load;
     const struct step *step = workload->step;
     struct request *placed = NULL;
+    unsigned first = workload->count;
 
     for (unsigned i = 0; i < workload->parked; i++) {
         bool is_long = step->parks_long || (!i && mix_choose(&load->mix, 2));
         struct request *write = mix_next_parked(&load->mix, step->nexus, &workload->lane, is_long);
 
         if (write) {
-            send_command(load, workload, write);
+            add_command(load, workload, write);
             workload->depth++;
         }
     }
+    send_from(load, workload, first);
     wait_until(context->unit, awaits_no_r2t, workload, clock_now() + wait_grace(context->unit));
     for (unsigned i = 0; i < workload->count; i++) {
         if (workload->outstanding[i]->parked && workload->outstanding[i]->at[EVENT_DATA_ASKED]) {
@@ -222,8 +234,10 @@ static struct request *send_last_write(struct load *load, struct workload *workl
 {
     struct request *write = mix_next_write(&load->mix, workload->step, &workload->lane);
 
-    if (write)
-        send_command(load, workload, write);
+    if (write) {
+        add_command(load, workload, write);
+        send_from(load, workload, workload->count - 1);
+    }
     return workload->count ? workload->outstanding[workload->count - 1] : NULL;
 }
 

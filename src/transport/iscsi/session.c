@@ -417,7 +417,8 @@ static void session_submit(struct link *link, struct request *request)
         return;
     }
     tap_expect(&session->tap, request);
-    pump(session);
+    if (!link->expects_more)
+        pump(session);
 }
 
 static void session_release(struct link *link, struct request *request)
