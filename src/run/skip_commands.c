@@ -57,7 +57,7 @@ static char *check_step(const struct runner *runner, const struct scenario *scen
         return NULL;
     if (kind ? !data_command_fits(kind, last) : step->lba_size && !step_can_address(step, last))
         return xasprintf("%s cannot address the scratch blocks, which are the last of the unit",
-                         step->data_command ? kind->word : "the CDB");
+                         step->data_command ? step->data_command->word : "the CDB");
 
     char *reason =
         check_size(unit, kind ? kind : data_command_usual(BLOCKS_WRITTEN, last), step, blocks);

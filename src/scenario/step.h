@@ -44,8 +44,8 @@ struct step {
     int changeable; /* how the field must be marked for the step to count, or ANY */
     int naca;       /* or ANY */
     int retry;
-    int soon;                          /* it may take a moment until the expected status comes */
-    int ignore;                        /* REGISTER AND IGNORE EXISTING KEY */
+    int soon;   /* it may take a moment until the expected status comes */
+    int ignore; /* REGISTER AND IGNORE EXISTING KEY */
     int depth, size, commands, parked, parks_long; /* of a workload; each is 0 if it is not given */
     bool wrong_tag;
     int key;                  /* the nexus that the key is named after, or KEY_ZERO */
