@@ -44,8 +44,7 @@ static bool is_listed_as_broken(const struct unit_view *unit, const char *rule)
     return false;
 }
 
-/* Few rounds are kept, so a rule may have a count and no check. Where "broken_rules" has it, that
- * says whether it is waived. */
+/* A count stands even if its check was cut out of a file. "broken_rules" says what is waived. */
 static void add_counts(json_object *by_rule, const struct unit_view *unit,
                        const struct result_view *result)
 {

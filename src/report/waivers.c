@@ -4,7 +4,6 @@
 #include "util/words.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static bool fits_device(const struct waiver *waiver, const struct device_view *device)
 {
@@ -81,47 +80,22 @@ static void mark_checks(const struct waivers *waivers, const struct device_view 
     }
 }
 
-/* Of a breach in a round that was not kept, and so has no check to mark. NULL if the result has no
- * such breach, and "" if it is not waived. */
-static const char *find_counted_waiver(const struct waivers *waivers,
-                                       const struct device_view *device,
-                                       const struct result_view *result,
-                                       const struct broken_rule_view *broken, unsigned *seen)
-{
-    const struct counts_view *counts = &result->rounds.counts;
-    const struct check_view check = {.rule = broken->rule, .verdict = broken->verdict};
-
-    for (size_t i = 0; i < counts->count; i++) {
-        if (!counts->evidence[i].breaches || strcmp(counts->evidence[i].rule, broken->rule) != 0)
-            continue;
-
-        const struct waiver *waiver = look_up(waivers, device, result, &check, seen);
-        if (!waiver)
-            waiver = look_up(waivers, device, result, NULL, seen);
-        return waiver ? waiver->reason : "";
-    }
-    return NULL;
-}
-
 /* A rule is waived only if it is so in each result that breaks it. Of one that was cut out of a
  * file, that is not known. */
-static const char *find_common_waiver(const struct waivers *waivers, const struct unit_view *unit,
-                                      const struct broken_rule_view *broken, unsigned *seen)
+static const char *find_common_waiver(const struct unit_view *unit,
+                                      const struct broken_rule_view *broken)
 {
     const char *reason = NULL;
     size_t count = 0;
 
     for (size_t i = 0; i < unit->result_count; i++) {
-        const struct result_view *result = &unit->results[i];
-        const struct check_view *check = report_find_check(result, broken->rule, broken->verdict);
-        const char *waived =
-            check ? check->waived
-                  : find_counted_waiver(waivers, &unit->device, result, broken, seen);
+        const struct check_view *check =
+            report_find_check(&unit->results[i], broken->rule, broken->verdict);
 
-        if (waived && !*waived)
+        if (check && !*check->waived)
             return NULL;
-        if (waived && !count++)
-            reason = waived;
+        if (check && !count++)
+            reason = check->waived;
     }
     return count < broken->results ? NULL : reason;
 }
@@ -144,8 +118,7 @@ void waivers_apply(const struct waivers *waivers, struct unit_view *unit)
         mark_checks(waivers, &unit->device, &unit->results[i], seen);
     view_update_results(unit);
     for (size_t i = 0; i < unit->broken_rule_count; i++)
-        mark(unit->broken_rules[i].json,
-             find_common_waiver(waivers, unit, &unit->broken_rules[i], seen));
+        mark(unit->broken_rules[i].json, find_common_waiver(unit, &unit->broken_rules[i]));
     for (size_t i = 0; unit->result_count && i < waivers->count; i++) {
         if (!is_stale(&waivers->list[i], seen[i], has_errors))
             continue;

@@ -164,19 +164,6 @@ static bool has_check(const struct result *result, const struct rule *rule, enum
     return false;
 }
 
-/* Few rounds are kept, so a rule that is broken in one may have no check. */
-static bool has_counted_breach(const struct result *result, const struct rule *rule,
-                               const struct facts *facts, enum verdict verdict)
-{
-    for (size_t i = 0; i < result->rounds.rule_count; i++)
-        if (result->rounds.rules[i].rule == rule && result->rounds.rules[i].breaches)
-            return !has_check(result, rule, VERDICT_FAIL) &&
-                   !has_check(result, rule, VERDICT_WARN) &&
-                   verdict ==
-                       (rule_level(rule, facts) == LEVEL_SHALL ? VERDICT_FAIL : VERDICT_WARN);
-    return false;
-}
-
 static void add_broken_rules(json_object *rules, const struct campaign *campaign,
                              enum verdict verdict)
 {
@@ -187,9 +174,7 @@ static void add_broken_rules(json_object *rules, const struct campaign *campaign
         int64_t count = 0;
 
         for (size_t j = 0; j < campaign->result_count; j++)
-            count += has_check(&campaign->results[j], rule, verdict) ||
-                     has_counted_breach(&campaign->results[j], rule, &campaign->unit.claims.facts,
-                                        verdict);
+            count += has_check(&campaign->results[j], rule, verdict);
         if (!count)
             continue;
 
