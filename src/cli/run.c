@@ -1,7 +1,6 @@
 #include "rack/run.h"
 #include "cli/job.h"
 #include "scenario/lasting.h"
-#include "util/words.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +24,7 @@ static const struct syntax syntax = {
 static bool has_load(const struct library *library)
 {
     for (size_t i = 0; i < library->count; i++)
-        if (word_matches("load", library->scenarios[i].id))
+        if (library->scenarios[i].rounds)
             return true;
     return false;
 }
