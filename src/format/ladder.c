@@ -4,6 +4,8 @@
 #include "util/words.h"
 
 #include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +17,10 @@ enum {
     NEIGHBOURS = 2,
     /* A gap takes as much room as a rung, so a short one saves nothing. */
     SHORTEST_GAP = 3,
+    /* In events. A longer trace is cut down to LONG_RUNGS, even where it is wanted whole. */
+    LONGEST_WHOLE = 500,
+    LONGEST_WHOLE_ROUND = 150,
+    LONG_RUNGS = 60,
 };
 
 /* Why a rung is worth showing, the best reason first. */
@@ -125,6 +131,9 @@ static enum interest interest_of(const struct rung *rung, const struct rung *cen
         return INTEREST_NAMED;
     if (rung->preempts || rung->topic == TOPIC_FUNCTION || rung->line == RUNG_SCSI_EVENT)
         return INTEREST_CAUSE;
+    /* Under load, dozens of aborted commands are noted as silent at once. */
+    if (rung->kind == EVENT_QUIET && !rung->of_held)
+        return INTEREST_NONE;
     if (rung > centre)
         return rung - centre <= NEIGHBOURS && rung->nexus == centre->nexus ? INTEREST_CONTEXT
                                                                            : INTEREST_NONE;
@@ -254,6 +263,11 @@ static enum topic topic_of(const struct ladder *ladder, const struct rung *rung,
     return TOPIC_COMMAND;
 }
 
+bool ladder_is_long(const struct result_view *result)
+{
+    return result->event_count > (result->rounds.json ? LONGEST_WHOLE_ROUND : LONGEST_WHOLE);
+}
+
 bool ladder_decides(const struct check_view *check, size_t index)
 {
     return check->trace_index == (int64_t)index;
@@ -278,15 +292,22 @@ static bool has_word(const char *text, const char *word)
     return false;
 }
 
-/* By its label, which is how the judge tells one command from another. */
+/* The judge tells commands apart by their labels, and under load by their tags. */
+static bool names(const struct check_view *check, const struct event_view *event)
+{
+    char tag[sizeof "tag FFFFFFFFh"];
+
+    snprintf(tag, sizeof tag, "tag %08" PRIX32 "h", (uint32_t)event->tag);
+    return has_word(check->observed, event->label) || has_word(check->observed, tag);
+}
+
 static bool is_named(const struct result_view *result, const struct check_view *check,
                      const struct event_view *event)
 {
     if (check)
-        return has_word(check->observed, event->label);
+        return names(check, event);
     for (size_t i = 0; i < result->check_count; i++)
-        if (verdict_is_finding(result->checks[i].verdict) &&
-            has_word(result->checks[i].observed, event->label))
+        if (verdict_is_finding(result->checks[i].verdict) && names(&result->checks[i], event))
             return true;
     return false;
 }
@@ -318,8 +339,8 @@ struct ladder ladder_make(const struct result_view *result, const struct check_v
         rung.topic = topic_of(&ladder, &rung, &event);
         add_rung(&ladder, rung, event.event);
     }
-    if (most == LADDER_WHOLE && ladder.count > LADDER_LONGEST_WHOLE)
-        most = LADDER_LONG_RUNGS;
+    if (most == LADDER_WHOLE && ladder_is_long(result))
+        most = LONG_RUNGS;
     find_rails(&ladder);
     find_held(&ladder);
     if (most != LADDER_WHOLE && ladder.count > most)

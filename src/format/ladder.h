@@ -8,9 +8,6 @@
 enum {
     NO_RAIL = -1,
     LADDER_WHOLE = 0,
-    /* A trace with more events, as under load, is never shown whole, but cut to about so many. */
-    LADDER_LONGEST_WHOLE = 500,
-    LADDER_LONG_RUNGS = 80,
 };
 
 enum rung_line {
@@ -60,6 +57,8 @@ struct ladder ladder_make(const struct result_view *result, const struct check_v
                           size_t most);
 void ladder_free(struct ladder *ladder);
 
+/* Whether its trace is too long to be shown whole, as that of a round under load is. */
+bool ladder_is_long(const struct result_view *result);
 /* Whether the event at this index of the result's trace decides the check. */
 bool ladder_decides(const struct check_view *check, size_t index);
 /* The position of a rung's initiator among the rails, or NO_RAIL. */

@@ -158,12 +158,12 @@ void text_evidence(struct buffer *out, const char *expected, const char *observe
 void text_check(struct buffer *out, const struct result_view *result,
                 const struct check_view *check)
 {
-    json_object *tries = js_get(result->json, "tries");
+    struct count_view count = report_tries(result, check->rule);
 
     text_evidence(out, check->expected, check->observed, result->reproduce);
-    if (tries)
+    if (count.tries)
         buffer_printf(out, "    tries:     it broke the rule in %" PRId64 " of %" PRId64 "\n",
-                      js_number(tries, "broken"), js_number(tries, "total"));
+                      count.breaches, count.tries);
     if (*check->waived)
         buffer_printf(out, "    waived:    %s\n", check->waived);
 }

@@ -108,7 +108,8 @@ static char *check_evidence(const struct acceptance_view *acceptance)
         const struct count_view *count = &acceptance->counts.evidence[i];
 
         has_demand |= count->required > 0;
-        if (count->tries < count->required && !texts_have(&acceptance->missing, count->rule) &&
+        if (count->tries < count->required && !count->breaches &&
+            !texts_have(&acceptance->missing, count->rule) &&
             (count->tries || !is_excused(acceptance, count->rule)))
             return xasprintf(".acceptance.missing lacks %s, which has too few rounds", count->rule);
         if (count->breaches && !texts_have(&acceptance->broken, count->rule) &&

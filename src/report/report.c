@@ -38,6 +38,21 @@ const struct check_view *report_find_check(const struct result_view *result, con
     return NULL;
 }
 
+/* "tries" is of the first rule that is broken, and rounds have a count for each. */
+struct count_view report_tries(const struct result_view *result, const char *rule)
+{
+    json_object *tries = js_get(result->json, "tries");
+    json_object *count;
+
+    for (size_t i = 0; (count = js_at(result->rounds.json, "evidence", i)); i++)
+        if (js_is(count, "rule", rule) && js_number(count, "breaches"))
+            return (struct count_view){.rule = rule,
+                                       .tries = js_number(count, "tries"),
+                                       .breaches = js_number(count, "breaches")};
+    return (struct count_view){
+        .rule = rule, .tries = js_number(tries, "total"), .breaches = js_number(tries, "broken")};
+}
+
 const struct cause_view *report_find_cause(const struct cause_view *causes, size_t count,
                                            const char *rule)
 {

@@ -14,6 +14,8 @@ const char *report_waiver(const struct result_view *result);
 /* The first check of a result with this rule and verdict, or NULL. */
 const struct check_view *report_find_check(const struct result_view *result, const char *rule,
                                            enum verdict verdict);
+/* How often a result broke a rule, in how many tries. Both are 0 if it does not say. */
+struct count_view report_tries(const struct result_view *result, const char *rule);
 /* The item for this rule among `count`, or NULL. */
 const struct cause_view *report_find_cause(const struct cause_view *causes, size_t count,
                                            const char *rule);

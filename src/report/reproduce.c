@@ -101,13 +101,17 @@ static void append_settings(struct buffer *line, const struct unit *unit)
     append_option(line, "--initiator-name", settings->initiators);
 }
 
-/* The variants share the time. In that for REPRODUCING_BREACHES, none comes once in 150 runs. */
+/* Long enough for REPRODUCING_BREACHES of the rarest finding, so that only one run in 150 has none.
+ * The variants share the time. */
 static void append_soak(struct buffer *line, const struct result *result)
 {
     int64_t breaches = result_finding_count(result).breaches;
 
     if (!breaches)
         return;
+    for (size_t i = 0; i < result->rounds.rule_count; i++)
+        if (result->rounds.rules[i].breaches)
+            breaches = MIN(breaches, result->rounds.rules[i].breaches);
 
     int64_t soak = result->rounds.duration / breaches * REPRODUCING_BREACHES *
                    (int64_t)scenario_variant_count(result->scenario);

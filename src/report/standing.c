@@ -92,24 +92,26 @@ static char *describe_shortfall(const struct demand *demand, int64_t tries)
                      demand->rounds, demand->within);
 }
 
-/* A run goes on until it has the rounds that it is asked for, so a forecast lacks none. */
+/* A run goes on until it has the rounds that it is asked for, so a forecast lacks none. It stops at
+ * a breach, which settles the rule. */
 static struct standing judge_demand(const struct survey *survey, size_t index)
 {
     const struct demand *demand = &survey->requirement->demands[index];
     const struct omission *not_run = &survey->not_run[index];
     const struct gap *gap = find_gap(survey, demand);
     struct standing standing = gap ? standing_of_gap(demand, gap) : (struct standing){0};
-    int64_t tries =
-        demand->rounds ? counts_sum(survey->unit, demand->rule->id, demand->within).tries : 0;
-    bool is_short = tries < demand->rounds && !survey->unit->is_forecast;
+    struct count_view count = demand->rounds
+                                  ? counts_sum(survey->unit, demand->rule->id, demand->within)
+                                  : (struct count_view){0};
+    bool is_short = count.tries < demand->rounds && !count.breaches && !survey->unit->is_forecast;
     struct standing instead = {0};
 
     if (not_run->cause && standing.kind < STANDING_MISSING)
         instead = standing_of(STANDING_MISSING, cause_class(not_run->cause),
                               xstrdup(not_run->reason), not_run->remedy);
-    else if (is_short && (!gap || tries || gap->plain_cause == CAUSE_UNCAUGHT))
-        instead = standing_of(STANDING_MISSING, GAP_INCONCLUSIVE, describe_shortfall(demand, tries),
-                              NULL);
+    else if (is_short && (!gap || count.tries || gap->plain_cause == CAUSE_UNCAUGHT))
+        instead = standing_of(STANDING_MISSING, GAP_INCONCLUSIVE,
+                              describe_shortfall(demand, count.tries), NULL);
     if (!instead.kind)
         return standing;
     gap_free(&standing.gap);

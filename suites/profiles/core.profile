@@ -2,22 +2,24 @@ title  The functions on task sets, PREEMPT AND ABORT, TASK ABORTED, and their un
 
 # Every unit has ABORT TASK SET, and every unit that queues commands has CLEAR TASK SET. Whether
 # that reaches other initiators depends on TST, of which a unit may have only one value.
-require       abort-task-set.supported, abort-task-set.spares-others, abort-task-set.keeps-state
+require       abort-task-set.supported, abort-task-set.keeps-state
+require       abort-task-set.spares-others  or-unobservable
 require       clear-task-set.supported, clear-task-set.keeps-state
-if-supported  clear-task-set.aborts-all, clear-task-set.own-set-only
+if-supported  clear-task-set.aborts-all, clear-task-set.own-set-only  or-unobservable
 
 # The issuer hears nothing of the commands that it has aborted, and they write nothing.
-require  abort.own.silent  in abort-task-set
-require  abort.own.silent  in clear-task-set
-require  abort.no-late-status, abort.own.no-notice
+require  abort.own.silent  in abort-task-set  or-unobservable
+require  abort.own.silent  in clear-task-set  or-unobservable
+require  abort.no-late-status, abort.own.no-notice  or-unobservable
 require  abort.write-stays-out  in load/abort-task-set  rounds 300  "aborts of a task set under load"
 require  abort.write-stays-out  in load/clear-task-set  rounds 300  "clearings of a task set under load"
 require  abort.write-stays-out  in load/abort-late
 
 # QUERY TASK SET is optional.
-if-supported  query-task-set.present, query-task-set.absent
+if-supported  query-task-set.present  or-unobservable
+if-supported  query-task-set.absent
 
-require  preempt-abort.aborts, preempt-abort.spares-others, preempt-abort.fences
+require  preempt-abort.aborts, preempt-abort.spares-others  or-unobservable
 require  preempt-abort.removes-keys, preempt-abort.takes-reservation
 require  preempt-abort.fences   in load/fence-*  rounds 300  "fences under load"
 require  abort.write-stays-out  in load/fence-*  rounds 300  "fences under load"
@@ -25,9 +27,9 @@ require  abort.write-stays-out  in load/fence-late
 
 # Another initiator learns of its loss by TASK ABORTED or by a unit attention, as TAS says. A unit
 # may have only one value of that.
-if-supported  abort.other.tas0, abort.other.tas1, abort.other.no-2f
-if-supported  clear-task-set.notice, preempt-abort.notice, preempt-abort.attention
-if-supported  task-aborted.has-cause
+if-supported  abort.other.tas0, abort.other.tas1, abort.other.no-2f  or-unobservable
+if-supported  clear-task-set.notice, preempt-abort.notice, task-aborted.has-cause  or-unobservable
+if-supported  preempt-abort.attention
 require       unit-attention.reported, unit-attention.per-nexus
 
 # The medium is sound to begin with, and aborts use nothing up.

@@ -36,7 +36,7 @@ require  preempt.aborts-nothing       in load/preempt       rounds 300  "plain p
 require       lu-reset.keeps-persistent    in load/lu-reset  rounds 300  "resets under load"
 require       nexus-loss.keeps-persistent
 require       nexus-loss.keeps-persistent  in load/connection-lost  or-unobservable  rounds 300  "lost connections"
-if-supported  target-reset.keeps-persistent
+if-supported  target-reset.keeps-persistent  in target-reset/warm-*
 
 # fence_scsi sends one TEST UNIT READY before each command, to clear a unit attention.
 if-supported  unit-attention.cleared

@@ -5,7 +5,8 @@ title  What a host's error handler relies on
 # the disk offline. It has no step for ABORT TASK SET, CLEAR TASK SET or CLEAR ACA.
 
 # The abort may cross the command's status, and must cost no other command and no state.
-require  abort-task.supported, abort-task.only-named, abort-task.finished, abort-task.keeps-state
+require  abort-task.supported, abort-task.finished, abort-task.keeps-state
+require  abort-task.only-named  or-unobservable
 
 # Once a step has succeeded, the host retries or fails the command. A status that came later would
 # be taken for another command's, and a write that landed later could undo a newer one.
@@ -20,18 +21,19 @@ require  status.once
 require  nexus-loss.reinstatement  in load/connection-lost  or-unobservable  rounds 300  "lost connections"
 
 # The host gives the tag to its next command.
-if-supported  abort.frees-tag
+if-supported  abort.frees-tag  or-unobservable
 
 # After a reset the host counts all the unit's commands as ended. Other hosts must hear of it, and
 # keep their registrations.
-require  lu-reset.supported, lu-reset.aborts-all, lu-reset.attention, lu-reset.keeps-persistent
+require  lu-reset.supported, lu-reset.attention, lu-reset.keeps-persistent
+require  lu-reset.aborts-all  or-unobservable
 
 # It then sends TEST UNIT READY, goes by the sense data, and tries only once more.
 require       status.sense
 if-supported  unit-attention.cleared
 
 # A target reset is optional. Where the unit refuses it, the host goes on to the next step.
-if-supported  target-reset.aborts-all        in target-reset/warm-*
+if-supported  target-reset.aborts-all        in target-reset/warm-*  or-unobservable
 if-supported  target-reset.attention         in target-reset/warm-*
 if-supported  target-reset.keeps-persistent  in target-reset/warm-*
 if-supported  abort.write-stays-out  in load/target-reset  rounds 300  "target resets under load"

@@ -236,7 +236,7 @@ static void add_event(struct buffer *page, const struct breach *breach, size_t i
 void html_trace(struct buffer *page, const struct breach *breach)
 {
     size_t count = breach->result.event_count;
-    bool is_whole = count <= LADDER_LONGEST_WHOLE;
+    bool is_whole = !ladder_is_long(&breach->result);
 
     if (!count)
         return;

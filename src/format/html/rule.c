@@ -81,6 +81,7 @@ static void add_exhibit(struct buffer *page, const struct overview *overview,
                         const struct breach *breach)
 {
     const struct result_view *result = &breach->result;
+    struct count_view count = report_tries(result, breach->check.rule);
 
     markup(page, "<div class='exhibit %s'><div class='sides'><dl>\n",
            compliance_word(breach->compliance));
@@ -96,10 +97,9 @@ static void add_exhibit(struct buffer *page, const struct overview *overview,
     markup(page, "<br>%s</dd>\n", js_text(result->json, "title"));
     markup_fact(page, "Error in the same run", result->error);
     markup_fact(page, "Started", js_text(result->json, "started"));
-    if (js_get(result->json, "tries"))
-        markup(page, "<dt>Tries</dt><dd>It broke the rule in %d of %d.</dd>\n",
-               (int)js_number(js_get(result->json, "tries"), "broken"),
-               (int)js_number(js_get(result->json, "tries"), "total"));
+    if (count.tries)
+        markup(page, "<dt>Tries</dt><dd>It broke the rule in %zu of %zu.</dd>\n",
+               (size_t)count.breaches, (size_t)count.tries);
     add_finding(page, js_get(result->json, "finding"));
     markup(page, "</dl>\n");
     html_ladder(page, breach);
