@@ -232,15 +232,18 @@ void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
     free(required.not_judged);
 }
 
+/* Why each way of holding failed is in the report, and would bury the summary. */
 static void add_unobservable(struct strings *notes, const struct acceptance_view *acceptance)
 {
-    json_object *rules = json_object_new_array();
+    json_object *reasons = json_object_new_object();
 
-    for (size_t i = 0; i < acceptance->unobservable_count; i++)
-        js_append_text(rules, acceptance->unobservable[i].rule);
-    add_rules(notes, "Unobservable: ", &(struct texts){rules, acceptance->unobservable_count},
-              "no command was caught in the task set, so the profile lets the counts stand in");
-    json_object_put(rules);
+    for (size_t i = 0; i < acceptance->unobservable_count; i++) {
+        const struct cause_view *cause = &acceptance->unobservable[i];
+        bool is_of_path = strcmp(cause->class, gap_class_word(GAP_TRANSPORT)) == 0;
+
+        js_append_text(js_ensure_array(reasons, is_of_path ? cause->reason : "no command was caught in the task set"), cause->rule);
+    }
+    add_reasons(notes, "Unobservable, so the counts stand in: ", reasons);
 }
 
 static void add_first_format(struct strings *notes, const struct unit_view *unit)

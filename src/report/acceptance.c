@@ -32,6 +32,7 @@ static json_object *append_cause(json_object *list, const struct gap *gap)
     json_object *item = js_append(list);
 
     js_put_text(item, "rule", gap->rule->id);
+    js_put_text(item, "class", gap_class_word(gap->class));
     js_put_text(item, "reason", gap->reason);
     return item;
 }

@@ -155,6 +155,7 @@ static void read_cause(const struct place *at, void *item)
     struct cause_view *cause = item;
 
     MEMBER(at, cause, rule, NEED_REQUIRED);
+    MEMBER(at, cause, class, NEED_COSMETIC);
     MEMBER(at, cause, reason, NEED_REQUIRED);
 }
 

@@ -116,7 +116,7 @@ struct coverage_view {
 
 /* A rule, and why it is listed. */
 struct cause_view {
-    const char *rule, *reason;
+    const char *rule, *class, *reason;
 };
 
 struct acceptance_view {

@@ -21,6 +21,9 @@ static bool says_unsupported(const struct step *step, const struct request *requ
         return true;
     if (!request_has_key(request, KEY_ILLEGAL_REQUEST))
         return false;
+    /* That is how a unit refuses a service action that it lacks. */
+    if (step->verb == VERB_PREEMPT_ABORT && request->sense.code == ASC_INVALID_FIELD_IN_CDB)
+        return true;
     return request->sense.code == ASC_INVALID_OPCODE ||
            (!step->rule && (request->sense.code == ASC_INVALID_FIELD_IN_CDB ||
                             request->sense.code == ASC_INVALID_FIELD_IN_PARAMETERS));
