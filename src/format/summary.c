@@ -241,7 +241,10 @@ static void add_unobservable(struct strings *notes, const struct acceptance_view
         const struct cause_view *cause = &acceptance->unobservable[i];
         bool is_of_path = strcmp(cause->class, gap_class_word(GAP_TRANSPORT)) == 0;
 
-        js_append_text(js_ensure_array(reasons, is_of_path ? cause->reason : "no command was caught in the task set"), cause->rule);
+        js_append_text(js_ensure_array(reasons, is_of_path
+                                                    ? cause->reason
+                                                    : "no command was caught in the task set"),
+                       cause->rule);
     }
     add_reasons(notes, "Unobservable, so the counts stand in: ", reasons);
 }

@@ -24,6 +24,7 @@ enum gap_class cause_class(enum cause cause)
         [CAUSE_NONE] = GAP_INCONCLUSIVE,
         [CAUSE_OTHER_VARIANT] = GAP_UNIT,
         [CAUSE_UNIT] = GAP_UNIT,
+        [CAUSE_REFUSED_DATA_COMMAND] = GAP_UNIT,
         [CAUSE_REFUSED] = GAP_UNIT,
         [CAUSE_REFUSED_MANDATORY] = GAP_DEPENDS,
         [CAUSE_DEPENDS] = GAP_DEPENDS,
@@ -84,6 +85,14 @@ static bool needs_equipment(const struct step *step)
     return step->lun == LUN_SECOND || function_is_lab_event(step->function);
 }
 
+static bool is_data_command(const char *feature)
+{
+    for (int i = 0; i < data_command_count(); i++)
+        if (strcmp(data_command_word(i), feature) == 0)
+            return true;
+    return false;
+}
+
 static struct omission gap_of_skip(const struct result_view *result)
 {
     static const enum cause causes[] = {[GAP_UNIT] = CAUSE_UNIT,
@@ -94,7 +103,7 @@ static struct omission gap_of_skip(const struct result_view *result)
     struct omission found = gap(causes[result->skip_class], result->reason, result->remedy);
 
     if (*result->refused && found.cause == CAUSE_UNIT)
-        found.cause = CAUSE_REFUSED;
+        found.cause = is_data_command(result->refused) ? CAUSE_REFUSED_DATA_COMMAND : CAUSE_REFUSED;
     if (*result->refused && found.cause == CAUSE_DEPENDS)
         found.cause = CAUSE_REFUSED_MANDATORY;
     found.has_not_run = found.cause == CAUSE_OPTION;

@@ -12,6 +12,7 @@ enum cause {
     CAUSE_NONE, /* in a forecast, the rule will be judged */
     CAUSE_OTHER_VARIANT,
     CAUSE_UNIT,
+    CAUSE_REFUSED_DATA_COMMAND, /* other scenarios have others, so it is the lesser cause */
     CAUSE_REFUSED,
     CAUSE_REFUSED_MANDATORY,
     CAUSE_DEPENDS,

@@ -73,7 +73,8 @@ static struct standing standing_of_gap(const struct demand *demand, const struct
 
     if (demand->if_supported && gap->class == GAP_UNIT)
         kind = STANDING_UNSUPPORTED;
-    else if (!demand->if_supported && (plain == CAUSE_REFUSED || plain == CAUSE_REFUSED_MANDATORY))
+    else if (!demand->if_supported && plain >= CAUSE_REFUSED_DATA_COMMAND &&
+             plain <= CAUSE_REFUSED_MANDATORY)
         kind = STANDING_REFUSED;
     else if (demand->or_unobservable &&
              plain == (demand->rounds ? CAUSE_TRANSPORT : CAUSE_UNCAUGHT))
