@@ -1,14 +1,18 @@
 # shellcheck shell=bash
 # The simulator's defects, and what a run on one must report. A test sources this after verdicts.sh.
 
-# RULES has the rule that each defect breaks. RACES lists the defects that only explore shows, and
-# DEFECTS all others.
+# RULES has the rule that each defect breaks. RACES lists the defects that explore has found, LOADED
+# those that need the load suite, and DEFECTS all others.
 declare -A RULES
-DEFECTS=() RACES=()
+DEFECTS=() RACES=() LOADED=()
 while read -r defect title; do
     title=${title%]}
     RULES[$defect]=${title##*[}
-    if [[ $title == *'needs explore'* ]]; then RACES+=("$defect"); else DEFECTS+=("$defect"); fi
+    case $title in
+        *'found by explore'*) RACES+=("$defect") ;;
+        *'needs load'*) LOADED+=("$defect") ;;
+        *) DEFECTS+=("$defect") ;;
+    esac
 done < <("$TMFCHECK" list --defects)
 ((${#DEFECTS[@]})) || give_up "the simulator lists no defects"
 

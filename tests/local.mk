@@ -15,6 +15,8 @@ script_tests = \
 	tests/istgt.test \
 	tests/sg-adapters.test \
 	tests/personalities.test \
+	tests/load.test \
+	tests/load-defects.test \
 	tests/kill.test \
 	tests/explore.test \
 	tests/rack.test \
