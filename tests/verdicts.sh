@@ -39,7 +39,7 @@ finish_reports() {
 use_report() {
     REPORT=$WORK/$1.json
     grep -vE '^(pass|skip) ' "$WORK/$1.out" | cut -c 1-300 >"$WORK/out"
-    sed '/: the unit is not ready, .*; waiting for up to /d' "$WORK/$1.err" >"$WORK/err"
+    sed '/: the unit is not ready, .*; waiting for up to /d; /^tmfcheck: load: /d' "$WORK/$1.err" >"$WORK/err"
 }
 
 # The run ended in order. A sanitizer's complaint would be on standard error.

@@ -123,10 +123,11 @@ static char *describe_load(const struct load_progress *load)
 static void show_load(void *context, const struct load_progress *load)
 {
     struct live *live = context;
+    bool goes_on = load->soak || live->campaign->unit.settings->quota_count;
     int64_t interval = live->shows_progress ? REDRAW_INTERVAL : PIPE_INTERVAL;
 
     if (load->elapsed < live->load_shown + interval ||
-        (!live->shows_progress && live->output->verbosity == VERBOSITY_QUIET))
+        (!live->shows_progress && (live->output->verbosity == VERBOSITY_QUIET || !goes_on)))
         return;
 
     char *line = describe_load(load);

@@ -2,6 +2,7 @@
 
 #include "judge/judgement.h"
 #include "judge/monitors/monitors.h"
+#include "judge/round_doubts.h"
 #include "judge/steps/steps.h"
 #include "judge/strays.h"
 #include "trace/describe.h"
@@ -139,7 +140,8 @@ static struct ruling judge_trace(const struct attempt *attempt, const struct cat
 
 /* A stray that was just sent again leaves a finding as it is. A unit attention does not: it may
  * have taken the place of another. And any stray may be why there is no proof. */
-struct ruling judge_attempt(const struct attempt *attempt, const struct catalogue *catalogue)
+static struct ruling judge_with_strays(const struct attempt *attempt,
+                                       const struct catalogue *catalogue)
 {
     const struct request *stray = strays_find_side_effect(attempt);
 
@@ -158,4 +160,18 @@ struct ruling judge_attempt(const struct attempt *attempt, const struct catalogu
         return ruling;
     ruling_free(&ruling);
     return judge_trace(attempt, catalogue, stray, "may have changed the course of the attempt");
+}
+
+struct ruling judge_attempt(const struct attempt *attempt, const struct catalogue *catalogue)
+{
+    struct ruling ruling = judge_with_strays(attempt, catalogue);
+    char *doubt = ruling.verdict <= VERDICT_INCONCLUSIVE ? round_doubts_find(attempt) : NULL;
+
+    if (doubt) {
+        free(ruling.reason);
+        ruling.verdict = VERDICT_INCONCLUSIVE;
+        ruling.reason = doubt;
+        ruling.disposition = DISPOSITION_COUNTS;
+    }
+    return ruling;
 }

@@ -27,6 +27,7 @@ libtmfcheck_a_SOURCES += \
 	src/judge/pending.c src/judge/pending.h \
 	src/judge/proof.c src/judge/proof.h \
 	src/judge/result.c src/judge/result.h \
+	src/judge/round_doubts.c src/judge/round_doubts.h \
 	src/judge/rounds.c src/judge/rounds.h \
 	src/judge/ruling.c src/judge/ruling.h \
 	src/judge/steps/answer.c \

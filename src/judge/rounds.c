@@ -7,12 +7,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool took_place(const struct request *action)
+{
+    if (!action->function)
+        return request_succeeded(action);
+    return action->answers &&
+           (action->code == RESPONSE_COMPLETE || action->code == RESPONSE_SUCCEEDED);
+}
+
 static bool met_writes(const struct request *action)
 {
-    if (!action->answers || (action->function ? action->code >= RESPONSE_NO_SUCH_LUN &&
-                                                    action->code != RESPONSE_SUCCEEDED
-                                              : !request_succeeded(action)))
-        return false;
     TRACE_EACH (write, action->trace)
         if (write->in_workload && command_is_write(&write->command) &&
             load_was_outstanding(write, action) &&
@@ -21,8 +25,26 @@ static bool met_writes(const struct request *action)
     return false;
 }
 
-/* A round counts if its action met writes that it could abort. Where it has a preempt, that is the
- * action, and the rest only sets the scene. A round with none is a control, and needs just a load.
+/* Its victims have no workload, or have lost the connection that carried it. */
+static bool fences_absent_node(const struct scenario *scenario, const struct request *preempt)
+{
+    unsigned busy = 0;
+
+    for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
+         step++) {
+        if (step->verb == VERB_WORKLOAD)
+            busy |= NEXUS_BIT(step->nexus);
+        else if (step->verb == VERB_PREEMPT_ABORT && busy)
+            break;
+        else if (function_ends_own_session(step->function))
+            busy &= ~NEXUS_BIT(step->nexus);
+    }
+    return preempt->preempted && !(preempt->preempted & busy);
+}
+
+/* A round counts if its action met writes that it could abort, or fenced a node that the scenario
+ * has idle or gone. Where it has a preempt, that is the action, and the rest only sets the scene.
+ * A round with none is a control, and needs just a load.
  */
 static bool counts(const struct attempt *attempt)
 {
@@ -33,7 +55,8 @@ static bool counts(const struct attempt *attempt)
     for (size_t i = 0; i < actions.count; i++)
         preempts |= !actions.all[i]->function;
     for (size_t i = 0; i < actions.count && !met; i++)
-        met = preempts == !actions.all[i]->function && met_writes(actions.all[i]);
+        met = preempts == !actions.all[i]->function && took_place(actions.all[i]) &&
+              (met_writes(actions.all[i]) || fences_absent_node(attempt->scenario, actions.all[i]));
     free(actions.all);
     return met;
 }

@@ -168,6 +168,8 @@ static bool lacks_path(const struct device_view *device, int nexus)
 static struct omission gap_of_result(const struct unit_view *unit, const struct result_view *result,
                                      const struct rule *rule, int nexus)
 {
+    if (result->rounds.json && result->verdict == VERDICT_INCONCLUSIVE)
+        return (struct omission){CAUSE_INCONCLUSIVE, xstrdup(result->reason), .is_unsettled = true};
     if (!verdict_is_judged(result->verdict))
         return gap(result->uncaught && result->verdict == VERDICT_INCONCLUSIVE ? CAUSE_UNCAUGHT
                                                                                : CAUSE_INCONCLUSIVE,

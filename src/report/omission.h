@@ -29,6 +29,7 @@ struct omission {
     char *reason;
     const char *remedy; /* or NULL; borrowed */
     bool has_not_run;   /* by the user's choice, by an interruption, or in an earlier release */
+    bool is_unsettled;  /* its rounds have left a doubt, which no other scenario removes */
     bool is_extra;      /* that takes a risk or equipment which no profile asks of a lab */
 };
 

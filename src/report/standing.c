@@ -38,14 +38,15 @@ static void note_not_run(void *context, const struct scenario *scenario, const s
                          struct omission found)
 {
     struct survey *survey = context;
+    bool matters = found.is_unsettled || (found.has_not_run && !found.is_extra);
 
-    for (size_t i = 0; found.has_not_run && !found.is_extra && i < survey->requirement->count;
-         i++) {
+    for (size_t i = 0; matters && i < survey->requirement->count; i++) {
         struct omission *highest = &survey->not_run[i];
 
         if (survey->requirement->demands[i].rule != rule)
             continue;
-        js_append_once(survey->left_out, scenario->id);
+        if (found.has_not_run)
+            js_append_once(survey->left_out, scenario->id);
         if (found.cause <= highest->cause)
             continue;
         free(highest->reason);

@@ -8,6 +8,7 @@
 
 enum {
     TURN_ROUNDS = 10,
+    WAIT_RARITY = 30, /* a soak repeats a round that waits after this many timeouts */
     /* A variant is given up once fewer than one in this many of its rounds count, */
     LEAST_YIELD = 20,
     /* but not before it has had these. */
@@ -56,7 +57,7 @@ static void run_first_rounds(struct load_run *load, struct series *series)
         rounds_run(&load->rounds, series, 1);
         rounds_count_recent(&load->rounds);
     }
-    series->is_open &= !scenario_waits(result->scenario);
+    series->ended = clock_now();
 }
 
 void load_add(struct load_run *load, struct runner *runner, struct result *result,
@@ -97,7 +98,8 @@ static bool is_unmet(const struct load_run *load, const struct quota *quota)
         if (count.breaches)
             return false;
         tries += count.tries;
-        can_grow |= series->is_open && series->begun < LEAST_ROUNDS + LEAST_YIELD * count.tries;
+        can_grow |= series->is_open && !scenario_waits(series->result->scenario) &&
+                    series->begun < LEAST_ROUNDS + LEAST_YIELD * count.tries;
     }
     return can_grow && tries < quota->rounds;
 }
@@ -109,6 +111,9 @@ static bool is_wanted(const struct load_run *load, const struct series *series)
 
     if (!series->is_open || unit->lost || unit_is_interrupted(unit))
         return false;
+    if (scenario_waits(series->result->scenario))
+        return clock_now() - series->ended > WAIT_RARITY * settings->timeout &&
+               clock_now() - load->start < settings->soak - settings->timeout;
     for (size_t i = 0; i < settings->quota_count; i++)
         if (is_within(&settings->quotas[i], series) && is_unmet(load, &settings->quotas[i]))
             return true;
@@ -121,7 +126,9 @@ void load_complete(struct load_run *load)
         has_run = false;
         for (size_t i = 0; i < load->count; i++) {
             if (is_wanted(load, &load->series[i])) {
-                rounds_run(&load->rounds, &load->series[i], TURN_ROUNDS);
+                rounds_run(&load->rounds, &load->series[i],
+                           scenario_waits(load->series[i].result->scenario) ? 1 : TURN_ROUNDS);
+                load->series[i].ended = clock_now();
                 has_run = true;
             }
         }

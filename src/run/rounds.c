@@ -9,9 +9,12 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     REMEMBERED_WRITES = 16384,
+    PATIENCE = 3,
+    DECAY = 8, /* the longest command so far counts for an eighth less after each round */
 };
 
 static bool lacks_status(const struct attempt *attempt)
@@ -34,8 +37,33 @@ static void count_round(struct runner *runner, struct recent_round round)
     rounds_add(round.result, round.attempt, round.ruling);
 }
 
+static int64_t find_longest_command(const struct trace *trace)
+{
+    int64_t longest = 0;
+
+    TRACE_EACH (task, trace)
+        if (task->in_workload && !task->way && request_succeeded(task))
+            longest = MAX(longest, request_duration(task));
+    for (size_t i = 0; i < trace->aside_count; i++)
+        if (!trace->aside[i]->way)
+            longest = MAX(longest, request_duration(trace->aside[i]));
+    return longest;
+}
+
+/* A command that crossed another initiator's function may have been spared. If so, it ends about as
+ * soon as the slowest of the last rounds. */
+static void await_stragglers(struct rounds_run *run, const struct attempt *attempt)
+{
+    struct unit *unit = run->runner->unit;
+    int64_t patience = MIN(PATIENCE * run->longest_command, unit->settings->timeout);
+
+    if (attempt->end && lacks_status(attempt))
+        wait_until(unit, NULL, NULL, trace_time(&attempt->trace, attempt->end) + patience);
+}
+
 static void count_oldest(struct rounds_run *run)
 {
+    await_stragglers(run, run->recent[0].attempt);
     count_round(run->runner, run->recent[0]);
     memmove(run->recent, run->recent + 1, --run->recent_count * sizeof *run->recent);
 }
@@ -63,9 +91,24 @@ static void note_aborted(struct rounds_run *run, const struct attempt *attempt)
             put_write(&run->aborted, run->aborted_so_far++ % REMEMBERED_WRITES, write);
 }
 
+/* Nothing tells any longer whether that command had been aborted. A new session makes sure that the
+ * target waits for none of its data. */
+static void note_late_answers(struct unit *unit, struct attempt *attempt)
+{
+    for (struct nexus *nexus = unit->nexuses; nexus < unit->nexuses + NEXUS_COUNT; nexus++) {
+        if (!nexus->link || !nexus->link->has_late_answer)
+            continue;
+        nexus->stuck = attempt->late_answer = true;
+        doubt_raise(&attempt->doubt, DOUBT_EXCUSES,
+                    xasprintf("%s got an answer for a command that had been silent for rounds",
+                              nexus_name(nexus->link->nexus)));
+    }
+}
+
 /* Each was taken to be aborted, but it was only slow. */
 static void note_stragglers(const struct rounds_run *run, struct attempt *attempt)
 {
+    note_late_answers(run->runner->unit, attempt);
     attempt->stragglers.count = 0;
     for (size_t i = 0; i < run->recent_count; i++)
         TRACE_EACH (write, &run->recent[i].attempt->trace)
@@ -144,6 +187,8 @@ static void take_round(struct rounds_run *run, struct series *series, struct att
                                  judge_round(run, series->result, attempt)};
     bool is_news = rounds_is_news(series->result, &round.ruling);
 
+    run->longest_command = MAX(run->longest_command - run->longest_command / DECAY,
+                               find_longest_command(&attempt->trace));
     note_aborted(run, attempt);
     series->is_open = goes_on(attempt, &round.ruling);
     if (is_news || !lacks_status(attempt)) {

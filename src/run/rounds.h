@@ -14,7 +14,8 @@ enum {
 struct series {
     struct result *result;
     unsigned begun;
-    bool is_open; /* more rounds can be run, and would do no harm */
+    int64_t ended; /* its last turn */
+    bool is_open;  /* more rounds can be run, and would do no harm */
 };
 
 /* A round that may yet get a status, and so is not counted yet. */
@@ -31,6 +32,7 @@ struct rounds_run {
     size_t recent_count;
     struct earlier_writes aborted; /* the last of them; the owner frees it */
     size_t aborted_so_far;
+    int64_t longest_command;
     void (*on_round)(void *context); /* may be NULL */
     void *context;
 };

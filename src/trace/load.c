@@ -80,7 +80,8 @@ static bool is_routine(const struct actions *actions, const struct request *task
     if (!task->in_workload || task->label || task->answers != 1 || task->code != STATUS_GOOD)
         return false;
     for (size_t i = 0; i < actions->count; i++)
-        if (!request_precedes(task, actions->all[i]) && !request_precedes(actions->all[i], task))
+        if (!request_precedes(task, actions->all[i]) &&
+            !(actions->all[i]->function && request_precedes(actions->all[i], task)))
             return false;
     return true;
 }

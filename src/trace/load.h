@@ -23,9 +23,9 @@ void load_drop_data(struct request *request);
 /* The stamp that a whole read found in its block with this index, or 0. */
 uint64_t load_stamp_read(const struct request *read, uint32_t block);
 
-/* Moves the commands of a workload that ended GOOD, and met no action, from the trace's requests to
- * those that are set aside. Only the history of the blocks has a use for them, and most monitors
- * take time with the square of the number of requests. */
+/* Moves the commands of a workload that ended GOOD, met no action and followed no preempt, from the
+ * trace's requests to those that are set aside. Only the history of the blocks has a use for them,
+ * and most monitors take time with the square of the number of requests. */
 void load_set_aside(struct trace *trace);
 
 #endif

@@ -32,9 +32,11 @@ struct link {
     size_t max_transfer;   /* the most bytes that a command can move, or 0 for no limit */
     unsigned max_commands; /* the most that the unit can be given at once, or 0 likewise */
     unsigned window;       /* how many more it takes just now, if the transport tells */
-    size_t burst_length;   /* the most Data-Out that the target asks for at once, or 0 */
+    unsigned
+        places_lost;     /* of those, in rounds that aborted as many commands; kept by the runner */
+    size_t burst_length; /* the most Data-Out that the target asks for at once, or 0 */
     bool takes_immediate_data;
-    unsigned unknown_tags;           /* answers so far that named no request, or a forgotten one */
+    bool has_late_answer;            /* to a command that it has been told to forget, perhaps */
     const struct buffer *login_keys; /* those sent and those received, each with a NUL; or NULL */
     enum link_state state;
     char *failure;        /* why it is down */

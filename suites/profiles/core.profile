@@ -21,8 +21,8 @@ if-supported  query-task-set.absent
 
 require  preempt-abort.aborts, preempt-abort.spares-others  or-unobservable
 require  preempt-abort.removes-keys, preempt-abort.takes-reservation
-require  preempt-abort.fences   in load/fence-*  rounds 300  "fences under load"
-require  abort.write-stays-out  in load/fence-*  rounds 300  "fences under load"
+require  preempt-abort.fences   in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
+require  abort.write-stays-out  in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
 require  abort.write-stays-out  in load/fence-late
 
 # Another initiator learns of its loss by TASK ABORTED or by a unit attention, as TAS says. A unit

@@ -15,12 +15,19 @@ require  abort.write-stays-out  in preempt-abort
 require  preempt-abort.fences
 
 # That must hold each time, with full queues, and for whatever the node sends afterwards.
-require  preempt-abort.fences   in load/fence-*  rounds 300  "fences under load"
-require  abort.write-stays-out  in load/fence-*  rounds 300  "fences under load"
+require  preempt-abort.fences   in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
+require  abort.write-stays-out  in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
 require  abort.write-stays-out  in load/fence-late
 
+# A fault may be rare in just one of the ways in which a cluster fences.
+require  preempt-abort.fences  in load/fence-registrant,load/fence-types  rounds 300  "fences of a mere registrant, or under another type"
+require  preempt-abort.fences  in load/fence-two-*                        rounds 300  "fences of a node with two paths"
+require  preempt-abort.fences  in load/fence-cut-off,load/fence-logged-out,load/fence-idle  rounds 300  "fences of a node that is idle or gone"
+require  preempt-abort.fences  in load/fence-new-login,load/fence-*-reset  rounds 300  "fences that a login or a reset followed"
+
 # A host that has never registered stays out, and each path of a node has its own registration.
-require  reservation.keeps-out, reservation.each-path
+require  reservation.keeps-out  in load/stranger
+require  reservation.each-path
 
 # When two nodes fence each other, the one that has lost its key must fail.
 require  preempt.needs-registration
@@ -28,7 +35,7 @@ require  preempt-abort.removes-keys  in load/*-crossed  rounds 300  "crossed fen
 
 # The other nodes go on with their work meanwhile, and also when fence_scsi takes a node back in:
 # if its key is still there, it sends a plain PREEMPT to drop the stale registrations.
-require  preempt-abort.spares-others  in load/fence-holder  rounds 300  "fences beside other work"
+require  preempt-abort.spares-others  in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
 require  preempt.aborts-nothing       in load/preempt       rounds 300  "plain preempts under load"
 
 # The agents register a node as it joins, and not again. The keys and the reservation must

@@ -103,13 +103,21 @@ static void note_match(struct history *history, const struct finding *finding)
     }
 }
 
-/* A write that was sent again has the same stamp, so the last try stands for it. */
+/* UNMAP and ORWRITE leave data that is no stamp. A copy leaves that of other blocks. */
+static bool leaves(const struct command *write, uint64_t stamp)
+{
+    return stamp ? write->stamp == stamp
+                 : command_effect(write) == EFFECT_UNMAPS || command_effect(write) == EFFECT_MARKS;
+}
+
+/* The last that leaves what was found. A write that was sent again has the same stamp. */
 static struct write *find_author(const struct history *history, const struct finding *finding)
 {
     struct write *write = NULL;
 
     EACH_WRITE(write, history, finding)
-    if (finding->stamp && write->request->command.stamp == finding->stamp)
+    if (leaves(&write->request->command, finding->stamp) &&
+        (finding->stamp || !request_ended_with(write->request, STATUS_RESERVATION_CONFLICT)))
         return write;
     return NULL;
 }
@@ -142,7 +150,8 @@ static bool is_explained(const struct history *history, const struct finding *fi
     return false;
 }
 
-/* Data that is no stamp may be that of a write that was cut off, which no "shall" keeps out. */
+/* Data that is no stamp may be that of several. One that was cut off goes first, since no "shall"
+ * keeps that out. */
 static const struct earlier_write *find_earlier_author(const struct attempt *attempt,
                                                        const struct finding *finding)
 {
@@ -155,7 +164,8 @@ static const struct earlier_write *find_earlier_author(const struct attempt *att
             continue;
         if (write->stamp && write->stamp == finding->stamp)
             return write;
-        possible = write->was_cut_off && !write->stamp && !finding->stamp ? write : possible;
+        if (!write->stamp && !finding->stamp && !(possible && possible->was_cut_off))
+            possible = write;
     }
     return possible;
 }
@@ -223,11 +233,10 @@ static struct blame find_blame(struct history *history, const struct finding *fi
         return blame;
     if (earlier && earlier->was_cut_off)
         return (struct blame){WATCH_REINSTATEMENT,
-                              "what a write may leave whose session ended in an earlier round",
-                              NULL};
+                              "what a write leaves whose session ended in an earlier round", NULL};
     if (earlier)
         return (struct blame){WATCH_WRITE_STAYS_OUT,
-                              "the data of a write that was aborted in an earlier round", NULL};
+                              "what a write leaves that was aborted in an earlier round", NULL};
     if (author && life_of(history, author)->cause &&
         !(request_succeeded(author->request) && request_precedes(author->request, finding->newest)))
         return (struct blame){author->life.watch, blame.found, author->life.cause};

@@ -12,12 +12,35 @@ static void watch_fenced_write(struct tallies *tallies, const struct request *wr
     if ((!refused && !request_succeeded(write)) ||
         registrations_may_have(write, write->nexus, ANY_KEY))
         return;
-    TRACE_EACH (fence, tallies->trace)
+    TRACE_EACH (fence, tallies->trace) {
         if (fence->preempted && request_precedes(fence, write) &&
             registrations_surely_names(fence, write->nexus) &&
-            registrations_surely_reserved(fence, write))
+            registrations_surely_reserved(fence, write)) {
             tally_note(tallies, WATCH_FENCE, refused, write, " after {request} had fenced it",
                        fence);
+            return;
+        }
+    }
+    /* Elsewhere, the scenario names the rule by which the reservation had to stand. */
+    if (tallies->attempt->scenario->rounds && registrations_surely_reserved(write, write))
+        tally_note(tallies, WATCH_KEEPS_OUT, refused, write,
+                   ", though its nexus was not registered", NULL);
+}
+
+/* The winner of two crossed preempts still has its key. */
+static void watch_winner(struct tallies *tallies, const struct request *winner,
+                         const struct request *loser)
+{
+    TRACE_EACH (write, tallies->trace) {
+        if (!request_precedes(winner, write) || !write->at[EVENT_SENT])
+            continue;
+        if (write != loser && (write->function || registrations_may_change(write)))
+            return;
+        if (write->nexus == winner->nexus && command_is_write(&write->command) &&
+            request_ended_with(write, STATUS_RESERVATION_CONFLICT))
+            tally_note(tallies, WATCH_KEYS_REMOVED, false, write,
+                       ", though {request} had ended GOOD, and its rival's had not", winner);
+    }
 }
 
 /* Of two that preempt each other, whichever goes second has lost its key, or is aborted. */
@@ -30,9 +53,12 @@ static void watch_mutual_preempts(struct tallies *tallies, const struct request 
         if (!rival->function && (rival->answers || proof_stayed_silent(rival, preempt)) &&
             command_read_pr_out(&rival->command, &its) && pr_out_preempts(&its) &&
             its.key != fields->key && its.key == fields->action_key &&
-            its.action_key == fields->key && !registrations_disturbed(preempt, rival))
+            its.action_key == fields->key && !registrations_disturbed(preempt, rival)) {
             tally_note(tallies, WATCH_KEYS_REMOVED, !request_succeeded(rival), preempt,
                        ", and so did {request}, though each removes the other's key", rival);
+            if (!request_succeeded(rival) && fields->type >= PR_WRITE_EXCLUSIVE_REGISTRANTS_ONLY)
+                watch_winner(tallies, preempt, rival);
+        }
     }
 }
 

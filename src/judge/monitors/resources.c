@@ -2,8 +2,11 @@
 #include "judge/monitors/tally.h"
 
 #include "trace/load.h"
+#include "util/clock.h"
 
 #include <stdlib.h>
+
+#define LEAST_SPELL (500 * MILLISECOND)
 
 static bool was_alone(const struct request *request)
 {
@@ -13,11 +16,24 @@ static bool was_alone(const struct request *request)
     return true;
 }
 
-/* The runner has sent such a command again for as long as it would wait for an answer. */
-static bool was_never_taken(const struct request *request)
+/* One BUSY proves nothing. The runner sends a step's command again until --timeout has passed. */
+static bool is_never_taken(const struct request *first)
 {
-    return request_meaning(request) == MEANING_BUSY && !request->in_workload && !request->resent &&
-           was_alone(request);
+    const struct request *last = first;
+
+    if (request_meaning(first) != MEANING_BUSY || first->in_workload)
+        return false;
+    for (const struct request *later = first; (later = trace_next(first->trace, later));) {
+        if (later->nexus != first->nexus || later->function ||
+            command_only_reports(&later->command))
+            continue;
+        if (request_meaning(later) != MEANING_BUSY)
+            return false;
+        last = later;
+    }
+    return was_alone(first) && trace_time(last->trace, last->at[EVENT_ANSWER]) -
+                                       trace_time(last->trace, first->at[EVENT_ANSWER]) >=
+                                   LEAST_SPELL;
 }
 
 void watch_resources(struct tallies *tallies)
@@ -35,7 +51,7 @@ void watch_resources(struct tallies *tallies)
                       note->text);
     }
     TRACE_EACH (request, tallies->trace) {
-        if (actions.count && was_never_taken(request))
+        if (actions.count && is_never_taken(request))
             tally_note(tallies, WATCH_FREES_RESOURCES, false, request,
                        " on every try, with no other command left", NULL);
         else if (request->in_workload && !attempt->loses_places &&

@@ -124,6 +124,8 @@ static struct request *make_try(struct step_context *context, const struct step 
 
     struct request *request = mix_request(&load->mix, step->nexus, kind, extent);
     request->immediate = (try + context->timing.round) % 2;
+    if (context->unit->claims.takes_fua && mix_choose(&load->mix, 2))
+        command_set_fua(&request->command);
     return request;
 }
 

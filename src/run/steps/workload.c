@@ -241,6 +241,19 @@ static struct request *send_last_write(struct load *load, struct workload *workl
     return workload->count ? workload->outstanding[workload->count - 1] : NULL;
 }
 
+static const char *find_lack(struct step_context *context, const struct step *step)
+{
+    const struct mix *mix = &context->load->mix;
+    const struct data_command *write = data_command_usual(BLOCKS_WRITTEN, mix->area.extent);
+
+    if (step->parks_long && !context->repertoire->parks)
+        return "no write can be parked while other commands go on";
+    if (step->parks_long &&
+        scratch_most_blocks(context->unit, write) < mix_blocks_beyond_burst(mix, step->nexus))
+        return "the unit takes no write that is longer than one burst";
+    return NULL;
+}
+
 void workload_start(struct step_context *context, const struct step *step, struct record *record)
 {
     struct load *load = workload_load(context);
@@ -251,11 +264,16 @@ void workload_start(struct step_context *context, const struct step *step, struc
                        xasprintf("%s is not logged in", nexus_name(step->nexus)));
         return;
     }
+    if (find_lack(context, step)) {
+        record_give_up(record, STEP_UNSUPPORTED, xstrdup(find_lack(context, step)));
+        return;
+    }
     *workload = (struct workload){
         .step = step,
         .lane = area_lane(&load->mix.area, (unsigned)load->count++,
                           (unsigned)scenario_workload_count(context->attempt->scenario)),
         .link = context->unit->nexuses[step->nexus].link->number,
+        .window = context->unit->nexuses[step->nexus].link->window,
         .depth = choose_depth(context, step),
         .parked = choose_parked(context, step)};
     run_in(context, workload);
@@ -298,8 +316,29 @@ static bool has_its_window(const void *subject)
 {
     const struct link *link = subject;
 
-    return link->state != LINK_UP ||
-           link->max_commands - link->window < MIN(LOST_PLACES, link->max_commands / 2 + 1);
+    return link->state != LINK_UP || MIN(link->places_lost, link->max_commands - link->window) <
+                                         MIN(LOST_PLACES, link->max_commands / 2 + 1);
+}
+
+/* Only a window that loses no more places than the nexus has lost commands is put down to aborts.
+ */
+static void count_lost_places(const struct load *load, const struct workload *first,
+                              struct link *link)
+{
+    unsigned lost = first->window > link->window ? first->window - link->window : 0;
+    unsigned aborted = 0;
+
+    TRACE_EACH (task, load->mix.unit->trace)
+        aborted += task->link == link->number && !task->function && !request_succeeded(task);
+    link->places_lost += lost <= aborted ? lost : 0;
+}
+
+static bool is_first_on_link(const struct load *load, const struct workload *workload)
+{
+    for (const struct workload *other = load->workloads; other < workload; other++)
+        if (other->link == workload->link)
+            return false;
+    return true;
 }
 
 /* A target may narrow the window for a while, so it gets the whole timeout to open it again. Once
@@ -309,8 +348,10 @@ static void check_window(struct step_context *context, const struct workload *wo
     struct unit *unit = context->unit;
     struct link *link = link_of(unit, workload);
 
-    if (!link || !unit_can(unit, CAN_SEE_WINDOW) || !workload->has_met_action ||
-        has_its_window(link))
+    if (!link || !unit_can(unit, CAN_SEE_WINDOW) || !is_first_on_link(context->load, workload))
+        return;
+    count_lost_places(context->load, workload, link);
+    if (has_its_window(link))
         return;
     if (context->overdue->window) {
         unit->nexuses[link->nexus].stuck =

@@ -10,6 +10,7 @@ struct workload {
     struct lane lane;
     unsigned link; /* the number of the one that it began on; it ends with that */
     struct request *outstanding[DEEPEST_WORKLOAD + 2];
+    unsigned window; /* of that link, when it began */
     unsigned count, depth;
     unsigned parked; /* writes whose data it keeps back, in this round */
     unsigned ended;

@@ -325,7 +325,7 @@ static void tell_limits(struct link *link, const struct tap *tap)
     link->burst_length =
         tap->burst_length ? MIN(tap->burst_length, OFFERED_BURST_LENGTH) : OFFERED_BURST_LENGTH;
     link->takes_immediate_data = !tap->refuses_immediate_data;
-    link->unknown_tags = tap->unknown_tags;
+    link->has_late_answer = tap->has_late_answer;
 }
 
 static void session_service(struct link *link, short events)

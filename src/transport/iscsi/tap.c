@@ -82,10 +82,12 @@ void tap_forget(struct tap *tap, const struct trace *trace)
     size_t kept = 0;
 
     for (size_t i = 0; i < tap->entry_count; i++) {
-        if (tap->entries[i].request->trace == trace)
+        if (tap->entries[i].request->trace == trace) {
+            tap->has_forgotten |= !request_is_over(tap->entries[i].request);
             buffer_free(&tap->entries[i].parked_r2ts);
-        else
+        } else {
             tap->entries[kept++] = tap->entries[i];
+        }
     }
     tap->entry_count = kept;
 }
@@ -325,7 +327,7 @@ static const char *take_for_request(struct tap *tap, struct pdu *pdu)
 
     if (!entry || !entry->request->at[EVENT_SENT] ||
         (opcode == PDU_TMF_RESPONSE) != (entry->request->function != FUNCTION_NONE)) {
-        tap->unknown_tags++;
+        tap->has_late_answer |= tap->has_forgotten;
         note(tap, xasprintf("PDU %02Xh for tag %08Xh, which names no such request", opcode,
                             pdu_get(pdu, PDU_AT_TAG)));
         return NULL;

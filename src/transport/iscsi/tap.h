@@ -24,8 +24,9 @@ struct tap {
     int login_status; /* class and detail of the last login response */
     /* MaxCmdSN - ExpCmdSN + 1: in the target's last PDU, and the most in any. */
     int32_t window, widest_window;
-    size_t burst_length; /* MaxBurstLength, or 0 if the target has named none */
-    unsigned unknown_tags;
+    size_t burst_length;  /* MaxBurstLength, or 0 if the target has named none */
+    bool has_forgotten;   /* a command that had no status */
+    bool has_late_answer; /* since then, a PDU has come for a tag that it does not know */
     bool refuses_immediate_data;
     bool level_offered;
     bool digest_agreed;
