@@ -7,7 +7,7 @@
 #include "run/runner.h"
 
 enum {
-    RECENT_ROUNDS = 8,
+    RECENT_ROUNDS = 4,
 };
 
 /* The rounds of one variant. */

@@ -124,7 +124,8 @@ void watch_absent_aca(struct tallies *tallies, const struct request *command)
         note_refusal(tallies, WATCH_ATTRIBUTE_NEEDS_ACA, command, ASC_INVALID_MESSAGE,
                      " with the ACA attribute, though there was no ACA");
     if ((command->code != STATUS_ACA_ACTIVE && !allegiance_is_witness(command)) ||
-        allegiance_may_stand(command, command->nexus) || allegiance_may_stand_beside(command))
+        (tallies->has_naca &&
+         (allegiance_may_stand(command, command->nexus) || allegiance_may_stand_beside(command))))
         return;
     if (command->code == STATUS_ACA_ACTIVE)
         watch_needless_exclusion(tallies, command);

@@ -270,7 +270,7 @@ void watch_present_aca(struct tallies *tallies, const struct request *command)
 {
     if (command->function == FUNCTION_CLEAR_ACA && command->answers && command->lun == OWN_LUN)
         watch_clear_aca(tallies, command);
-    if (command->function || !command->answers || command->lun != OWN_LUN || command->in_workload)
+    if (command->function || !command->answers || command->lun != OWN_LUN || !tallies->has_naca)
         return;
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
         const struct request *fault = fault_throughout(tallies->attempt, nexus, command);

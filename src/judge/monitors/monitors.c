@@ -87,6 +87,8 @@ void judge_monitors(struct judgement *judgement)
                               .attempt = judgement->attempt,
                               .trace = &judgement->attempt->trace};
 
+    TRACE_EACH (request, tallies.trace)
+        tallies.has_naca |= command_has_naca(&request->command);
     for (size_t i = 0; i < COUNT_OF(watchers); i++)
         TRACE_EACH (request, tallies.trace)
             watchers[i](&tallies, request);

@@ -24,6 +24,7 @@ struct tallies {
     const struct fate *fates;
     const struct attempt *attempt;
     const struct trace *trace;
+    bool has_naca; /* any command does; without that, there is no ACA to look for */
     struct tally of[WATCH_COUNT];
 };
 

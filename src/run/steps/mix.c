@@ -12,7 +12,8 @@ enum {
     LONG_READ_RARITY = 8,
 };
 
-/* Most writes are small, so that a deep queue is soon filled. */
+/* Most writes are small, so that a deep queue is soon filled. The last two rows are only for rounds
+ * with long transfers. */
 static const struct {
     unsigned percent;
     uint32_t most_bytes; /* 0 for more than one burst */
@@ -37,11 +38,12 @@ uint32_t mix_blocks_beyond_burst(const struct mix *mix, int nexus)
 
 static uint32_t choose_blocks(struct mix *mix, const struct step *step)
 {
+    unsigned share = mix->has_long_transfers ? PERCENT : sizes[0].percent + sizes[1].percent;
     size_t row = 0;
 
     if (step->size)
         return blocks_of(mix, (size_t)step->size);
-    for (unsigned left = mix_choose(mix, PERCENT); left >= sizes[row].percent; row++)
+    for (unsigned left = mix_choose(mix, share); left >= sizes[row].percent; row++)
         left -= sizes[row].percent;
     return sizes[row].most_bytes ? 1 + mix_choose(mix, blocks_of(mix, sizes[row].most_bytes))
                                  : mix_blocks_beyond_burst(mix, step->nexus);
@@ -72,7 +74,7 @@ static struct request *make_read(struct mix *mix, const struct step *step, const
     if (step->size)
         return mix_request(mix, step->nexus, data_command_usual(BLOCKS_READ, mix->area.extent),
                            extent);
-    if (!mix_choose(mix, LONG_READ_RARITY))
+    if (mix->has_long_transfers && !mix_choose(mix, LONG_READ_RARITY))
         extent.blocks = (uint32_t)MIN(blocks_of(mix, LONG_READ),
                                       lane->extent.lba + lane->extent.blocks - extent.lba);
     return mix_request(mix, step->nexus, repertoire->reads[mix_choose(mix, repertoire->read_count)],

@@ -22,6 +22,7 @@ struct mix {
     struct scratch *scratch;
     struct area area;
     unsigned short random[3];
+    bool has_long_transfers; /* they take most of the time, so most rounds go without */
 };
 
 /* From 0 to `count` - 1. */

@@ -15,10 +15,13 @@ enum {
     USUAL_DEPTH = 32,
     DEEP_ROUNDS = 2,
     SLOW_DEEP_ROUNDS = 16,
+    LONG_ROUNDS = 7,
     PARKING_ROUNDS = 3,
     FEW_PARKED = 2,
     RESERVED_PLACES = 3, /* in the command window, for the last write and the other steps */
+    MOST_RUN_IN = 16,
     MOST_BEFORE_ACTION = 512,
+    MOST_AFTER_ACTION = 12,
     LOST_PLACES = 32,
 };
 
@@ -119,12 +122,12 @@ struct load *workload_load(struct step_context *context)
 
     if (!context->load) {
         context->load = xcalloc(1, sizeof *context->load);
-        context->load->mix =
-            (struct mix){context->repertoire,
-                         context->unit,
-                         context->scratch,
-                         area_make(context->scratch),
-                         {(unsigned short)(round >> 16), 1, (unsigned short)round}};
+        context->load->mix = (struct mix){context->repertoire,
+                                          context->unit,
+                                          context->scratch,
+                                          area_make(context->scratch),
+                                          {(unsigned short)(round >> 16), 1, (unsigned short)round},
+                                          round % LONG_ROUNDS == 1};
         context->load->overwritten = area_spare(&context->load->mix.area);
         context->unit->after_poll = (struct after_poll){tend, context->load};
     }
@@ -161,7 +164,7 @@ static unsigned choose_depth(struct step_context *context, const struct step *st
 
     if (step->commands || context->timing.round % period == 0)
         return most;
-    return 1 + mix_choose(&context->load->mix, (unsigned)MAX(1, MIN(affordable, most)));
+    return 1 + mix_choose(&context->load->mix, (unsigned)MAX(1, MIN(affordable, most / 2)));
 }
 
 struct progress_goal {
@@ -181,7 +184,9 @@ static void run_in(struct step_context *context, struct workload *workload)
 {
     unsigned commands = (unsigned)workload->step->commands;
     struct progress_goal goal = {
-        workload, commands ? commands : mix_choose(&context->load->mix, workload->depth + 1)};
+        workload, commands
+                      ? commands
+                      : mix_choose(&context->load->mix, MIN(workload->depth, MOST_RUN_IN) + 1)};
 
     workload->left = commands ? commands : MOST_BEFORE_ACTION;
     fill(context->load, workload);
@@ -305,7 +310,7 @@ void workload_note_step(struct step_context *context, const struct step *step)
         struct workload *workload = &context->load->workloads[i];
 
         if (!workload->has_met_action)
-            workload->left = MIN(workload->left, workload->depth);
+            workload->left = MIN(workload->left, MIN(workload->depth, MOST_AFTER_ACTION));
         workload->has_met_action = true;
     }
     if (function_ends_own_session(step->function))

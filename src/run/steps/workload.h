@@ -32,7 +32,7 @@ struct load *workload_load(struct step_context *context);
 void workload_start(struct step_context *context, const struct step *step, struct record *record);
 
 /* The rest do nothing in an attempt without a load. */
-/* Comes before each step. After an action a workload goes on for just one more queue, and before
+/* Comes before each step. After an action a workload sends just a few more commands, and before
  * the end of its session it stops. */
 void workload_note_step(struct step_context *context, const struct step *step);
 /* The workloads of these nexuses send no more. */
