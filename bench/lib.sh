@@ -53,6 +53,7 @@ measure_rack() {
     for ((i = 0; i < $2; i++)); do
         echo "$3"
     done >"$WORK/list"
-    measure "$1" 0 "$TMFCHECK" run --devices "$WORK/list" --jobs "$2" --js-file "$REPORT" "${@:4}"
+    measure "$1" 0 "$TMFCHECK" run --exclude load --devices "$WORK/list" --jobs "$2" \
+        --js-file "$REPORT" "${@:4}"
     ! grep -E '^ +"(inconclusive|error)": [1-9]' "$REPORT" >&2 || give_up "a unit was not fully judged"
 }

@@ -89,6 +89,7 @@ tests_unit_unit_SOURCES = \
 	tests/unit/judge.c \
 	tests/unit/monitors.c \
 	tests/unit/next_try.c \
+	tests/unit/rounds.c \
 	tests/unit/parser.c \
 	tests/unit/play.c tests/unit/play.h \
 	tests/unit/port.c \

@@ -11,7 +11,7 @@ require  preempt-abort.takes-reservation
 # The cluster then takes over the node's data. So the node's commands must be gone, no write of
 # theirs may land later, and no new one may get in.
 require  preempt-abort.aborts  or-unobservable
-require  abort.write-stays-out  in preempt-abort
+require  abort.write-stays-out
 require  preempt-abort.fences
 
 # That must hold each time, with full queues, and for whatever the node sends afterwards.

@@ -49,7 +49,8 @@ int main(void)
 {
     TCase *files[] = {parser_tests(), judge_tests(), monitor_tests(),      history_tests(),
                       tap_tests(),    small_tests(), adapter_tests(),      sg_tests(),
-                      port_tests(),   sense_tests(), data_command_tests(), next_try_tests()};
+                      port_tests(),   sense_tests(), data_command_tests(), next_try_tests(),
+                      round_tests()};
     Suite *suite = suite_create("tmfcheck");
 
     for (size_t i = 0; i < COUNT_OF(files); i++) {

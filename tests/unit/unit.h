@@ -19,6 +19,7 @@ TCase *monitor_tests(void);
 TCase *next_try_tests(void);
 TCase *parser_tests(void);
 TCase *port_tests(void);
+TCase *round_tests(void);
 TCase *sense_tests(void);
 TCase *sg_tests(void);
 TCase *small_tests(void);

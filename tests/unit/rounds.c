@@ -1,0 +1,239 @@
+/* The judge of the medium under load, on traces that are built by hand. Most tests run twice: with
+ * the one difference that makes the same data legal, and without it. */
+#include "play.h"
+#include "unit.h"
+
+#include "scsi/data_command.h"
+#include "scsi/keys.h"
+#include "scsi/stamp.h"
+
+enum {
+    BLOCK = 5,
+    SIZE = 512,
+    OLD = 1,
+    NEW = 2,
+};
+
+static struct attempt *begin(void)
+{
+    struct attempt *attempt = play_begin("rounds 1\nwatch\nA workload\n");
+
+    attempt->way = WAY_NONE;
+    attempt->scratch = (struct extent){0, 16};
+    play_step(NULL);
+    return attempt;
+}
+
+static struct request *send_write(int nexus, uint64_t number)
+{
+    struct transfer transfer = {.extent = {BLOCK, 1}, .block_size = SIZE, .number = number};
+    struct request *write = play_send(
+        nexus, data_command_build(data_command_usual(BLOCKS_WRITTEN, transfer.extent), &transfer));
+
+    write->in_workload = true;
+    return write;
+}
+
+/* With 0, it finds data that is no stamp. */
+static void read_back(uint64_t number)
+{
+    struct request *read = play_send(A, command_read(BLOCK, 1, SIZE));
+    uint8_t block[SIZE] = {0};
+
+    if (number)
+        stamp_fill(block, SIZE, 1, 0, number);
+    buffer_append(&read->in, block, SIZE);
+    play_answer(read, STATUS_GOOD);
+}
+
+static void stay_silent(struct request *write)
+{
+    play_event(write, EVENT_QUIET);
+    write->settled = true;
+}
+
+static struct request *send_pr_out(int nexus, enum pr_out_action action, int named)
+{
+    struct pr_out fields = {.action = action,
+                            .type = PR_WRITE_EXCLUSIVE_REGISTRANTS_ONLY,
+                            .key = action == PR_REGISTER ? 0 : key_of_nexus(nexus),
+                            .action_key = key_of_nexus(named)};
+    struct request *request = play_send(nexus, command_pr_out(&fields));
+
+    request->preempted = action == PR_PREEMPT_AND_ABORT ? NEXUS_BIT(named) : 0;
+    play_answer(request, STATUS_GOOD);
+    return request;
+}
+
+static void expect(bool is_legal, const char *rule)
+{
+    play_expect(is_legal ? VERDICT_PASS : VERDICT_FAIL, is_legal ? NULL : rule);
+}
+
+START_TEST(writes_that_overlap_may_land_in_either_order)
+{
+    begin();
+
+    struct request *old = send_write(B, OLD);
+    if (!_i)
+        play_answer(old, STATUS_GOOD);
+
+    struct request *new = send_write(A, NEW);
+    if (_i)
+        play_answer(old, STATUS_GOOD);
+    play_answer(new, STATUS_GOOD);
+    read_back(OLD);
+    expect(_i, "medium.keeps-writes");
+}
+END_TEST
+
+START_TEST(a_later_write_that_fails_leaves_anything)
+{
+    begin();
+    play_answer(send_write(A, OLD), STATUS_GOOD);
+    if (_i) {
+        struct request *write = send_write(A, NEW);
+
+        play_answer(play_send_function(A, FUNCTION_ABORT_TASK_SET), RESPONSE_COMPLETE);
+        stay_silent(write);
+    }
+    read_back(0);
+    expect(_i, "medium.keeps-writes");
+}
+END_TEST
+
+START_TEST(an_aborted_write_may_land_until_the_abort_is_answered)
+{
+    begin();
+
+    struct request *old = send_write(A, OLD);
+    struct request *abort = play_send_function(A, FUNCTION_ABORT_TASK_SET);
+    if (!_i)
+        play_answer(abort, RESPONSE_COMPLETE);
+    play_answer(send_write(B, NEW), STATUS_GOOD);
+    if (_i)
+        play_answer(abort, RESPONSE_COMPLETE);
+    stay_silent(old);
+    read_back(OLD);
+    expect(_i, "abort.write-stays-out");
+}
+END_TEST
+
+/* If it ends GOOD, it has reached the task set only after the function. */
+START_TEST(a_write_may_cross_the_function_of_another_nexus)
+{
+    begin();
+
+    struct request *old = send_write(B, OLD);
+    play_answer(play_send_function(A, FUNCTION_CLEAR_TASK_SET), RESPONSE_COMPLETE);
+    play_answer(send_write(A, NEW), STATUS_GOOD);
+    if (_i)
+        play_answer(old, STATUS_GOOD);
+    else
+        stay_silent(old);
+    read_back(OLD);
+    expect(_i, "abort.write-stays-out");
+}
+END_TEST
+
+START_TEST(but_not_a_fence)
+{
+    begin();
+    send_pr_out(A, PR_REGISTER, A);
+    send_pr_out(B, PR_REGISTER, B);
+    send_pr_out(A, PR_RESERVE, NOT_OUR_KEY);
+
+    struct request *old = send_write(B, OLD);
+    send_pr_out(A, PR_PREEMPT_AND_ABORT, B);
+    play_answer(send_write(A, NEW), STATUS_GOOD);
+    /* A status may be slow to arrive. */
+    play_answer(old, STATUS_GOOD);
+    read_back(_i ? NEW : OLD);
+    expect(_i, "preempt-abort.fences");
+}
+END_TEST
+
+START_TEST(a_write_of_an_earlier_round_may_have_been_slow)
+{
+    struct earlier_write write = {OLD, {BLOCK, 1}, false};
+    struct earlier_writes aborted = {&write, 1};
+    struct attempt *attempt = begin();
+
+    attempt->aborted = &aborted;
+    if (_i)
+        attempt->stragglers = (struct earlier_writes){xmemdup(&write, sizeof write), 1};
+    play_answer(send_write(A, NEW), STATUS_GOOD);
+    read_back(OLD);
+    expect(_i, "abort.write-stays-out");
+}
+END_TEST
+
+static void expect_lasting_doubt(const char *reason)
+{
+    const struct ruling *ruling = play_expect(VERDICT_INCONCLUSIVE, NULL);
+
+    assert_contains(ruling->reason, reason);
+    ck_assert(!ruling_is_open(ruling));
+}
+
+START_TEST(a_deferred_error_excuses_a_lost_write_and_passes_nothing)
+{
+    struct sense error = {.valid = true, .deferred = true, .key = KEY_MEDIUM_ERROR};
+
+    begin();
+    play_answer(send_write(A, NEW), STATUS_GOOD);
+
+    struct request *report = play_send(A, command_read(0, 1, SIZE));
+    report->in_workload = report->auxiliary = true;
+    request_answer(report, STATUS_CHECK_CONDITION, error);
+    read_back(0);
+    expect_lasting_doubt("a deferred error may be about");
+}
+END_TEST
+
+START_TEST(no_round_makes_up_for_a_reset_of_the_unit_s_own)
+{
+    begin();
+    play_attention(send_write(A, OLD), ASC_POWER_ON);
+    play_answer(send_write(A, NEW), STATUS_GOOD);
+    read_back(NEW);
+    expect_lasting_doubt("has reset itself");
+}
+END_TEST
+
+START_TEST(nor_for_errors_all_over_a_queue_that_was_to_be_spared)
+{
+    struct request *writes[4];
+
+    begin();
+    for (size_t i = 0; i < COUNT_OF(writes); i++)
+        writes[i] = send_write(B, i + 1);
+    play_answer(play_send_function(A, FUNCTION_ABORT_TASK_SET), RESPONSE_COMPLETE);
+    for (size_t i = 0; i < COUNT_OF(writes); i++) {
+        writes[i]->auxiliary = true;
+        request_answer(writes[i], i || !_i ? STATUS_CHECK_CONDITION : STATUS_GOOD,
+                       (struct sense){.valid = i || !_i, .key = KEY_ABORTED_COMMAND});
+    }
+    if (_i)
+        play_expect(VERDICT_PASS, NULL);
+    else
+        expect_lasting_doubt("had to spare");
+}
+END_TEST
+
+TCase *round_tests(void)
+{
+    TCase *tests = tcase_create("rounds");
+
+    tcase_add_checked_fixture(tests, play_set_up, play_tear_down);
+    ADD_TEST_BOTH_WAYS(tests, writes_that_overlap_may_land_in_either_order);
+    ADD_TEST_BOTH_WAYS(tests, a_later_write_that_fails_leaves_anything);
+    ADD_TEST_BOTH_WAYS(tests, an_aborted_write_may_land_until_the_abort_is_answered);
+    ADD_TEST_BOTH_WAYS(tests, a_write_may_cross_the_function_of_another_nexus);
+    ADD_TEST_BOTH_WAYS(tests, but_not_a_fence);
+    ADD_TEST_BOTH_WAYS(tests, a_write_of_an_earlier_round_may_have_been_slow);
+    tcase_add_test(tests, a_deferred_error_excuses_a_lost_write_and_passes_nothing);
+    tcase_add_test(tests, no_round_makes_up_for_a_reset_of_the_unit_s_own);
+    ADD_TEST_BOTH_WAYS(tests, nor_for_errors_all_over_a_queue_that_was_to_be_spared);
+    return tests;
+}
