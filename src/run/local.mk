@@ -31,6 +31,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/steps/session.c src/run/steps/session.h \
 	src/run/steps/steps.c src/run/steps/steps.h \
 	src/run/steps/ways.c src/run/steps/ways.h \
+	src/run/steps/window.c src/run/steps/window.h \
 	src/run/steps/workload.c src/run/steps/workload.h \
 	src/run/skip_commands.c src/run/skip_commands.h \
 	src/run/trials.c src/run/trials.h \

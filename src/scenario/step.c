@@ -549,6 +549,12 @@ bool step_writes(const struct step *step)
     return step->block_use == BLOCKS_WRITTEN;
 }
 
+bool step_hides_writes(const struct step *step)
+{
+    return step->verb == VERB_CDB || step->verb == VERB_EVENT || step->verb == VERB_EJECT ||
+           step->function == FUNCTION_COLD_RESET;
+}
+
 bool step_loads(const struct step *step)
 {
     return verb_syntax(step->verb)->traits & VERB_LOADS;

@@ -75,6 +75,8 @@ bool step_observes(const struct step *step);
 /* Whether the step is one that held commands are meant to be in flight for. */
 bool step_is_action(const struct step *step);
 bool step_writes(const struct step *step);
+/* The judge cannot tell what a raw CDB does to a block, or what a loss of power leaves of it. */
+bool step_hides_writes(const struct step *step);
 /* Whether it is one of those that only a scenario with rounds can have. */
 bool step_loads(const struct step *step);
 /* Whether it writes scratch blocks, or needs the area, which is written as it is grown. */

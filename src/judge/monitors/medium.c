@@ -104,13 +104,6 @@ static void watch_stray_write(struct tallies *tallies, const struct block *block
         tally_note(tallies, WATCH_MEDIUM, false, write, ", yet {request} found its data", read);
 }
 
-/* The judge cannot tell what a raw CDB does to a block, or what a loss of power leaves of it. */
-static bool hides_writes(const struct step *step)
-{
-    return step->verb == VERB_CDB || step->verb == VERB_EVENT || step->verb == VERB_EJECT ||
-           step->function == FUNCTION_COLD_RESET;
-}
-
 static bool may_tear(const struct request *write, const struct request *read)
 {
     return (write->at[EVENT_DATA_SENT] || write_may_have_run(write)) &&
@@ -135,7 +128,7 @@ static void watch_block(struct tallies *tallies, const struct block *block)
         may_be_torn |= may_tear(write, block->read);
     }
     if (is_unclear || (may_be_torn && !author) ||
-        scenario_any_step(tallies->attempt->scenario, hides_writes))
+        scenario_any_step(tallies->attempt->scenario, step_hides_writes))
         return;
     if (author)
         tally_note(tallies, WATCH_MEDIUM, true, block->read, "", NULL);

@@ -95,10 +95,11 @@ void judge_monitors(struct judgement *judgement)
     watch_connections(&tallies);
     for (size_t i = 0; i < tallies.trace->aside_count; i++)
         watch_status(&tallies, tallies.trace->aside[i]);
-    if (tallies.attempt->scratch.blocks) {
-        watch_block_history(&tallies);
+    if (tallies.attempt->scratch.blocks)
         watch_resources(&tallies);
-    }
+    if (tallies.attempt->scratch.blocks &&
+        !scenario_any_step(tallies.attempt->scenario, step_hides_writes))
+        watch_block_history(&tallies);
     for (enum watch watch = 0; watch < WATCH_COUNT; watch++) {
         if (watch != WATCH_NONE)
             report_tally(judgement, watch, &tallies.of[watch]);

@@ -12,6 +12,7 @@
 #include "run/steps/outcome.h"
 #include "run/steps/send.h"
 #include "run/steps/session.h"
+#include "run/steps/window.h"
 #include "run/steps/workload.h"
 #include "trace/scope.h"
 #include "unit/exchange.h"
@@ -359,7 +360,8 @@ void steps_run(struct step_context *context)
         exchange_request(unit, unit_command(unit, NEXUS_A, command_inquiry(SHORT_ALLOCATION)),
                          RETRY_IF_NOT_RUN);
     }
-    workload_finish(context);
+    window_check(context);
+    workload_free_all(context);
     attempt->end = attempt->trace.event_count;
     unit->in_clean_up = false;
     unit_use_trace(unit, base_trace);

@@ -22,7 +22,6 @@ enum {
     MOST_RUN_IN = 16,
     MOST_BEFORE_ACTION = 512,
     MOST_AFTER_ACTION = 12,
-    LOST_PLACES = 32,
 };
 
 static void add_command(struct load *load, struct workload *workload, struct request *request)
@@ -67,8 +66,7 @@ static void collect(struct load *load, struct workload *workload)
         workload->depth = MAX(1, MIN(workload->depth - 1, kept));
 }
 
-/* NULL once the workload's own is gone. */
-static struct link *link_of(const struct unit *unit, const struct workload *workload)
+struct link *workload_link(const struct unit *unit, const struct workload *workload)
 {
     const struct nexus *nexus = &unit->nexuses[workload->step->nexus];
 
@@ -80,7 +78,7 @@ static struct link *link_of(const struct unit *unit, const struct workload *work
 
 static void fill(struct load *load, struct workload *workload)
 {
-    struct link *link = link_of(load->mix.unit, workload);
+    struct link *link = workload_link(load->mix.unit, workload);
     unsigned first = workload->count;
 
     while (link && workload->left && workload->count < workload->depth) {
@@ -138,7 +136,6 @@ static unsigned find_most(const struct step_context *context, const struct step 
 {
     const struct link *link = context->unit->nexuses[step->nexus].link;
     unsigned most = step->depth ? (unsigned)step->depth : USUAL_DEPTH;
-
     unsigned places = unit_can(context->unit, CAN_SEE_WINDOW) ? link->window : link->max_commands;
 
     return link->max_commands ? MIN(most, MAX(places, RESERVED_PLACES + 1) - RESERVED_PLACES)
@@ -317,74 +314,13 @@ void workload_note_step(struct step_context *context, const struct step *step)
         workload_stop(context, NEXUS_BIT(step->nexus));
 }
 
-static bool has_its_window(const void *subject)
+void workload_free_all(struct step_context *context)
 {
-    const struct link *link = subject;
-
-    return link->state != LINK_UP || MIN(link->places_lost, link->max_commands - link->window) <
-                                         MIN(LOST_PLACES, link->max_commands / 2 + 1);
-}
-
-/* Only a window that loses no more places than the nexus has lost commands is put down to aborts.
- */
-static void count_lost_places(const struct load *load, const struct workload *first,
-                              struct link *link)
-{
-    unsigned lost = first->window > link->window ? first->window - link->window : 0;
-    unsigned aborted = 0;
-
-    TRACE_EACH (task, load->mix.unit->trace)
-        aborted += task->link == link->number && !task->function && !request_succeeded(task);
-    link->places_lost += lost <= aborted ? lost : 0;
-}
-
-static bool is_first_on_link(const struct load *load, const struct workload *workload)
-{
-    for (const struct workload *other = load->workloads; other < workload; other++)
-        if (other->link == workload->link)
-            return false;
-    return true;
-}
-
-/* A target may narrow the window for a while, so it gets the whole timeout to open it again. Once
- * it has failed to, the session is just replaced. */
-static void check_window(struct step_context *context, const struct workload *workload)
-{
-    struct unit *unit = context->unit;
-    struct link *link = link_of(unit, workload);
-
-    if (!link || !unit_can(unit, CAN_SEE_WINDOW) || !is_first_on_link(context->load, workload))
+    if (!context->load)
         return;
-    count_lost_places(context->load, workload, link);
-    if (has_its_window(link))
-        return;
-    if (context->overdue->window) {
-        unit->nexuses[link->nexus].stuck =
-            !wait_round_trip(unit, link->nexus) || !has_its_window(link);
-        return;
-    }
-    if (wait_lingering(unit, has_its_window, link, unit->answer_limit))
-        return;
-    trace_note(unit->trace, link->nexus, EVENT_NOTE,
-               xasprintf("with no command left, the command window stays at %u of its %u places",
-                         link->window, link->max_commands));
-    context->attempt->narrow_window = unit->trace->event_count;
-    context->overdue->window = true;
-    unit->nexuses[link->nexus].stuck = true;
-}
-
-void workload_finish(struct step_context *context)
-{
-    struct load *load = context->load;
-
-    if (!load)
-        return;
-    context->attempt->loses_places = context->overdue->window;
-    for (size_t i = 0; i < load->count && !context->attempt->error; i++)
-        check_window(context, &load->workloads[i]);
     workload_stop_all(context);
     context->unit->after_poll = (struct after_poll){0};
-    free(load->mix.area.blocks);
-    free(load);
+    free(context->load->mix.area.blocks);
+    free(context->load);
     context->load = NULL;
 }

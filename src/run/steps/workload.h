@@ -30,6 +30,8 @@ struct load {
 /* The context's load, which is made when it is first asked for. */
 struct load *workload_load(struct step_context *context);
 void workload_start(struct step_context *context, const struct step *step, struct record *record);
+/* NULL once the one that it began on is gone. */
+struct link *workload_link(const struct unit *unit, const struct workload *workload);
 
 /* The rest do nothing in an attempt without a load. */
 /* Comes before each step. After an action a workload sends just a few more commands, and before
@@ -39,7 +41,6 @@ void workload_note_step(struct step_context *context, const struct step *step);
 void workload_stop(struct step_context *context, unsigned nexuses);
 /* Stops them all, and sets aside the commands that only the history of the blocks needs. */
 void workload_stop_all(struct step_context *context);
-/* Once all has settled: notes a command window that stays narrow, and frees the load. */
-void workload_finish(struct step_context *context);
+void workload_free_all(struct step_context *context);
 
 #endif
