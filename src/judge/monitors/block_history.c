@@ -46,10 +46,10 @@ struct finding {
     const struct request *newest; /* of the writes that ended GOOD before it, the last one sent */
 };
 
-#define EACH_WRITE(name, history, finding)                                                         \
-    for (uint32_t entry = (finding)->latest;                                                       \
-         entry && ((name) = &(history)->writes[(history)->entries[entry].write]);                  \
-         entry = (history)->entries[entry].earlier)
+static struct write *write_of(const struct history *history, uint32_t entry)
+{
+    return &history->writes[history->entries[entry].write];
+}
 
 static void add_write(struct history *history, const struct request *request)
 {
@@ -63,9 +63,8 @@ static void add_write(struct history *history, const struct request *request)
             continue;
 
         uint32_t *latest = &history->latest[lba - history->extent.lba];
-        if (!(history->entry_count & (history->entry_count - 1)))
-            history->entries =
-                array_grow(history->entries, history->entry_count, sizeof *history->entries);
+        history->entries =
+            array_grow(history->entries, history->entry_count, sizeof *history->entries);
         history->entries[history->entry_count] =
             (struct entry){(uint32_t)history->write_count, *latest};
         *latest = (uint32_t)history->entry_count++;
@@ -85,13 +84,13 @@ static const struct write_life *life_of(const struct history *history, struct wr
 static void note_match(struct history *history, const struct finding *finding)
 {
     struct tally *tallies = history->tallies->of;
-    const struct write *write = NULL;
 
     tallies[WATCH_KEEPS_WRITES].kept += finding->lba == command_extent(&finding->read->command).lba;
     if (!history->actions.count)
         return;
-    EACH_WRITE(write, history, finding)
-    {
+    for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
+        struct write *write = write_of(history, entry);
+
         const struct request *newest = finding->newest;
 
         if (!write->cause || !request_precedes(write->cause, newest))
@@ -113,12 +112,13 @@ static bool leaves(const struct command *write, uint64_t stamp)
 /* The last that leaves what was found. A write that was sent again has the same stamp. */
 static struct write *find_author(const struct history *history, const struct finding *finding)
 {
-    struct write *write = NULL;
+    for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
+        struct write *write = write_of(history, entry);
 
-    EACH_WRITE(write, history, finding)
-    if (leaves(&write->request->command, finding->stamp) &&
-        (finding->stamp || !request_ended_with(write->request, STATUS_RESERVATION_CONFLICT)))
-        return write;
+        if (leaves(&write->request->command, finding->stamp) &&
+            (finding->stamp || !request_ended_with(write->request, STATUS_RESERVATION_CONFLICT)))
+            return write;
+    }
     return NULL;
 }
 
@@ -133,13 +133,16 @@ static bool may_have_left(const struct request *write, uint64_t stamp)
 static bool is_explained(const struct history *history, const struct finding *finding)
 {
     const struct attempt *attempt = history->tallies->attempt;
-    struct write *write = NULL;
 
-    EACH_WRITE(write, history, finding)
-    if (write->request != finding->newest && !request_precedes(write->request, finding->newest) &&
-        may_have_left(write->request, finding->stamp) &&
-        !write_life_ends_before(life_of(history, write), finding->newest, finding->read))
-        return true;
+    for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
+        struct write *write = write_of(history, entry);
+
+        if (write->request != finding->newest &&
+            !request_precedes(write->request, finding->newest) &&
+            may_have_left(write->request, finding->stamp) &&
+            !write_life_ends_before(life_of(history, write), finding->newest, finding->read))
+            return true;
+    }
     for (size_t i = 0; i < attempt->stragglers.count; i++) {
         const struct earlier_write *straggler = &attempt->stragglers.all[i];
 
@@ -271,10 +274,9 @@ static void accuse(struct history *history, const struct finding *finding, struc
 
 static void judge_block(struct history *history, struct finding *finding)
 {
-    struct write *write = NULL;
+    for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
+        struct write *write = write_of(history, entry);
 
-    EACH_WRITE(write, history, finding)
-    {
         if (request_precedes(write->request, finding->read) && request_succeeded(write->request)) {
             finding->newest = write->request;
             break;
@@ -318,8 +320,12 @@ void watch_block_history(struct tallies *tallies)
     struct history history = {.tallies = tallies,
                               .actions = load_find_actions(trace),
                               .extent = tallies->attempt->scratch,
-                              .entry_count = 1};
+                              .entry_count = 1,
+                              .write_count = 1};
 
+    /* Entry 0 stands for none, and its write for no request. */
+    history.entries = xcalloc(1, sizeof *history.entries);
+    history.writes = xcalloc(1, sizeof *history.writes);
     history.latest = xcalloc(history.extent.blocks, sizeof *history.latest);
     for (moment when = 1; when <= trace->event_count; when++) {
         const struct request *request = trace->events[when - 1].request;
