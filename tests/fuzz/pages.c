@@ -104,6 +104,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     free(error);
     free(unit.nexuses[NEXUS_A].target_port);
     free(unit.notes.items);
+    free(unit.others.intrusion);
     claims_free(&unit.claims);
     trace_clear(&unit.base_trace);
     return 0;

@@ -86,7 +86,10 @@ static const struct data_command *choose_write(struct mix *mix, const struct ste
 {
     if (step->data_command || step->size || mix_choose(mix, 2))
         return step->data_command;
-    return mix->repertoire->writes[mix_choose(mix, mix->repertoire->write_count)];
+
+    const struct data_command *kind =
+        mix->repertoire->writes[mix_choose(mix, mix->repertoire->write_count)];
+    return kind->effect == EFFECT_SWAPS && !mix->may_compare ? NULL : kind;
 }
 
 struct request *mix_next_write(struct mix *mix, const struct step *step, struct lane *lane)

@@ -120,12 +120,15 @@ struct load *workload_load(struct step_context *context)
 
     if (!context->load) {
         context->load = xcalloc(1, sizeof *context->load);
-        context->load->mix = (struct mix){context->repertoire,
-                                          context->unit,
-                                          context->scratch,
-                                          area_make(context->scratch),
-                                          {(unsigned short)(round >> 16), 1, (unsigned short)round},
-                                          round % LONG_ROUNDS == 1};
+        context->load->mix =
+            (struct mix){.repertoire = context->repertoire,
+                         .unit = context->unit,
+                         .scratch = context->scratch,
+                         .area = area_make(context->scratch),
+                         .random = {(unsigned short)(round >> 16), 1, (unsigned short)round},
+                         .may_compare = context->unit->settings->hazardous ||
+                                        scenario_is_control(context->attempt->scenario),
+                         .has_long_transfers = round % LONG_ROUNDS == 1};
         context->load->overwritten = area_spare(&context->load->mix.area);
         context->unit->after_poll = (struct after_poll){tend, context->load};
     }
