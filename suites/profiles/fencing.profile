@@ -35,7 +35,7 @@ require  preempt-abort.removes-keys  in load/*-crossed  rounds 300  "crossed fen
 
 # The other nodes go on with their work meanwhile, and also when fence_scsi takes a node back in:
 # if its key is still there, it sends a plain PREEMPT to drop the stale registrations.
-require  preempt-abort.spares-others  in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
+require  preempt-abort.spares-others  in load/fence-registrant,load/fence-bystander  rounds 300  "fences beside other work"
 require  preempt.aborts-nothing       in load/preempt       rounds 300  "plain preempts under load"
 
 # The agents register a node as it joins, and not again. The keys and the reservation must
