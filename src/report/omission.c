@@ -164,9 +164,9 @@ static bool lacks_path(const struct device_view *device, int nexus)
     return !device->shares_paths && (size_t)nexus >= device->paths.count;
 }
 
-/* Why a result that is no skip leaves a rule of its scenario unjudged. */
+/* Why a result that is no skip leaves the rule of one of its steps unjudged. */
 static struct omission gap_of_result(const struct unit_view *unit, const struct result_view *result,
-                                     const struct rule *rule, int nexus)
+                                     const struct step *step)
 {
     if (result->rounds.json && result->verdict == VERDICT_INCONCLUSIVE)
         return (struct omission){CAUSE_INCONCLUSIVE, xstrdup(result->reason), .is_unsettled = true};
@@ -174,19 +174,23 @@ static struct omission gap_of_result(const struct unit_view *unit, const struct 
         return gap(result->uncaught && result->verdict == VERDICT_INCONCLUSIVE ? CAUSE_UNCAUGHT
                                                                                : CAUSE_INCONCLUSIVE,
                    result->reason, NULL);
-    if (lacks_path(&unit->device, nexus))
-        return gap_with(CAUSE_OPTION, xasprintf("needs a path for initiator %s", nexus_name(nexus)),
+    if (lacks_path(&unit->device, step->nexus))
+        return gap_with(CAUSE_OPTION,
+                        xasprintf("needs a path for initiator %s", nexus_name(step->nexus)),
                         REMEDY_PATH);
 
-    const struct check_view *check = report_find_check(result, rule->id, VERDICT_SKIP);
+    const struct check_view *check = report_find_check(result, step->rule->id, VERDICT_SKIP);
     if (check)
         return gap(CAUSE_UNIT, check->observed, NULL);
     if (verdict_is_finding(result->verdict))
         return gap(CAUSE_DEPENDS, result->reason, NULL);
     if (result->rounds.json)
         return gap(CAUSE_UNCAUGHT, "no round under load put it to the test", NULL);
-    return unit->is_forecast
-               ? (struct omission){0}
+    if (unit->is_forecast)
+        return (struct omission){0};
+    return expectation_has(&step->expectation, TERM_TURNED_AWAY)
+               ? gap(CAUSE_UNCAUGHT, "the command was turned away before it entered the task set",
+                     NULL)
                : gap(CAUSE_INCONCLUSIVE, "its scenario did not come to check it", NULL);
 }
 
@@ -273,9 +277,8 @@ static struct omission gap_of_step(const struct survey *survey, const struct sce
         return found;
     if (!result)
         return gap_of_absence(survey->unit, scenario);
-    return result->verdict == VERDICT_SKIP
-               ? gap_of_skipped(survey, scenario, result)
-               : gap_of_result(survey->unit, result, step->rule, step->nexus);
+    return result->verdict == VERDICT_SKIP ? gap_of_skipped(survey, scenario, result)
+                                           : gap_of_result(survey->unit, result, step);
 }
 
 static void survey_variant(const struct survey *survey, const struct scenario *scenario,

@@ -274,16 +274,17 @@ static void accuse(struct history *history, const struct finding *finding, struc
 
 static void judge_block(struct history *history, struct finding *finding)
 {
+    uint64_t due = 0;
+
     for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
         struct write *write = write_of(history, entry);
 
         if (request_precedes(write->request, finding->read) && request_succeeded(write->request)) {
             finding->newest = write->request;
+            due = write->request->command.stamp;
             break;
         }
     }
-
-    uint64_t due = finding->newest ? finding->newest->command.stamp : 0;
     if (due && due == finding->stamp) {
         note_match(history, finding);
         return;
