@@ -99,8 +99,10 @@ static void count(struct rounds *rounds, const struct attempt *attempt, const st
         if (check != ruling_find_check(ruling, check->rule) ||
             !(is_breach || (is_counted && check->verdict == VERDICT_PASS)))
             continue;
-        count_of(rounds, check->rule)->tries++;
-        count_of(rounds, check->rule)->breaches += is_breach;
+
+        struct rule_count *of_rule = count_of(rounds, check->rule);
+        of_rule->tries++;
+        of_rule->breaches += is_breach;
     }
 }
 

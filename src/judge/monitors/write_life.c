@@ -86,10 +86,14 @@ struct write_life write_life_find(const struct attempt *attempt, const struct re
     } else if (!write->answers || write->code == STATUS_TASK_ABORTED) {
         life.cause = find_abort(attempt, write);
     }
-    if (!life.cause && !write->answers && find_new_session(write) && find_session_end(write))
-        return (struct write_life){.cause = find_session_end(write),
-                                   .watch = WATCH_REINSTATEMENT,
-                                   .end = find_new_session(write) - 1};
+    if (!life.cause && !write->answers) {
+        moment new_session = find_new_session(write);
+        const struct request *session_end = new_session ? find_session_end(write) : NULL;
+
+        if (session_end)
+            return (struct write_life){
+                .cause = session_end, .watch = WATCH_REINSTATEMENT, .end = new_session - 1};
+    }
     if (life.cause && !moment_before(life.end, life.cause->at[EVENT_ANSWER]))
         life.end = MAX(life.cause->at[EVENT_ANSWER], write->host_aborted ? request_end(write) : 0);
     return life;

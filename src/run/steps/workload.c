@@ -269,8 +269,10 @@ void workload_start(struct step_context *context, const struct step *step, struc
                        xasprintf("%s is not logged in", nexus_name(step->nexus)));
         return;
     }
-    if (find_lack(context, step)) {
-        record_give_up(record, STEP_UNSUPPORTED, xstrdup(find_lack(context, step)));
+
+    const char *lack = find_lack(context, step);
+    if (lack) {
+        record_give_up(record, STEP_UNSUPPORTED, xstrdup(lack));
         return;
     }
     *workload = (struct workload){
