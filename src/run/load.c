@@ -91,10 +91,10 @@ static bool is_unmet(const struct load_run *load, const struct quota *quota)
 
     for (const struct series *series = load->series; series < load->series + load->count;
          series++) {
-        struct rule_count count = rounds_of_rule(&series->result->rounds, quota->rule);
-
         if (!is_within(quota, series))
             continue;
+
+        struct rule_count count = rounds_of_rule(&series->result->rounds, quota->rule);
         if (count.breaches)
             return false;
         tries += count.tries;

@@ -439,7 +439,7 @@ bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struc
 
 static bool waits(const struct step *step)
 {
-    return step->verb == VERB_WAIT;
+    return step->verb == VERB_WAIT || step->verb == VERB_KEEP_WRITING;
 }
 
 bool scenario_waits(const struct scenario *scenario)

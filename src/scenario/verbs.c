@@ -61,6 +61,7 @@ static const struct verb_syntax verbs[VERB_COUNT] = {
 [VERB_DRAIN]         = {"drain",         TAKES_NOTHING,    SUBJECT_DRAIN,       NULL,  0, OBSERVES | LOADS},
 [VERB_OVERWRITE]     = {"overwrite",     TAKES_INITIATOR,  SUBJECT_STATUS,    "good",  0, LOADS},
 [VERB_WRITE_EACH]    = {"write-each",    TAKES_NOTHING,    SUBJECT_STATUS,      "",    0, LOADS},
+[VERB_KEEP_WRITING]  = {"keep-writing",  TAKES_NOTHING,    SUBJECT_STATUS,      "",    0, LOADS},
 [VERB_READ_BACK]     = {"read-back",     TAKES_NOTHING,    SUBJECT_STATUS,    "good",  0, OBSERVES | LOADS},
 [VERB_WAIT]          = {"wait",          TAKES_NOTHING,    SUBJECT_NONE,        "",    0, OBSERVES},
 [VERB_TUR]           = {"tur",           TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND | LUN, STARTS},

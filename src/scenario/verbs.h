@@ -34,6 +34,7 @@ enum verb {
     VERB_DRAIN,
     VERB_OVERWRITE,
     VERB_WRITE_EACH,
+    VERB_KEEP_WRITING,
     VERB_READ_BACK,
     VERB_WAIT,
     /* Each of the rest is one command. */

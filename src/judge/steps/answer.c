@@ -62,7 +62,7 @@ static bool was_accompanied(const struct attempt *attempt, const struct step *st
     return proof_held_through(task, request) && attempt_holds_in_task_set(attempt, task);
 }
 
-/* Names the other kinds of command that a write-each step has sent with the same result. */
+/* Names the other kinds of command that a step has sent with the same result. */
 static void add_like_commands(struct buffer *text, const struct record *record)
 {
     const struct request *first = record->request;
@@ -112,7 +112,7 @@ struct observation judge_status(struct judgement *judgement, size_t index)
         is_incidental(step, request) || start_took_attention(&judgement->attempt->records[index]);
     struct observation observation =
         observation_about(excused ? OUTCOME_UNCLEAR : OUTCOME_BROKEN, request);
-    if (step->verb == VERB_WRITE_EACH && !excused)
+    if ((step->verb == VERB_WRITE_EACH || step->verb == VERB_KEEP_WRITING) && !excused)
         add_like_commands(&observation.observed, &judgement->attempt->records[index]);
     return observation;
 }

@@ -4,12 +4,15 @@
 #include "run/steps/workload.h"
 #include "trace/load.h"
 #include "unit/exchange.h"
+#include "unit/wait.h"
 
 #include <stdlib.h>
 #include <sys/param.h>
 
 enum {
     SEVERAL_BLOCKS = 32,
+    PASS_SIZES = 13, /* up to 4,096 blocks */
+    MOST_PASSES = 3 * PASS_SIZES,
 };
 
 static struct request *exchange(struct load *load, struct request *request)
@@ -93,29 +96,44 @@ const struct request *aftermath_overwrite(struct step_context *context, const st
     return last;
 }
 
-/* The usual write is long in every round, and each other kind when its turn comes. */
+/* In pass 0, the usual write is long, and each other kind is in some rounds. The later passes go
+ * through the powers of two. */
 static uint32_t choose_long_size(struct step_context *context, const struct step *step,
-                                 unsigned index)
+                                 unsigned index, unsigned pass)
 {
     struct mix *mix = &context->load->mix;
     const struct repertoire *repertoire = context->repertoire;
 
+    if (pass % PASS_SIZES)
+        return 1U << pass % PASS_SIZES;
     if (index == context->timing.round % repertoire->write_count ||
         repertoire->writes[index] == data_command_usual(BLOCKS_WRITTEN, mix->area.extent))
         return mix_blocks_beyond_burst(mix, step->nexus);
     return 2 + mix_choose(mix, SEVERAL_BLOCKS);
 }
 
-/* Each begins in the blocks that were last overwritten, where the judge knows what must be. */
-static struct request *make_try(struct step_context *context, const struct step *step, unsigned try)
+/* It covers the first block that was last overwritten, where the judge knows what must be. */
+static struct extent place_try(const struct load *load, const struct data_command *kind,
+                               uint32_t blocks)
+{
+    struct extent area = load->mix.area.extent;
+    uint64_t end = area.lba + area.blocks;
+    uint64_t lba = load->overwritten.lba;
+
+    blocks = MIN(blocks, scratch_most_blocks(load->mix.unit, kind));
+    /* One whose effect depends on what blocks held may be cut short at its end. */
+    if (kind->effect < EFFECT_SWAPS)
+        lba = MIN(lba, end - blocks);
+    return (struct extent){lba, (uint32_t)MIN(blocks, end - lba)};
+}
+
+static struct request *make_try(struct step_context *context, const struct step *step, unsigned try,
+                                unsigned pass)
 {
     struct load *load = context->load;
-    struct extent area = load->mix.area.extent;
     const struct data_command *kind = context->repertoire->writes[try / 2];
-    uint32_t blocks = try % 2 ? choose_long_size(context, step, try / 2) : 1;
-    struct extent extent = {load->overwritten.lba, 0};
-
-    extent.blocks = (uint32_t)MIN(blocks, area.lba + area.blocks - extent.lba);
+    struct extent extent =
+        place_try(load, kind, try % 2 ? choose_long_size(context, step, try / 2, pass) : 1);
 
     /* COMPARE AND WRITE must be able to succeed, also after an UNMAP that has. */
     if (kind->effect == EFFECT_SWAPS &&
@@ -123,7 +141,7 @@ static struct request *make_try(struct step_context *context, const struct step 
         transfer(load, step->nexus, BLOCKS_WRITTEN, (struct extent){extent.lba, 1}, NULL);
 
     struct request *request = mix_request(&load->mix, step->nexus, kind, extent);
-    request->immediate = (try + context->timing.round) % 2;
+    request->immediate = (try + pass + context->timing.round) % 2;
     if (context->unit->claims.takes_fua && mix_choose(&load->mix, 2))
         command_set_fua(&request->command);
     return request;
@@ -136,7 +154,15 @@ static bool is_telling(const struct request *request)
     return request_succeeded(request) || request_ended_with(request, STATUS_RESERVATION_CONFLICT);
 }
 
-const struct request *aftermath_write_each(struct step_context *context, const struct step *step)
+static bool is_expected(const struct step *step, const struct request *request)
+{
+    return is_telling(request) &&
+           (!step->expectation.subject ||
+            expectation_allows(&step->expectation, request->code, request->sense));
+}
+
+static const struct request *write_each(struct step_context *context, const struct step *step,
+                                        unsigned pass)
 {
     struct load *load = workload_load(context);
     const struct request *unexpected = NULL;
@@ -144,17 +170,39 @@ const struct request *aftermath_write_each(struct step_context *context, const s
     struct request *last = NULL;
 
     for (unsigned try = 0; try < 2 * context->repertoire->write_count; try++) {
-        last = exchange(load, make_try(context, step, try));
+        last = exchange(load, make_try(context, step, try, pass));
         load_drop_data(last);
         if (!last->answers || request_was_put_off(last))
             return unexpected ? unexpected : last;
         last->auxiliary = !is_telling(last);
         telling = last->auxiliary ? telling : last;
-        if (!unexpected && !last->auxiliary && step->expectation.subject &&
-            !expectation_allows(&step->expectation, last->code, last->sense))
+        if (!unexpected && !last->auxiliary && !is_expected(step, last))
             unexpected = last;
     }
     return unexpected ? unexpected : telling ? telling : last;
+}
+
+const struct request *aftermath_write_each(struct step_context *context, const struct step *step)
+{
+    return write_each(context, step, 0);
+}
+
+/* The second half of the timeout is for a unit that forgets an idle initiator. */
+const struct request *aftermath_keep_writing(struct step_context *context, const struct step *step)
+{
+    struct unit *unit = context->unit;
+    int64_t half = unit->settings->timeout / 2;
+    int64_t start = clock_now();
+
+    for (unsigned pass = 0; pass < MOST_PASSES && clock_now() < start + half; pass++) {
+        const struct request *request = write_each(context, step, pass);
+
+        if (!is_expected(step, request) || unit_is_interrupted(unit))
+            return request;
+        wait_until(unit, NULL, NULL, start + half * (pass + 1) / MOST_PASSES);
+    }
+    wait_lingering(unit, NULL, NULL, half);
+    return write_each(context, step, 0);
 }
 
 const struct request *aftermath_read_back(struct step_context *context, const struct step *step)

@@ -7,6 +7,7 @@
 
 const struct request *aftermath_overwrite(struct step_context *context, const struct step *step);
 const struct request *aftermath_write_each(struct step_context *context, const struct step *step);
+const struct request *aftermath_keep_writing(struct step_context *context, const struct step *step);
 const struct request *aftermath_read_back(struct step_context *context, const struct step *step);
 
 #endif

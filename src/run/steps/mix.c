@@ -10,6 +10,7 @@ enum {
     PERCENT = 100,
     FUA_RARITY = 8,
     LONG_READ_RARITY = 8,
+    MOST_BURSTS_BEFORE_PARKING = 3,
 };
 
 /* Most writes are small, so that a deep queue is soon filled. The last two rows are only for rounds
@@ -122,14 +123,17 @@ struct request *mix_next(struct mix *mix, const struct step *step, struct lane *
 
 struct request *mix_next_parked(struct mix *mix, int nexus, struct lane *lane, bool is_long)
 {
-    uint32_t long_one = mix_blocks_beyond_burst(mix, nexus);
-    struct extent extent = lane_take_free(lane, &mix->area, is_long ? long_one : 1);
+    uint32_t burst = mix_blocks_beyond_burst(mix, nexus) - 1;
+    unsigned bursts = is_long && mix->has_long_transfers
+                          ? 1 + mix_choose(mix, MOST_BURSTS_BEFORE_PARKING)
+                          : is_long;
+    struct extent extent = lane_take_free(lane, &mix->area, bursts * burst + 1);
     struct request *request = extent.blocks ? mix_request(mix, nexus, NULL, extent) : NULL;
 
     if (request) {
         request->way = WAY_PARKED;
         request->parked = true;
-        request->bursts = command_extent(&request->command).blocks == long_one;
+        request->bursts = (command_extent(&request->command).blocks - 1) / burst;
     }
     return request;
 }

@@ -39,7 +39,7 @@ struct request *mix_request(struct mix *mix, int nexus, const struct data_comman
 struct request *mix_next(struct mix *mix, const struct step *step, struct lane *lane);
 /* The same, but always a write. */
 struct request *mix_next_write(struct mix *mix, const struct step *step, struct lane *lane);
-/* A write whose data is to be kept back: all of one block, or of a long one the second burst. */
+/* A write whose data is to be kept back: all of one block, or of a long one the last burst. */
 struct request *mix_next_parked(struct mix *mix, int nexus, struct lane *lane, bool is_long);
 
 #endif

@@ -61,6 +61,8 @@ static const struct request *run_command_verb(struct step_context *context, cons
         return aftermath_overwrite(context, step);
     case VERB_WRITE_EACH:
         return aftermath_write_each(context, step);
+    case VERB_KEEP_WRITING:
+        return aftermath_keep_writing(context, step);
     case VERB_READ_BACK:
         return aftermath_read_back(context, step);
     case VERB_KEYS:

@@ -142,7 +142,8 @@ static bool falls_short(const struct abort *abort, const struct task *task)
             short_reaches[i].of_issuer == is_own(abort, task) &&
             task->itl->queued > short_reaches[i].depth && rank_of(task) >= short_reaches[i].taken)
             return true;
-    return false;
+    return has_defect(abort->target, DEFECT_SPARES_LONG_WRITE) && abort->cause == CAUSE_PREEMPT &&
+           task->bursts > 2;
 }
 
 static bool is_stray_victim(const struct abort *abort, const struct task *task)

@@ -6,11 +6,14 @@
 
 #include <strings.h>
 
+#define PAUSE (500 * MILLISECOND)
 #define LAPSE (3 * SECOND)
 
 enum {
     RARE_PERIOD = 50,
-    MANY_TRIES = 8,
+    SOME_TRIES = 8,
+    MANY_TRIES = 200,
+    FEW_BURSTS = 3,
 };
 
 /* What can be true of a write that should stay out. */
@@ -24,19 +27,22 @@ enum circumstance {
     WAS_CUT_OFF = 1 << 5,
     LOGGED_IN_SINCE = 1 << 6,
     RESET_SINCE = 1 << 7,
-    LAPSED = 1 << 8,
-    KEPT_TRYING = 1 << 9,
-    RARE_TURN = 1 << 10,
+    BEFORE_LAPSE = 1 << 8,
+    LAPSED = 1 << 9,
+    TRIED_AGAIN = 1 << 10,
+    KEPT_TRYING = 1 << 11,
+    RARE_TURN = 1 << 12,
 
     /* Its nexus has no key, and has lost none, and: */
-    STRANGER = 1 << 11,
-    NAME_IS_FENCED = 1 << 12,
+    STRANGER = 1 << 13,
+    NAME_IS_FENCED = 1 << 14,
 
-    OTHER_PORT = 1 << 13, /* than the one through which the reservation was made */
-    ALL_REGISTRANTS = 1 << 14,
-    SEVERAL_BURSTS = 1 << 15,
-    IMMEDIATE_DATA = 1 << 16,
-    NO_IMMEDIATE_DATA = 1 << 17,
+    OTHER_PORT = 1 << 15, /* than the one through which the reservation was made */
+    ALL_REGISTRANTS = 1 << 16,
+    SEVERAL_BURSTS = 1 << 17,
+    MANY_BURSTS = 1 << 18,
+    IMMEDIATE_DATA = 1 << 19,
+    NO_IMMEDIATE_DATA = 1 << 20,
 };
 
 /* An effect or an operation code of 0 matches any write. */
@@ -56,10 +62,13 @@ static const struct leak {
     {DEFECT_LEAK_ALL_REGISTRANTS,        FENCED | ALL_REGISTRANTS,   0, 0},
     {DEFECT_LEAK_AFTER_LOGIN,            FENCED | LOGGED_IN_SINCE,   0, 0},
     {DEFECT_LEAK_AFTER_RESET,            FENCED | RESET_SINCE,       0, 0},
-    {DEFECT_LEAK_AFTER_TRIES,            FENCED | KEPT_TRYING,       0, 0},
+    {DEFECT_LEAK_AFTER_TRIES,            FENCED | TRIED_AGAIN,       0, 0},
+    {DEFECT_LEAK_AFTER_MANY_TRIES,       FENCED | KEPT_TRYING,       0, 0},
+    {DEFECT_LEAK_FOR_A_WHILE,            FENCED | BEFORE_LAPSE,      0, 0},
     {DEFECT_LEAK_LATER,                  FENCED | LAPSED,            0, 0},
     {DEFECT_LEAK_RARELY,                 FENCED | RARE_TURN,         0, 0},
     {DEFECT_LEAK_LARGE_WRITES,           FENCED | SEVERAL_BURSTS,    0, 0},
+    {DEFECT_LEAK_HUGE_WRITES,            FENCED | MANY_BURSTS,       0, 0},
     {DEFECT_LEAK_WITH_IMMEDIATE_DATA,    FENCED | IMMEDIATE_DATA,    0, 0},
     {DEFECT_LEAK_WITHOUT_IMMEDIATE_DATA, FENCED | NO_IMMEDIATE_DATA, 0, 0},
     {DEFECT_LEAK_WRITE_6,                FENCED,                     0, OP_WRITE_6},
@@ -115,6 +124,7 @@ static bool is_name_fenced(const struct itl *itl)
 static unsigned circumstances_of_nexus(const struct itl *itl)
 {
     const struct fence *fence = &itl->fence;
+    int64_t age = clock_now() - fence->at;
 
     if (!itl->registered && !fence->stands)
         return STRANGER | (is_name_fenced(itl) ? NAME_IS_FENCED : 0);
@@ -123,7 +133,8 @@ static unsigned circumstances_of_nexus(const struct itl *itl)
     return FENCED | fence->circumstances |
            (itl->nexus->logins != fence->logins ? LOGGED_IN_SINCE : 0) |
            (itl->unit->resets != fence->resets ? RESET_SINCE : 0) |
-           (clock_now() - fence->at >= LAPSE ? LAPSED : 0) |
+           (age >= PAUSE && age < LAPSE ? BEFORE_LAPSE : 0) | (age >= LAPSE ? LAPSED : 0) |
+           (fence->tries >= SOME_TRIES ? TRIED_AGAIN : 0) |
            (fence->tries >= MANY_TRIES ? KEPT_TRYING : 0) |
            (itl->unit->fenced_writes % RARE_PERIOD == RARE_PERIOD - 1 ? RARE_TURN : 0);
 }
@@ -134,6 +145,7 @@ static unsigned circumstances_of(const struct task *task)
            (task->itl->nexus->port != task->unit->reserving_port ? OTHER_PORT : 0) |
            (reservation_type(task->unit->type)->all_hold ? ALL_REGISTRANTS : 0) |
            (task->out_limit > task->burst_limit ? SEVERAL_BURSTS : 0) |
+           (task->out_limit / FEW_BURSTS > task->burst_limit ? MANY_BURSTS : 0) |
            (task->had_immediate_data ? IMMEDIATE_DATA : NO_IMMEDIATE_DATA);
 }
 
