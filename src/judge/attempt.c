@@ -28,6 +28,7 @@ void attempt_free(struct attempt *attempt)
         free(attempt->records[i].reason);
     free(attempt->records);
     free(attempt->stragglers.all);
+    free(attempt->stamps_before);
     trace_clear(&attempt->trace);
     free(attempt->doubt.reason);
     free(attempt->error);

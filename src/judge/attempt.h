@@ -78,11 +78,12 @@ struct attempt {
     struct doubt doubt;
     struct recurrences recurrences; /* of the attempts before it */
     moment end;                     /* its last event before the clean-up; 0 while it lasts */
-    /* The next seven are for a round. */
+    /* The next eight are for a round. */
     struct extent scratch;                /* all the blocks that it may write */
     struct earlier_writes stragglers;     /* those that have ended since, and so were not aborted */
     const struct earlier_writes *aborted; /* the others; borrowed until the round is counted */
-    bool loses_writes;                    /* the unit has done so in a round with no action */
+    uint64_t *stamps_before; /* what earlier rounds have left in each block, or 0. May be NULL. */
+    bool loses_writes;       /* the unit has done so in a round with no action */
     bool late_answer;     /* a command of a round that has been dropped was answered in this one */
     bool loses_places;    /* it has been seen to do so, and its window is checked no more */
     moment narrow_window; /* the note that a command window has not opened again, or 0 */

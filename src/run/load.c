@@ -74,6 +74,8 @@ void load_add(struct load_run *load, struct runner *runner, struct result *resul
     struct series *series = &load->series[load->count++];
     *series = (struct series){.result = result, .is_open = variant_can_run(runner, result)};
     run_first_rounds(load, series);
+    /* Any scenario may come next. */
+    earlier_rounds_forget_blocks(&load->rounds.earlier);
     if (!result->attempt_count && !result->reason)
         result_decide(result, VERDICT_ERROR, xstrdup(unit_interruption(runner->unit)));
 }
@@ -139,7 +141,7 @@ void load_complete(struct load_run *load)
     }
     for (size_t i = 0; load->observer && i < load->count; i++)
         load->observer->finished(load->observer->context, load->series[i].result);
-    free(load->rounds.aborted.all);
+    earlier_rounds_free(&load->rounds.earlier);
     load->rounds = (struct rounds_run){0};
     free(load->series);
     load->series = NULL;

@@ -6,6 +6,7 @@ libtmfcheck_a_SOURCES += \
 	src/run/load.c src/run/load.h \
 	src/run/needs.c src/run/needs.h \
 	src/run/observer.h \
+	src/run/earlier_rounds.c src/run/earlier_rounds.h \
 	src/run/rounds.c src/run/rounds.h \
 	src/run/runner.h \
 	src/run/set_up.c src/run/set_up.h \

@@ -4,7 +4,6 @@
 #include "judge/rounds.h"
 #include "run/attempt.h"
 #include "run/tries.h"
-#include "scsi/data_command.h"
 #include "unit/wait.h"
 
 #include <stdlib.h>
@@ -12,7 +11,6 @@
 #include <sys/param.h>
 
 enum {
-    REMEMBERED_WRITES = 16384,
     PATIENCE = 3,
     DECAY = 8, /* the longest command so far counts for an eighth less after each round */
 };
@@ -25,13 +23,15 @@ static bool lacks_status(const struct attempt *attempt)
     return false;
 }
 
-static void count_round(struct runner *runner, struct recent_round round)
+static void count_round(struct rounds_run *run, struct recent_round round)
 {
+    struct runner *runner = run->runner;
+
     if (round.attempt->trace.event_count != round.ruling.last_event) {
         ruling_free(&round.ruling);
         round.ruling = judge_attempt(round.attempt, runner->catalogue);
     }
-    round.attempt->aborted = NULL;
+    earlier_rounds_take_back(&run->earlier, round.attempt);
     unit_forget(runner->unit, &round.attempt->trace);
     runner->loses_writes |= rounds_shows_lost_write(round.attempt, &round.ruling);
     rounds_add(round.result, round.attempt, round.ruling);
@@ -64,7 +64,7 @@ static void await_stragglers(struct rounds_run *run, const struct attempt *attem
 static void count_oldest(struct rounds_run *run)
 {
     await_stragglers(run, run->recent[0].attempt);
-    count_round(run->runner, run->recent[0]);
+    count_round(run, run->recent[0]);
     memmove(run->recent, run->recent + 1, --run->recent_count * sizeof *run->recent);
 }
 
@@ -72,23 +72,6 @@ void rounds_count_recent(struct rounds_run *run)
 {
     while (run->recent_count)
         count_oldest(run);
-}
-
-static void put_write(struct earlier_writes *writes, size_t place, const struct request *write)
-{
-    if (place == writes->count)
-        writes->all = array_grow(writes->all, writes->count++, sizeof *writes->all);
-    writes->all[place] =
-        (struct earlier_write){write->command.stamp, command_extent(&write->command),
-                               write->at[EVENT_DROPPED] && !write->host_aborted};
-}
-
-static void note_aborted(struct rounds_run *run, const struct attempt *attempt)
-{
-    TRACE_EACH (write, &attempt->trace)
-        if (command_is_write(&write->command) && write->at[EVENT_SENT] &&
-            (!write->answers || write->code == STATUS_TASK_ABORTED))
-            put_write(&run->aborted, run->aborted_so_far++ % REMEMBERED_WRITES, write);
 }
 
 /* Nothing tells any longer whether that command had been aborted. A new session makes sure that the
@@ -111,10 +94,7 @@ static void note_stragglers(const struct rounds_run *run, struct attempt *attemp
     note_late_answers(run->runner->unit, attempt);
     attempt->stragglers.count = 0;
     for (size_t i = 0; i < run->recent_count; i++)
-        TRACE_EACH (write, &run->recent[i].attempt->trace)
-            if (command_is_write(&write->command) && write->code != STATUS_TASK_ABORTED &&
-                write->at[EVENT_ANSWER] > run->recent[i].attempt->end)
-                put_write(&attempt->stragglers, attempt->stragglers.count, write);
+        earlier_rounds_find_stragglers(run->recent[i].attempt, &attempt->stragglers);
 }
 
 /* A round does not wait long for a command that may have been aborted. So before a unit is accused
@@ -124,7 +104,6 @@ static struct ruling judge_round(const struct rounds_run *run, const struct resu
 {
     struct runner *runner = run->runner;
 
-    attempt->aborted = &run->aborted;
     note_stragglers(run, attempt);
 
     struct ruling ruling = judge_attempt(attempt, runner->catalogue);
@@ -139,9 +118,9 @@ static struct ruling judge_round(const struct rounds_run *run, const struct resu
 }
 
 /* The set-up and the clean-up get a trace of their own, which is dropped at once. */
-static struct attempt *make_attempt(struct runner *runner, struct result *result, unsigned number)
+static struct attempt *make_attempt(struct rounds_run *run, struct result *result, unsigned number)
 {
-    struct unit *unit = runner->unit;
+    struct unit *unit = run->runner->unit;
     struct trace *base_trace = unit->trace;
     struct trace between = {0};
     struct timing timing = tries_timing(unit, result->scenario, number);
@@ -149,7 +128,11 @@ static struct attempt *make_attempt(struct runner *runner, struct result *result
     timing.round = number;
     unit_use_trace(unit, &between);
 
-    struct attempt *attempt = attempt_make(runner, result, WAY_NONE, timing);
+    struct attempt *attempt = attempt_make(run->runner, result, WAY_NONE, timing);
+    if (attempt)
+        earlier_rounds_lend(&run->earlier, attempt, &between);
+    else
+        earlier_rounds_forget_blocks(&run->earlier);
     unit_use_trace(unit, base_trace);
     unit_forget(unit, &between);
     trace_clear(&between);
@@ -189,10 +172,10 @@ static void take_round(struct rounds_run *run, struct series *series, struct att
 
     run->longest_command = MAX(run->longest_command - run->longest_command / DECAY,
                                find_longest_command(&attempt->trace));
-    note_aborted(run, attempt);
+    earlier_rounds_add(&run->earlier, attempt);
     series->is_open = goes_on(attempt, &round.ruling);
     if (is_news || !lacks_status(attempt)) {
-        count_round(run->runner, round);
+        count_round(run, round);
         return;
     }
     if (run->recent_count == RECENT_ROUNDS)
@@ -204,7 +187,7 @@ static void run_round(struct rounds_run *run, struct series *series)
 {
     struct unit *unit = run->runner->unit;
     int64_t start = clock_now();
-    struct attempt *attempt = make_attempt(run->runner, series->result, series->begun++);
+    struct attempt *attempt = make_attempt(run, series->result, series->begun++);
 
     if (!attempt) {
         series->is_open = false;

@@ -4,6 +4,7 @@
 #define RUN_ROUNDS_H
 
 #include "judge/result.h"
+#include "run/earlier_rounds.h"
 #include "run/runner.h"
 
 enum {
@@ -30,8 +31,7 @@ struct rounds_run {
     struct runner *runner;
     struct recent_round recent[RECENT_ROUNDS]; /* the oldest first */
     size_t recent_count;
-    struct earlier_writes aborted; /* the last of them; the owner frees it */
-    size_t aborted_so_far;
+    struct earlier_rounds earlier; /* the owner frees it */
     int64_t longest_command;
     void (*on_round)(void *context); /* may be NULL */
     void *context;

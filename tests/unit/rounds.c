@@ -168,6 +168,41 @@ START_TEST(a_write_of_an_earlier_round_may_have_been_slow)
 }
 END_TEST
 
+static void leave_from_earlier_round(struct attempt *attempt, uint64_t stamp)
+{
+    attempt->stamps_before = xcalloc(attempt->scratch.blocks, sizeof *attempt->stamps_before);
+    attempt->stamps_before[BLOCK] = stamp;
+}
+
+START_TEST(it_may_not_replace_what_an_earlier_round_has_read_back)
+{
+    struct earlier_write write = {OLD, {BLOCK, 1}, false};
+    struct earlier_writes aborted = {&write, 1};
+    struct attempt *attempt = begin();
+
+    attempt->aborted = &aborted;
+    leave_from_earlier_round(attempt, NEW);
+    if (_i)
+        attempt->stragglers = (struct earlier_writes){xmemdup(&write, sizeof write), 1};
+    read_back(OLD);
+    expect(_i, "abort.write-stays-out");
+}
+END_TEST
+
+START_TEST(a_write_that_fails_puts_an_end_to_what_an_earlier_round_left)
+{
+    leave_from_earlier_round(begin(), NEW);
+    if (_i) {
+        struct request *write = send_write(A, OLD);
+
+        play_answer(play_send_function(A, FUNCTION_ABORT_TASK_SET), RESPONSE_COMPLETE);
+        stay_silent(write);
+    }
+    read_back(0);
+    expect(_i, "medium.keeps-writes");
+}
+END_TEST
+
 static void expect_lasting_doubt(const char *reason)
 {
     const struct ruling *ruling = play_expect(VERDICT_INCONCLUSIVE, NULL);
@@ -232,6 +267,8 @@ TCase *round_tests(void)
     ADD_TEST_BOTH_WAYS(tests, a_write_may_cross_the_function_of_another_nexus);
     ADD_TEST_BOTH_WAYS(tests, but_not_a_fence);
     ADD_TEST_BOTH_WAYS(tests, a_write_of_an_earlier_round_may_have_been_slow);
+    ADD_TEST_BOTH_WAYS(tests, it_may_not_replace_what_an_earlier_round_has_read_back);
+    ADD_TEST_BOTH_WAYS(tests, a_write_that_fails_puts_an_end_to_what_an_earlier_round_left);
     tcase_add_test(tests, a_deferred_error_excuses_a_lost_write_and_passes_nothing);
     tcase_add_test(tests, no_round_makes_up_for_a_reset_of_the_unit_s_own);
     ADD_TEST_BOTH_WAYS(tests, nor_for_errors_all_over_a_queue_that_was_to_be_spared);

@@ -43,7 +43,8 @@ struct finding {
     uint64_t lba;
     uint64_t stamp;
     uint32_t latest;
-    const struct request *newest; /* of the writes that ended GOOD before it, the last one sent */
+    /* Of the writes that ended GOOD before it, the last one sent. NULL if the round has none. */
+    const struct request *newest;
 };
 
 static struct write *write_of(const struct history *history, uint32_t entry)
@@ -183,7 +184,8 @@ static void describe_write(struct buffer *text, const struct request *write)
 static const struct request *find_deferred_error(const struct finding *finding)
 {
     TRACE_EACH (report, finding->read->trace)
-        if (request_stray_sense(report).deferred && request_precedes(finding->newest, report))
+        if (request_stray_sense(report).deferred &&
+            (!finding->newest || request_precedes(finding->newest, report)))
             return report;
     return NULL;
 }
@@ -255,8 +257,13 @@ static void accuse(struct history *history, const struct finding *finding, struc
     history->is_decided = true;
     if (!text)
         return;
-    buffer_printf(text, "%s, though a newer one had ended: ", blame.found);
-    describe_write(text, finding->newest);
+    if (finding->newest) {
+        buffer_printf(text, "%s, though a newer one had ended: ", blame.found);
+        describe_write(text, finding->newest);
+    } else {
+        buffer_printf(text, "%s, though a newer one had since ended, and been read back",
+                      blame.found);
+    }
     if (author) {
         buffer_printf(text, ". The older one: ");
         describe_write(text, author->request);
@@ -272,9 +279,17 @@ static void accuse(struct history *history, const struct finding *finding, struc
     }
 }
 
+/* Of a block that this round has not written to. */
+static uint64_t find_stamp_before(const struct history *history, const struct finding *finding)
+{
+    const uint64_t *stamps = history->tallies->attempt->stamps_before;
+
+    return stamps && !finding->latest ? stamps[finding->lba - history->extent.lba] : 0;
+}
+
 static void judge_block(struct history *history, struct finding *finding)
 {
-    uint64_t due = 0;
+    uint64_t due = find_stamp_before(history, finding);
 
     for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
         struct write *write = write_of(history, entry);
@@ -286,7 +301,8 @@ static void judge_block(struct history *history, struct finding *finding)
         }
     }
     if (due && due == finding->stamp) {
-        note_match(history, finding);
+        if (finding->newest)
+            note_match(history, finding);
         return;
     }
 

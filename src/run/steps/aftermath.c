@@ -218,3 +218,18 @@ const struct request *aftermath_read_back(struct step_context *context, const st
     return transfer(load, step->nexus, BLOCKS_READ,
                     last ? area_written(area, area_spare(area)) : area_spare(area), last);
 }
+
+void aftermath_read_before_reuse(struct step_context *context, const struct step *step)
+{
+    const struct scenario *scenario = context->attempt->scenario;
+    struct load *load = workload_load(context);
+    struct trace *trace = context->unit->trace;
+    size_t first = trace->request_count;
+
+    if (load->count || scenario_is_control(scenario) || !unit_is_up(context->unit, step->nexus))
+        return;
+    for (size_t i = 0; i < scenario_workload_count(scenario); i++)
+        transfer(load, step->nexus, BLOCKS_READ, workload_lane(context, i).first_part, NULL);
+    while (first < trace->request_count)
+        trace->requests[first++]->auxiliary = true;
+}

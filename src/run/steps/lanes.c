@@ -4,6 +4,7 @@
 
 enum {
     SPARE_BLOCKS = 16,
+    LANE_PARTS = 5,
 };
 
 static struct area_block *block_at(const struct area *area, uint64_t lba)
@@ -21,14 +22,28 @@ struct extent area_spare(const struct area *area)
     return (struct extent){area->extent.lba, MIN(SPARE_BLOCKS, (area->extent.blocks + 1) / 2)};
 }
 
-/* A lane begins at a multiple of the spare blocks, so that its writes can be aligned. */
-struct lane area_lane(const struct area *area, unsigned index, unsigned count)
+/* So that writes can be aligned. */
+static uint32_t align(const struct area *area, uint32_t blocks)
 {
     uint32_t spare = area_spare(area).blocks;
-    uint32_t blocks = (area->extent.blocks - spare) / count;
 
-    blocks -= blocks > spare ? blocks % spare : 0;
-    return (struct lane){.extent = {area->extent.lba + spare + (uint64_t)index * blocks, blocks}};
+    return blocks > spare ? blocks - blocks % spare : blocks;
+}
+
+/* Each round begins one part further back. So it leaves most blocks of the last rounds alone, and
+ * if it outgrows its part, it takes those that a late write has had the least time to reach. No
+ * round begins in the last part, which is there to grow into. */
+struct lane area_lane(const struct area *area, unsigned index, unsigned count, unsigned round)
+{
+    uint32_t spare = area_spare(area).blocks;
+    uint32_t blocks = align(area, (area->extent.blocks - spare) / count);
+    uint32_t part = align(area, blocks / LANE_PARTS);
+    uint32_t parts_before = (LANE_PARTS - 2) * round % (LANE_PARTS - 1);
+    uint64_t lba = area->extent.lba + spare + (uint64_t)index * blocks;
+
+    return (struct lane){.extent = {lba, blocks},
+                         .first_part = {lba + (uint64_t)parts_before * part, part},
+                         .next = parts_before * part};
 }
 
 uint64_t area_stamp_of(const struct area *area, struct extent *extent)

@@ -23,6 +23,7 @@ struct area {
 
 struct lane {
     struct extent extent;
+    struct extent first_part;           /* where this round begins to write */
     uint32_t next;                      /* where the next write goes, from its start */
     struct extent written[LANE_MEMORY]; /* the last writes that left a stamp */
     unsigned written_count;
@@ -31,7 +32,7 @@ struct lane {
 struct area area_make(const struct scratch *scratch);
 /* The first few blocks, which belong to no lane. */
 struct extent area_spare(const struct area *area);
-struct lane area_lane(const struct area *area, unsigned index, unsigned count);
+struct lane area_lane(const struct area *area, unsigned index, unsigned count, unsigned round);
 /* The stamp of the extent's first block. The extent is cut to the blocks that hold the same. */
 uint64_t area_stamp_of(const struct area *area, struct extent *extent);
 /* The least extent within `within` that has all that the round has written there. */

@@ -102,6 +102,7 @@ static const struct request *run_verb(struct step_context *context, const struct
         fill_task_set(context, step, record);
         return NULL;
     case VERB_WORKLOAD:
+        aftermath_read_before_reuse(context, step);
         workload_start(context, step, record);
         return NULL;
     case VERB_SETTLE:

@@ -135,6 +135,13 @@ struct load *workload_load(struct step_context *context)
     return context->load;
 }
 
+struct lane workload_lane(struct step_context *context, size_t index)
+{
+    return area_lane(&workload_load(context)->mix.area, (unsigned)index,
+                     (unsigned)scenario_workload_count(context->attempt->scenario),
+                     context->timing.round);
+}
+
 static unsigned find_most(const struct step_context *context, const struct step *step)
 {
     const struct link *link = context->unit->nexuses[step->nexus].link;
@@ -275,14 +282,12 @@ void workload_start(struct step_context *context, const struct step *step, struc
         record_give_up(record, STEP_UNSUPPORTED, xstrdup(lack));
         return;
     }
-    *workload = (struct workload){
-        .step = step,
-        .lane = area_lane(&load->mix.area, (unsigned)load->count++,
-                          (unsigned)scenario_workload_count(context->attempt->scenario)),
-        .link = context->unit->nexuses[step->nexus].link->number,
-        .window = context->unit->nexuses[step->nexus].link->window,
-        .depth = choose_depth(context, step),
-        .parked = choose_parked(context, step)};
+    *workload = (struct workload){.step = step,
+                                  .lane = workload_lane(context, load->count++),
+                                  .link = context->unit->nexuses[step->nexus].link->number,
+                                  .window = context->unit->nexuses[step->nexus].link->window,
+                                  .depth = choose_depth(context, step),
+                                  .parked = choose_parked(context, step)};
     run_in(context, workload);
 
     struct request *parked = park_writes(context, workload);

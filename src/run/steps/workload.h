@@ -29,6 +29,8 @@ struct load {
 
 /* The context's load, which is made when it is first asked for. */
 struct load *workload_load(struct step_context *context);
+/* That of the scenario's workload with this index. */
+struct lane workload_lane(struct step_context *context, size_t index);
 void workload_start(struct step_context *context, const struct step *step, struct record *record);
 /* NULL once the one that it began on is gone. */
 struct link *workload_link(const struct unit *unit, const struct workload *workload);

@@ -1,0 +1,154 @@
+#include "run/earlier_rounds.h"
+
+#include "judge/block.h"
+#include "judge/pending.h"
+#include "judge/strays.h"
+#include "scsi/data_command.h"
+#include "trace/load.h"
+
+#include <stdlib.h>
+
+enum {
+    REMEMBERED_WRITES = 16384,
+};
+
+static void put_write(struct earlier_writes *writes, size_t place, const struct request *write)
+{
+    if (place == writes->count)
+        writes->all = array_grow(writes->all, writes->count++, sizeof *writes->all);
+    writes->all[place] =
+        (struct earlier_write){write->command.stamp, command_extent(&write->command),
+                               write->at[EVENT_DROPPED] && !write->host_aborted};
+}
+
+static bool is_straggler(const struct attempt *round, const struct request *write)
+{
+    return command_is_write(&write->command) && write->code != STATUS_TASK_ABORTED &&
+           write->at[EVENT_ANSWER] > round->end;
+}
+
+void earlier_rounds_find_stragglers(const struct attempt *round, struct earlier_writes *stragglers)
+{
+    TRACE_EACH (write, &round->trace)
+        if (is_straggler(round, write))
+            put_write(stragglers, stragglers->count, write);
+}
+
+/* A deferred error, or a reset that nobody asked for, may tell of a cache that has lost its data.
+ */
+static bool may_tell_of_loss(const struct attempt *round, const struct request *report)
+{
+    if (request_stray_sense(report).deferred)
+        return true;
+    if (!strays_reports_own_reset(report))
+        return false;
+    if (report->trace == &round->trace || request_attention(report).code == ASC_POWER_ON)
+        return true;
+    TRACE_EACH (cause, &round->trace)
+        if (pending_may_raise_reset(cause, report->nexus))
+            return false;
+    return true;
+}
+
+/* Whether the round's own writes are all that can have changed the blocks. */
+static bool is_accounted_for(const struct attempt *round, const struct trace *between)
+{
+    TRACE_EACH (request, between)
+        if (command_is_write(&request->command) || may_tell_of_loss(round, request))
+            return false;
+    TRACE_EACH (request, &round->trace)
+        if (may_tell_of_loss(round, request))
+            return false;
+    return round->scratch.blocks && !round->error && !round->doubt.kind &&
+           !scenario_any_step(round->scenario, step_hides_writes);
+}
+
+void earlier_rounds_lend(struct earlier_rounds *earlier, struct attempt *attempt,
+                         const struct trace *between)
+{
+    size_t count = attempt->scratch.blocks;
+
+    attempt->aborted = &earlier->aborted;
+    if (is_accounted_for(attempt, between))
+        attempt->stamps_before =
+            earlier->stamps ? earlier->stamps : xcalloc(count, sizeof *earlier->stamps);
+    else
+        free(earlier->stamps);
+    earlier->stamps = NULL;
+}
+
+static void set_stamps(uint64_t *stamps, struct extent scratch, struct extent extent,
+                       uint64_t stamp)
+{
+    for (uint64_t lba = extent.lba; lba < extent.lba + extent.blocks; lba++)
+        if (extent_has(scratch, lba))
+            stamps[lba - scratch.lba] = stamp;
+}
+
+/* A block's stamp is known once a step has read there the last write that was sent to it, and that
+ * has ended GOOD. A workload's read does not do, since older writes may still be in flight. */
+static uint64_t *find_stamps_after(const struct attempt *round)
+{
+    const struct trace *trace = &round->trace;
+    struct extent scratch = round->scratch;
+    uint64_t *known = xmemdup(round->stamps_before, scratch.blocks * sizeof *known);
+    uint64_t *due = xmemdup(known, scratch.blocks * sizeof *due);
+
+    for (moment when = 1; when <= trace->event_count; when++) {
+        const struct request *request = trace->events[when - 1].request;
+
+        if (!request || request->function || request->lun != OWN_LUN)
+            continue;
+
+        struct extent extent = command_extent(&request->command);
+        if (when == request->at[EVENT_SENT] && command_is_write(&request->command) &&
+            write_may_have_run(request)) {
+            set_stamps(known, scratch, extent, 0);
+            set_stamps(due, scratch, extent,
+                       request_succeeded(request) ? request->command.stamp : 0);
+        } else if (when == request->at[EVENT_ANSWER] && request->stamps) {
+            for (uint32_t i = 0; i < extent.blocks; i++) {
+                size_t block = extent.lba + i - scratch.lba;
+
+                if (request->stamps[i] != due[block])
+                    known[block] = 0;
+                else if (!request->in_workload)
+                    known[block] = due[block];
+            }
+        }
+    }
+    free(due);
+    return known;
+}
+
+void earlier_rounds_add(struct earlier_rounds *earlier, const struct attempt *attempt)
+{
+    TRACE_EACH (write, &attempt->trace)
+        if (command_is_write(&write->command) && write->at[EVENT_SENT] &&
+            (!write->answers || write->code == STATUS_TASK_ABORTED))
+            put_write(&earlier->aborted, earlier->aborted_so_far++ % REMEMBERED_WRITES, write);
+    if (attempt->stamps_before && !attempt->doubt.kind)
+        earlier->stamps = find_stamps_after(attempt);
+}
+
+void earlier_rounds_take_back(struct earlier_rounds *earlier, struct attempt *attempt)
+{
+    TRACE_EACH (write, &attempt->trace)
+        if (earlier->stamps && is_straggler(attempt, write))
+            set_stamps(earlier->stamps, attempt->scratch, command_extent(&write->command), 0);
+    attempt->aborted = NULL;
+    free(attempt->stamps_before);
+    attempt->stamps_before = NULL;
+}
+
+void earlier_rounds_forget_blocks(struct earlier_rounds *earlier)
+{
+    free(earlier->stamps);
+    earlier->stamps = NULL;
+}
+
+void earlier_rounds_free(struct earlier_rounds *earlier)
+{
+    free(earlier->aborted.all);
+    free(earlier->stamps);
+}
