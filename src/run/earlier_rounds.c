@@ -34,8 +34,7 @@ void earlier_rounds_find_stragglers(const struct attempt *round, struct earlier_
             put_write(stragglers, stragglers->count, write);
 }
 
-/* A deferred error, or a reset that nobody asked for, may tell of a cache that has lost its data.
- */
+/* A deferred error, or a reset that nobody asked for, may mean that a cache has lost its data. */
 static bool may_tell_of_loss(const struct attempt *round, const struct request *report)
 {
     if (request_stray_sense(report).deferred)

@@ -22,9 +22,10 @@ enum {
 static const char *option_word(int option)
 {
     static const char *const words[STEP_OPTION_COUNT] = {
-        "as",     "attr",  "naca", "retry",    "soon",       "while",     "lun",    "tag",   "type",
-        "ignore", "over",  "in",   "out",      "changeable", "within",    "key",    "aptpl", "cmd",
-        "blocks", "depth", "size", "commands", "parked",     "immediate", "bursts", "long"};
+        "as",       "attr",   "naca",      "retry",  "soon",   "while",  "lun",
+        "tag",      "type",   "ignore",    "over",   "in",     "out",    "changeable",
+        "within",   "key",    "aptpl",     "cmd",    "blocks", "depth",  "size",
+        "commands", "parked", "immediate", "bursts", "long",   "percent"};
 
     return words[option];
 }
@@ -353,6 +354,8 @@ static char *parse_value(enum step_option option, const char *value, struct step
         return parse_number(option_word(option), value, MOST_BURSTS, &step->bursts);
     case STEP_LONG:
         return parse_number(option_word(option), value, 1, &step->parks_long);
+    case STEP_PERCENT:
+        return parse_count(option, value, WHOLE_TIMEOUT, &step->percent);
     case STEP_TYPE:
         return fact_parse_value(FACT_TYPE, value, &step->type);
     case STEP_IN:
@@ -511,6 +514,7 @@ char *step_parse(struct line *line, int nexus, const struct catalogue *catalogue
                           .own_key = ANY,
                           .naca = ANY,
                           .retry = 1,
+                          .percent = WHOLE_TIMEOUT,
                           .key = nexus,
                           .type = ANY,
                           .attribute = ANY};

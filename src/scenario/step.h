@@ -19,7 +19,8 @@ enum {
     LABEL_SIZE = 16,
     KEY_ZERO = -2,
     DEEPEST_WORKLOAD = 64,
-    WORKLOAD_LIMIT = 8, /* in one scenario */
+    WORKLOAD_LIMIT = 8,  /* in one scenario */
+    WHOLE_TIMEOUT = 100, /* in percent */
 };
 
 struct step {
@@ -57,6 +58,7 @@ struct step {
     uint32_t blocks;                         /* blocks=; 0 if it is not given */
     int immediate;
     int bursts;
+    int percent;             /* of the timeout, for a wait */
     size_t lba_at, lba_size; /* the bytes of a raw CDB that take a scratch block's address */
 
     struct expectation expectation;

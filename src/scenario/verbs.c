@@ -19,6 +19,7 @@ enum {
     KEYED = PR_OUT | 1 << STEP_IGNORE | 1 << STEP_APTPL,
     WORKLOAD = AS | 1 << STEP_CMD | 1 << STEP_DEPTH | 1 << STEP_SIZE | 1 << STEP_COMMANDS |
                1 << STEP_PARKED | 1 << STEP_LONG,
+    PERCENT = 1 << STEP_PERCENT,
     MARKED = 1 << STEP_CHANGEABLE,
 
     OBSERVES = VERB_OBSERVES,
@@ -63,7 +64,7 @@ static const struct verb_syntax verbs[VERB_COUNT] = {
 [VERB_WRITE_EACH]    = {"write-each",    TAKES_NOTHING,    SUBJECT_STATUS,      "",    0, LOADS},
 [VERB_KEEP_WRITING]  = {"keep-writing",  TAKES_NOTHING,    SUBJECT_STATUS,      "",    0, LOADS},
 [VERB_READ_BACK]     = {"read-back",     TAKES_NOTHING,    SUBJECT_STATUS,    "good",  0, OBSERVES | LOADS},
-[VERB_WAIT]          = {"wait",          TAKES_NOTHING,    SUBJECT_NONE,        "",    0, OBSERVES},
+[VERB_WAIT]          = {"wait",          TAKES_NOTHING,    SUBJECT_NONE,        "",    PERCENT, OBSERVES},
 [VERB_TUR]           = {"tur",           TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND | LUN, STARTS},
 [VERB_INQUIRY]       = {"inquiry",       TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND | LUN, STARTS},
 [VERB_REQUEST_SENSE] = {"request-sense", TAKES_NOTHING,    SUBJECT_STATUS, "good",  COMMAND, STARTS},

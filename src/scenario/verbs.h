@@ -108,6 +108,7 @@ enum step_option {
     STEP_IMMEDIATE,
     STEP_BURSTS,
     STEP_LONG,
+    STEP_PERCENT,
     STEP_OPTION_COUNT,
 };
 

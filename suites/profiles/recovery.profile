@@ -18,7 +18,7 @@ require  abort.write-stays-out  in load/abort-late
 require  status.once
 
 # The last step before the disk goes offline is a new login, after which the host sends all again.
-require  nexus-loss.reinstatement  in load/connection-lost  or-unobservable  rounds 300  "lost connections"
+require  nexus-loss.reinstatement  in load/connection-lost*  or-unobservable  rounds 300  "lost connections"
 
 # The host gives the tag to its next command.
 if-supported  abort.frees-tag  or-unobservable

@@ -110,7 +110,8 @@ static const struct request *run_verb(struct step_context *context, const struct
         outcome_settle(context);
         return NULL;
     case VERB_WAIT:
-        wait_lingering(context->unit, NULL, NULL, context->unit->settings->timeout);
+        wait_lingering(context->unit, NULL, NULL,
+                       context->unit->settings->timeout * step->percent / WHOLE_TIMEOUT);
         return NULL;
     case VERB_STATUS:
     case VERB_RESPONSE:

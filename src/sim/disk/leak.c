@@ -25,24 +25,25 @@ enum circumstance {
     WAS_IDLE = 1 << 3,
     WAS_BUSY = 1 << 4,
     WAS_CUT_OFF = 1 << 5,
-    LOGGED_IN_SINCE = 1 << 6,
-    RESET_SINCE = 1 << 7,
-    BEFORE_LAPSE = 1 << 8,
-    LAPSED = 1 << 9,
-    TRIED_AGAIN = 1 << 10,
-    KEPT_TRYING = 1 << 11,
-    RARE_TURN = 1 << 12,
+    WAS_LOGGED_OUT = 1 << 6,
+    LOGGED_IN_SINCE = 1 << 7,
+    RESET_SINCE = 1 << 8,
+    BEFORE_LAPSE = 1 << 9,
+    LAPSED = 1 << 10,
+    TRIED_AGAIN = 1 << 11,
+    KEPT_TRYING = 1 << 12,
+    RARE_TURN = 1 << 13,
 
     /* Its nexus has no key, and has lost none, and: */
-    STRANGER = 1 << 13,
-    NAME_IS_FENCED = 1 << 14,
+    STRANGER = 1 << 14,
+    NAME_IS_FENCED = 1 << 15,
 
-    OTHER_PORT = 1 << 15, /* than the one through which the reservation was made */
-    ALL_REGISTRANTS = 1 << 16,
-    SEVERAL_BURSTS = 1 << 17,
-    MANY_BURSTS = 1 << 18,
-    IMMEDIATE_DATA = 1 << 19,
-    NO_IMMEDIATE_DATA = 1 << 20,
+    OTHER_PORT = 1 << 16, /* than the one through which the reservation was made */
+    ALL_REGISTRANTS = 1 << 17,
+    SEVERAL_BURSTS = 1 << 18,
+    MANY_BURSTS = 1 << 19,
+    IMMEDIATE_DATA = 1 << 20,
+    NO_IMMEDIATE_DATA = 1 << 21,
 };
 
 /* An effect or an operation code of 0 matches any write. */
@@ -58,6 +59,8 @@ static const struct leak {
     {DEFECT_LEAK_IDLE_VICTIM,            FENCED | WAS_IDLE,          0, 0},
     {DEFECT_LEAK_BUSY_VICTIM,            FENCED | WAS_BUSY,          0, 0},
     {DEFECT_LEAK_CUT_OFF_VICTIM,         FENCED | WAS_CUT_OFF,       0, 0},
+    {DEFECT_LEAK_CUT_OFF_REGISTRANT,     FENCED | NOT_HOLDER | WAS_CUT_OFF,    0, 0},
+    {DEFECT_LEAK_LOGGED_OUT_REGISTRANT,  FENCED | NOT_HOLDER | WAS_LOGGED_OUT, 0, 0},
     {DEFECT_LEAK_OTHER_PORT,             FENCED | OTHER_PORT,        0, 0},
     {DEFECT_LEAK_ALL_REGISTRANTS,        FENCED | ALL_REGISTRANTS,   0, 0},
     {DEFECT_LEAK_AFTER_LOGIN,            FENCED | LOGGED_IN_SINCE,   0, 0},
@@ -98,7 +101,8 @@ void leak_note_preemption(const struct task *command, struct itl *victim, const 
         .circumstances = (reservation_is_held_by(victim) ? 0 : NOT_HOLDER) |
                          (victim == first ? 0 : SECOND_PATH) | (was_busy ? WAS_BUSY : 0) |
                          (nexus->session && !was_busy ? WAS_IDLE : 0) |
-                         (nexus->cut_off ? WAS_CUT_OFF : 0),
+                         (nexus->cut_off ? WAS_CUT_OFF : 0) |
+                         (!nexus->session && !nexus->cut_off ? WAS_LOGGED_OUT : 0),
         .at = clock_now(),
         .logins = nexus->logins,
         .resets = victim->unit->resets,

@@ -83,6 +83,7 @@ struct nexus {
     uint32_t stale_tag;
     uint32_t refused_tags[RECENT_TAGS]; /* a ring, for DEFECT_ABORT_OF_REFUSED_CRASHES */
     size_t refused_count;
+    int64_t lost_at;      /* for DEFECT_ABSENCE_LOSES_KEY */
     uint32_t lost_window; /* for DEFECT_ABORT_COSTS_WINDOW */
 };
 

@@ -6,6 +6,9 @@
 #include "sim/disk/landing.h"
 #include "sim/disk/reservation.h"
 #include "sim/disk/roster.h"
+#include "util/clock.h"
+
+#define LONG_ABSENCE (500 * MILLISECOND)
 
 static void discard_tasks(const struct nexus *nexus)
 {
@@ -34,6 +37,21 @@ static void drop_registration(struct itl *itl)
         reservation_drop(itl->unit);
 }
 
+static void drop_registrations(const struct nexus *nexus)
+{
+    for (size_t i = 0; i < nexus->target->unit_count; i++)
+        drop_registration(&nexus->itls[i]);
+}
+
+static bool loses_key(const struct itl *itl)
+{
+    if (has_defect(itl->target, DEFECT_NEXUS_LOSS_DROPS_REGISTRATION))
+        return true;
+    return itl->nexus->cut_off && (has_defect(itl->target, DEFECT_DROP_LOSES_KEY) ||
+                                   (has_defect(itl->target, DEFECT_DROP_LOSES_REGISTRANT) &&
+                                    !reservation_is_held_by(itl)));
+}
+
 static void clear_state(struct itl *itl)
 {
     const struct target *target = itl->target;
@@ -45,8 +63,7 @@ static void clear_state(struct itl *itl)
         itl->faulted = false;
     if (itl->unit->reserver == itl && !has_defect(target, DEFECT_NEXUS_LOSS_KEEPS_RESERVE))
         itl->unit->reserver = NULL;
-    if (has_defect(target, DEFECT_NEXUS_LOSS_DROPS_REGISTRATION) ||
-        (has_defect(target, DEFECT_DROP_LOSES_KEY) && itl->nexus->cut_off))
+    if (loses_key(itl))
         drop_registration(itl);
     if (has_defect(target, DEFECT_NEXUS_LOSS_RESETS_MODE))
         itl_mode_copy(itl, MODE_RCD)->current.values[MODE_RCD] =
@@ -81,6 +98,7 @@ static void clear_nexus(struct nexus *nexus)
     discard_tasks(nexus);
     function_forget_nexus(nexus);
     nexus->has_stale_tag = false;
+    nexus->lost_at = clock_now();
     if (has_defect(nexus->target, DEFECT_NEXUS_LOSS_TAKES_OTHERS))
         abort_at_once(CAUSE_STRAY_OTHERS, &nexus->itls[0]);
     for (size_t i = 0; i < nexus->target->unit_count; i++)
@@ -97,6 +115,8 @@ void nexus_loss(struct nexus *nexus)
 void nexus_loss_by_function(struct nexus *nexus)
 {
     clear_nexus(nexus);
+    if (has_defect(nexus->target, DEFECT_NEXUS_RESET_LOSES_KEY))
+        drop_registrations(nexus);
     if (!has_defect(nexus->target, DEFECT_NEXUS_RESET_KEEPS_CONNECTION))
         disconnect(nexus);
 }
@@ -127,10 +147,19 @@ void nexus_loss_by_reinstatement(struct nexus *nexus)
 {
     if (!nexus->session)
         return;
+    if (has_defect(nexus->target, DEFECT_REINSTATEMENT_LOSES_KEY))
+        drop_registrations(nexus);
     if (has_defect(nexus->target, DEFECT_REINSTATEMENT_KEEPS_SESSION))
         set_session_aside(nexus);
     clear_nexus(nexus);
     disconnect(nexus);
+}
+
+void nexus_loss_note_login(const struct nexus *nexus)
+{
+    if (has_defect(nexus->target, DEFECT_ABSENCE_LOSES_KEY) && nexus->lost_at &&
+        clock_now() - nexus->lost_at > LONG_ABSENCE)
+        drop_registrations(nexus);
 }
 
 void nexus_loss_of_all(struct target *target, const struct nexus *spared)

@@ -12,6 +12,8 @@ void nexus_loss_by_function(struct nexus *nexus);
 void nexus_loss_by_reinstatement(struct nexus *nexus);
 /* The same for every nexus but `spared`, which may be NULL. */
 void nexus_loss_of_all(struct target *target, const struct nexus *spared);
+/* For each login, once any old session has ended. */
+void nexus_loss_note_login(const struct nexus *nexus);
 /* Ends the commands silently, and the session, but leaves the state, which the reset clears. */
 void nexus_loss_before_reset(struct nexus *nexus, bool keeps_session);
 

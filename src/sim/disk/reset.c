@@ -57,6 +57,8 @@ static void reset_one_unit(const struct abort *abort, struct unit *unit)
     clear_state(unit, keeps);
     if (has_defect(unit->target, DEFECT_LU_RESET_DROPS_REGISTRATIONS))
         reservation_clear(unit);
+    if (has_defect(unit->target, DEFECT_HOLDER_RESET_RELEASES) && unit->holder == abort->issuer)
+        reservation_drop(unit);
     for (size_t i = 0; i < unit->itls.count; i++)
         tell_of_unit_reset(abort, unit->itls.items[i]);
 }

@@ -47,6 +47,7 @@ void connection_free(struct connection *connection)
 void connection_attach(struct connection *connection, struct nexus *nexus)
 {
     nexus_loss_by_reinstatement(nexus);
+    nexus_loss_note_login(nexus);
     nexus->session = connection;
     nexus->logins++;
     nexus->cut_off = false;
