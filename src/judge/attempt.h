@@ -56,6 +56,7 @@ struct earlier_write {
     uint64_t stamp; /* or 0 */
     struct extent extent;
     bool was_cut_off; /* by the end of its session */
+    bool copies;
 };
 
 struct earlier_writes {
@@ -78,8 +79,9 @@ struct attempt {
     struct doubt doubt;
     struct recurrences recurrences; /* of the attempts before it */
     moment end;                     /* its last event before the clean-up; 0 while it lasts */
-    /* The next eight are for a round. */
+    /* The next nine are for a round. */
     struct extent scratch;                /* all the blocks that it may write */
+    uint64_t copied;                      /* the stamp in the source of its copies, or 0 */
     struct earlier_writes stragglers;     /* those that have ended since, and so were not aborted */
     const struct earlier_writes *aborted; /* the others; borrowed until the round is counted */
     uint64_t *stamps_before; /* what earlier rounds have left in each block, or 0. May be NULL. */

@@ -129,6 +129,7 @@ static struct attempt *new_attempt(const struct runner *runner, const struct res
     if (scenario_any_step(result->scenario, step_loads))
         attempt->scratch = (struct extent){runner->safety->scratch.area.lba,
                                            runner->safety->scratch.area.blocks + SCRATCH_BLOCKS};
+    attempt->copied = runner->safety->scratch.source_stamp;
     attempt->absent = ~unit_possible_nexuses(unit);
     for (int nexus = NEXUS_COUNT; nexus-- > 0;)
         if (unit->nexuses[nexus].barred)

@@ -18,7 +18,8 @@ static void put_write(struct earlier_writes *writes, size_t place, const struct 
         writes->all = array_grow(writes->all, writes->count++, sizeof *writes->all);
     writes->all[place] =
         (struct earlier_write){write->command.stamp, command_extent(&write->command),
-                               write->at[EVENT_DROPPED] && !write->host_aborted};
+                               write->at[EVENT_DROPPED] && !write->host_aborted,
+                               command_effect(&write->command) == EFFECT_COPIES};
 }
 
 static bool is_straggler(const struct attempt *round, const struct request *write)

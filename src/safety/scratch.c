@@ -138,6 +138,17 @@ char *scratch_stamp_extent(struct scratch *scratch, struct unit *unit, struct ex
     return request_succeeded(write) ? NULL : exchange_complaint(stamping, write);
 }
 
+char *scratch_stamp_source(struct scratch *scratch, struct unit *unit)
+{
+    if (scratch->source_stamp)
+        return NULL;
+
+    char *error =
+        scratch_stamp_extent(scratch, unit, (struct extent){scratch->lba, SCRATCH_BLOCKS});
+    scratch->source_stamp = error ? 0 : scratch->writes;
+    return error;
+}
+
 static bool is_stamped_or_blank(const uint8_t *block, size_t size)
 {
     return stamp_is_in(block, size) || stamp_is_blank(block, size);
@@ -221,6 +232,8 @@ static struct request *make_request(struct scratch *scratch, struct unit *unit, 
         assert(extent_has(all, transfer.extent.lba) &&
                extent_has(all, transfer.extent.lba + transfer.extent.blocks - 1));
         transfer.number = ++scratch->writes;
+        if (transfer.extent.lba + transfer.extent.blocks > scratch->lba)
+            scratch->source_stamp = 0;
     }
     return block_io_request(unit, nexus, data_command_build(kind, &transfer));
 }

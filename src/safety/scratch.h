@@ -15,10 +15,11 @@ struct scratch {
     uint64_t lba;
     struct buffer original; /* empty until it is saved */
     bool writable;
-    char *refusal;   /* how the unit has refused a write, or NULL */
-    bool stamped;    /* all the blocks hold this run's data, for other runs to see */
-    uint64_t run;    /* makes this run's data differ from any other's */
-    uint64_t writes; /* so far, which is the number of the last one's stamp */
+    char *refusal;         /* how the unit has refused a write, or NULL */
+    bool stamped;          /* all the blocks hold this run's data, for other runs to see */
+    uint64_t run;          /* makes this run's data differ from any other's */
+    uint64_t writes;       /* so far, which is the number of the last one's stamp */
+    uint64_t source_stamp; /* in all of these blocks, which a workload's copies read; or 0 */
 
     struct extent area; /* of no blocks until safety_grow_scratch() has saved it */
     struct buffer area_original;
@@ -46,6 +47,8 @@ enum stamp scratch_find_stamp(struct unit *unit);
 char *scratch_save(struct scratch *scratch, struct unit *unit);
 /* Writes all the blocks, unless that has been done. This is also the trial of writing. */
 char *scratch_stamp(struct scratch *scratch, struct unit *unit);
+/* Sets `source_stamp`, and writes the blocks again if they have come to differ. */
+char *scratch_stamp_source(struct scratch *scratch, struct unit *unit);
 /* Gives these blocks the next stamp. */
 char *scratch_stamp_extent(struct scratch *scratch, struct unit *unit, struct extent extent);
 /* With `stamped_only`, leaves alone each block that the tester cannot have left so: someone else

@@ -155,7 +155,7 @@ END_TEST
 
 START_TEST(a_write_of_an_earlier_round_may_have_been_slow)
 {
-    struct earlier_write write = {OLD, {BLOCK, 1}, false};
+    struct earlier_write write = {.stamp = OLD, .extent = {BLOCK, 1}};
     struct earlier_writes aborted = {&write, 1};
     struct attempt *attempt = begin();
 
@@ -176,7 +176,7 @@ static void leave_from_earlier_round(struct attempt *attempt, uint64_t stamp)
 
 START_TEST(it_may_not_replace_what_an_earlier_round_has_read_back)
 {
-    struct earlier_write write = {OLD, {BLOCK, 1}, false};
+    struct earlier_write write = {.stamp = OLD, .extent = {BLOCK, 1}};
     struct earlier_writes aborted = {&write, 1};
     struct attempt *attempt = begin();
 
@@ -200,6 +200,20 @@ START_TEST(a_write_that_fails_puts_an_end_to_what_an_earlier_round_left)
     }
     read_back(0);
     expect(_i, "medium.keeps-writes");
+}
+END_TEST
+
+START_TEST(an_aborted_copy_is_known_by_the_stamp_of_its_source)
+{
+    struct earlier_write copy = {.extent = {BLOCK, 1}, .copies = true};
+    struct earlier_writes aborted = {&copy, 1};
+    struct attempt *attempt = begin();
+
+    attempt->aborted = &aborted;
+    attempt->copied = _i ? OLD : NEW + 1;
+    play_answer(send_write(A, NEW), STATUS_GOOD);
+    read_back(OLD);
+    play_expect(VERDICT_FAIL, _i ? "abort.write-stays-out" : "medium.keeps-writes");
 }
 END_TEST
 
@@ -269,6 +283,7 @@ TCase *round_tests(void)
     ADD_TEST_BOTH_WAYS(tests, a_write_of_an_earlier_round_may_have_been_slow);
     ADD_TEST_BOTH_WAYS(tests, it_may_not_replace_what_an_earlier_round_has_read_back);
     ADD_TEST_BOTH_WAYS(tests, a_write_that_fails_puts_an_end_to_what_an_earlier_round_left);
+    ADD_TEST_BOTH_WAYS(tests, an_aborted_copy_is_known_by_the_stamp_of_its_source);
     tcase_add_test(tests, a_deferred_error_excuses_a_lost_write_and_passes_nothing);
     tcase_add_test(tests, no_round_makes_up_for_a_reset_of_the_unit_s_own);
     ADD_TEST_BOTH_WAYS(tests, nor_for_errors_all_over_a_queue_that_was_to_be_spared);

@@ -103,11 +103,18 @@ static void note_match(struct history *history, const struct finding *finding)
     }
 }
 
-/* UNMAP and ORWRITE leave data that is no stamp. A copy leaves that of other blocks. */
-static bool leaves(const struct command *write, uint64_t stamp)
+/* UNMAP and ORWRITE leave data that is no stamp, and each copy leaves the stamp of the source. Such
+ * data is not proof enough against a write that was refused. */
+static bool leaves(const struct attempt *attempt, const struct request *write, uint64_t stamp)
 {
-    return stamp ? write->stamp == stamp
-                 : command_effect(write) == EFFECT_UNMAPS || command_effect(write) == EFFECT_MARKS;
+    enum effect effect = command_effect(&write->command);
+
+    if (write->command.stamp)
+        return write->command.stamp == stamp;
+    if (request_ended_with(write, STATUS_RESERVATION_CONFLICT))
+        return false;
+    return stamp ? effect == EFFECT_COPIES && stamp == attempt->copied
+                 : effect == EFFECT_UNMAPS || effect == EFFECT_MARKS;
 }
 
 /* The last that leaves what was found. A write that was sent again has the same stamp. */
@@ -116,8 +123,7 @@ static struct write *find_author(const struct history *history, const struct fin
     for (uint32_t entry = finding->latest; entry; entry = history->entries[entry].earlier) {
         struct write *write = write_of(history, entry);
 
-        if (leaves(&write->request->command, finding->stamp) &&
-            (finding->stamp || !request_ended_with(write->request, STATUS_RESERVATION_CONFLICT)))
+        if (leaves(history->tallies->attempt, write->request, finding->stamp))
             return write;
     }
     return NULL;
@@ -154,8 +160,8 @@ static bool is_explained(const struct history *history, const struct finding *fi
     return false;
 }
 
-/* Data that is no stamp may be that of several. One that was cut off goes first, since no "shall"
- * keeps that out. */
+/* Data that is no write's own stamp may be that of several. One that was cut off goes first, since
+ * no "shall" keeps that out. */
 static const struct earlier_write *find_earlier_author(const struct attempt *attempt,
                                                        const struct finding *finding)
 {
@@ -168,7 +174,9 @@ static const struct earlier_write *find_earlier_author(const struct attempt *att
             continue;
         if (write->stamp && write->stamp == finding->stamp)
             return write;
-        if (!write->stamp && !finding->stamp && !(possible && possible->was_cut_off))
+        if (!write->stamp &&
+            (!finding->stamp || (write->copies && finding->stamp == attempt->copied)) &&
+            !(possible && possible->was_cut_off))
             possible = write;
     }
     return possible;

@@ -107,8 +107,11 @@ static char *stamp_sources(const struct layout *layout, struct slot *slot, uint3
 char *layout_prepare(struct layout *layout, const struct scenario *scenario,
                      struct scratch *scratch, struct unit *unit)
 {
-    if (!layout->blocks)
-        return NULL;
+    char *error =
+        scenario_any_step(scenario, step_loads) ? scratch_stamp_source(scratch, unit) : NULL;
+
+    if (error || !layout->blocks)
+        return error;
     if (layout->blocks > scratch->area.blocks)
         return xstrdup("the scenario's commands no longer fit the scratch area");
     if (scratch->area_used + layout->blocks > scratch->area.blocks)
@@ -118,7 +121,7 @@ char *layout_prepare(struct layout *layout, const struct scenario *scenario,
     if (!scenario_any_step(scenario, depends_on_blocks))
         return NULL;
 
-    char *error = scratch_stamp_extent(scratch, unit, (struct extent){layout->lba, layout->blocks});
+    error = scratch_stamp_extent(scratch, unit, (struct extent){layout->lba, layout->blocks});
     layout->stamp = scratch->writes;
     for (size_t i = 0; !error && i < scenario->step_count; i++)
         if (step_effect(&scenario->steps[i]) == EFFECT_COPIES)

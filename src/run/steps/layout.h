@@ -26,7 +26,8 @@ struct layout {
 /* Sends nothing. End with layout_free(). */
 struct layout layout_plan(const struct scenario *scenario, const struct unit *unit);
 /* Gives the layout its place in the area, which must have room for it, and stamps its blocks if a
- * command depends on what they hold. NULL, or a message that the caller frees. */
+ * command depends on what they hold. For a load, it stamps the source of its copies. NULL, or a
+ * message that the caller frees. */
 char *layout_prepare(struct layout *layout, const struct scenario *scenario,
                      struct scratch *scratch, struct unit *unit);
 void layout_free(struct layout *layout);
