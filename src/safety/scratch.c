@@ -68,10 +68,14 @@ void scratch_find_readable_block(struct unit *unit)
     }
 }
 
+static struct extent last_blocks(const struct scratch *scratch)
+{
+    return (struct extent){scratch->lba, SCRATCH_BLOCKS};
+}
+
 static char *read_last_blocks(const struct scratch *scratch, struct unit *unit, struct buffer *data)
 {
-    return block_io_read(unit, (struct extent){scratch->lba, SCRATCH_BLOCKS}, data,
-                         "cannot save the scratch blocks");
+    return block_io_read(unit, last_blocks(scratch), data, "cannot save the scratch blocks");
 }
 
 enum stamp scratch_find_stamp(struct unit *unit)
@@ -120,8 +124,7 @@ char *scratch_stamp(struct scratch *scratch, struct unit *unit)
         return NULL;
     scratch->writes++;
 
-    const struct request *write =
-        write_stamp(scratch, unit, (struct extent){scratch->lba, SCRATCH_BLOCKS});
+    const struct request *write = write_stamp(scratch, unit, last_blocks(scratch));
     scratch->stamped = request_succeeded(write);
     if (request_meaning(write) == MEANING_REFUSED) {
         scratch->writable = false;
@@ -143,8 +146,7 @@ char *scratch_stamp_source(struct scratch *scratch, struct unit *unit)
     if (scratch->source_stamp)
         return NULL;
 
-    char *error =
-        scratch_stamp_extent(scratch, unit, (struct extent){scratch->lba, SCRATCH_BLOCKS});
+    char *error = scratch_stamp_extent(scratch, unit, last_blocks(scratch));
     scratch->source_stamp = error ? 0 : scratch->writes;
     return error;
 }
@@ -232,7 +234,7 @@ static struct request *make_request(struct scratch *scratch, struct unit *unit, 
         assert(extent_has(all, transfer.extent.lba) &&
                extent_has(all, transfer.extent.lba + transfer.extent.blocks - 1));
         transfer.number = ++scratch->writes;
-        if (transfer.extent.lba + transfer.extent.blocks > scratch->lba)
+        if (extent_meets(transfer.extent, last_blocks(scratch)))
             scratch->source_stamp = 0;
     }
     return block_io_request(unit, nexus, data_command_build(kind, &transfer));

@@ -52,6 +52,14 @@ static void stay_silent(struct request *write)
     write->settled = true;
 }
 
+static void send_and_abort_write(uint64_t number)
+{
+    struct request *write = send_write(A, number);
+
+    play_answer(play_send_function(A, FUNCTION_ABORT_TASK_SET), RESPONSE_COMPLETE);
+    stay_silent(write);
+}
+
 static struct request *send_pr_out(int nexus, enum pr_out_action action, int named)
 {
     struct pr_out fields = {.action = action,
@@ -91,12 +99,8 @@ START_TEST(a_later_write_that_fails_leaves_anything)
 {
     begin();
     play_answer(send_write(A, OLD), STATUS_GOOD);
-    if (_i) {
-        struct request *write = send_write(A, NEW);
-
-        play_answer(play_send_function(A, FUNCTION_ABORT_TASK_SET), RESPONSE_COMPLETE);
-        stay_silent(write);
-    }
+    if (_i)
+        send_and_abort_write(NEW);
     read_back(0);
     expect(_i, "medium.keeps-writes");
 }
@@ -192,12 +196,8 @@ END_TEST
 START_TEST(a_write_that_fails_puts_an_end_to_what_an_earlier_round_left)
 {
     leave_from_earlier_round(begin(), NEW);
-    if (_i) {
-        struct request *write = send_write(A, OLD);
-
-        play_answer(play_send_function(A, FUNCTION_ABORT_TASK_SET), RESPONSE_COMPLETE);
-        stay_silent(write);
-    }
+    if (_i)
+        send_and_abort_write(OLD);
     read_back(0);
     expect(_i, "medium.keeps-writes");
 }
