@@ -24,6 +24,9 @@ enum {
     ISCSI_NAME_LIMIT = 223,
 };
 
+/* Most rows leave out the last fields, of which gcc 8 warns. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
 static const struct {
     const char *name;
     const char *value;
@@ -87,6 +90,7 @@ static const struct {
     [OPTION_QUIET] = {"quiet", NULL, "print only findings and the summary", 'q'},
     [OPTION_HELP] = {"help", NULL, "print this", 'h'},
 };
+#pragma GCC diagnostic pop
 
 static bool takes(const struct syntax *syntax, enum option_id option)
 {
