@@ -28,7 +28,11 @@
 #define PROTOCOLS PORT "/sas_device/end_device-7:0/target_port_protocols"
 #define DEVICE PORT "/target7:0:3/7:0:3:0"
 #define HANDLE DEVICE "/sas_device_handle"
-#define BUSY(queue) "sys/kernel/debug/block/sdc/hctx" queue "/busy"
+#define DEBUG "sys/kernel/debug/block/sdc"
+#define BUSY(queue) DEBUG "/hctx" queue "/busy"
+#define DISPATCH(queue) DEBUG "/hctx" queue "/dispatch"
+#define DISPATCHED DEVICE "/iorequest_cnt"
+#define ENDED DEVICE "/iodone_cnt"
 
 /* A reply of mpt3sas is a head (handle, words, message), a code, a type, a gap, IOCStatus, and the
  * rest. */
@@ -42,9 +46,11 @@
     "03000000" code "00000000000000"
 
 /* Lines of debugfs. Later kernels leave the command out. */
-#define LINE(state, tag, rest)                                                                     \
-    "00000000a1b2c3d4 {.op=DRV_IN, .cmd_flags=, .rq_flags=DONTPREP, .state=" state ", .tag=" tag   \
-    ", .internal_tag=-1" rest "}\n"
+#define ANY_LINE(op, state, tag, scheduled, rest)                                                  \
+    "00000000a1b2c3d4 {.op=" op ", .cmd_flags=, .rq_flags=DONTPREP, .state=" state ", .tag=" tag   \
+    ", .internal_tag=" scheduled rest "}\n"
+#define LINE(state, tag, rest) ANY_LINE("DRV_IN", state, tag, "-1", rest)
+#define FLYING(tag) LINE("in_flight", tag, ", .flags=TAGGED")
 #define READ_OF(block) ", .cmd=Read(10) 28 08 00 00 00 " block " 00 00 01 00, .retries=0"
 
 enum {
@@ -359,11 +365,16 @@ START_TEST(each_level_of_a_lun_is_in_its_place)
 }
 END_TEST
 
-static struct answer send_for_read(enum function function, bool alone)
+static struct answer send_for_tag(enum function function, bool alone, struct known_tag tag)
 {
     struct command read = command_read(7, 1, 512);
 
-    return adapter_send(&adapter, function, &(struct adapter_task){&read, alone}, 30 * SECOND);
+    return adapter_send(&adapter, function, &(struct adapter_task){&read, alone, tag}, 30 * SECOND);
+}
+
+static struct answer send_for_read(enum function function, bool alone)
+{
+    return send_for_tag(function, alone, (struct known_tag){0});
 }
 
 #define MPT3SAS_ABORT(task) "1a0100010001" GAP GAP GAP GAP GAP "0000" task
@@ -377,6 +388,7 @@ static const struct {
     {"mpt3sas", NULL, "1", MPT3SAS_ABORT("0000")},
     {"mpt3sas", NULL, "2", NULL},
     {"mpt3sas", NULL, NULL, NULL},
+    {"mpt3sas", LINE("in_flight", "4", READ_OF("06")), "1", NULL},
     {"mpt3sas", LINE("in_flight", "4", READ_OF("06")) LINE("in_flight", "300", READ_OF("07")), NULL,
      MPT3SAS_ABORT("2d01")},
     {"mpi3mr", LINE("in_flight", "300", READ_OF("07")), NULL,
@@ -403,6 +415,149 @@ START_TEST(a_command_is_named_only_if_no_other_can_be_meant)
     ck_assert(answer.missed_task == !tasks[_i].request);
     if (tasks[_i].request)
         assert_request(tasks[_i].request);
+}
+END_TEST
+
+struct change {
+    const char *file, *text;
+};
+
+static void apply(const struct change *changes, size_t limit)
+{
+    for (size_t i = 0; i < limit && changes[i].file; i++)
+        tree_put(changes[i].file, changes[i].text);
+}
+
+/* A backlog of two, on a kernel that shows no CDB. */
+static void put_backlog(void)
+{
+    tree_put(DEBUG "/requeue_list", "");
+    tree_put(DISPATCH("0"), "");
+    tree_put(DISPATCH("2"), "");
+    tree_put(BUSY("0"), FLYING("3"));
+    tree_put(BUSY("2"), FLYING("4"));
+    tree_put(DISPATCHED, "0x10");
+    tree_put(ENDED, "0xe");
+    tree_put(DEVICE "/device_busy", "3");
+}
+
+/* The command gets tag 300 on the third queue, unless the changes say otherwise. */
+static struct known_tag submit(const struct change *changes, size_t limit)
+{
+    struct tag_watch watch;
+
+    adapter_before_submit(&adapter, &watch);
+    put_backlog();
+    tree_put(BUSY("2"), FLYING("4") FLYING("300"));
+    tree_put(DISPATCHED, "0x11");
+    apply(changes, limit);
+    return adapter_after_submit(&adapter, &watch);
+}
+
+#define WAITING LINE("idle", "-1", "")
+
+static const struct {
+    bool is_learnt;
+    struct change before, after[2];
+} submissions[] = {
+    {true, {0}, {{0}}},
+    {true, {0}, {{BUSY("0"), ""}, {ENDED, "0xf"}}},
+    {true, {DISPATCHED, "0xffffffffffffffff"}, {{DISPATCHED, "0x0"}}},
+    {true, {0}, {{BUSY("2"), ANY_LINE("SCSI_OUT", "in_flight", "300", "7", "")}}},
+    /* It has ended already, or has the tag of one that has. */
+    {false, {0}, {{BUSY("2"), FLYING("4")}}},
+    {false, {0}, {{BUSY("2"), LINE("complete", "300", "")}}},
+    /* Another command went too. */
+    {false, {0}, {{BUSY("0"), FLYING("5")}}},
+    {false, {0}, {{DISPATCHED, "0x12"}}},
+    {false, {0}, {{BUSY("2"), ANY_LINE("READ", "in_flight", "300", "-1", "")}}},
+    /* Another may have gone in its place. */
+    {false, {0}, {{DISPATCHED, "0x10"}}},
+    {false, {0}, {{DISPATCH("0"), WAITING}}},
+    {false, {0}, {{DEBUG "/requeue_list", WAITING}}},
+    {false, {DISPATCH("2"), WAITING}, {{0}}},
+    /* Something cannot be read. */
+    {false, {BUSY("2"), NULL}, {{BUSY("2"), FLYING("4")}}},
+    {false, {0}, {{BUSY("0"), NULL}}},
+    {false, {0}, {{DISPATCH("2"), NULL}}},
+    {false, {DISPATCHED, NULL}, {{DISPATCHED, "0x1"}}},
+};
+
+START_TEST(a_tag_is_learnt_only_if_no_other_command_can_have_it)
+{
+    put_backlog();
+    locate("mpi3mr");
+    apply(&submissions[_i].before, 1);
+
+    struct known_tag known = submit(submissions[_i].after, COUNT_OF(submissions[_i].after));
+    ck_assert(known.is_known == submissions[_i].is_learnt);
+    send_for_tag(FUNCTION_ABORT_TASK, false, known);
+    ck_assert_int_eq(driver.calls, known.is_known);
+    if (known.is_known)
+        assert_request(MPI3MR_REQUEST("2d01", "01") "000300");
+}
+END_TEST
+
+#define READ_AT(tag, block) LINE("in_flight", tag, READ_OF(block))
+
+static const struct {
+    bool is_named, is_renewed;
+    struct change later[3];
+} aftermaths[] = {
+    {true, false, {{DISPATCHED, "0x12"}}},
+    {true, false, {{ENDED, "0xf"}}},
+    {false, false, {{DISPATCHED, "0x12"}, {ENDED, "0xf"}}},
+    {true, true, {{DISPATCHED, "0x12"}, {ENDED, "0xf"}}},
+    {false, false, {{ENDED, NULL}}},
+    {false, true, {{BUSY("2"), FLYING("4")}}},
+    {false, true, {{BUSY("2"), LINE("complete", "300", "")}}},
+    /* Its number is now on another queue, or with another of the scheduler's requests. */
+    {false, true, {{BUSY("2"), ""}, {BUSY("0"), FLYING("300")}}},
+    {false, true, {{BUSY("2"), ANY_LINE("DRV_IN", "in_flight", "300", "7", "")}}},
+    /* Where the kernel shows CDBs, they must agree with the tag. */
+    {true, false, {{BUSY("2"), READ_AT("4", "07") READ_AT("300", "07")}}},
+    {true, false, {{BUSY("2"), READ_AT("300", "07")}, {DISPATCHED, "0x12"}, {ENDED, "0xf"}}},
+    {false, false, {{BUSY("2"), READ_AT("300", "06")}}},
+    {false, false, {{BUSY("2"), READ_AT("4", "07")}}},
+};
+
+START_TEST(a_learnt_tag_is_sent_only_while_it_is_the_commands)
+{
+    put_backlog();
+    locate("mpt3sas");
+
+    struct known_tag known = submit(NULL, 0);
+    apply(aftermaths[_i].later, COUNT_OF(aftermaths[_i].later));
+    if (aftermaths[_i].is_renewed)
+        known = adapter_renew_tag(&adapter, known);
+    ck_assert(send_for_tag(FUNCTION_ABORT_TASK, false, known).missed_task ==
+              !aftermaths[_i].is_named);
+    ck_assert_int_eq(driver.calls, aftermaths[_i].is_named);
+    if (aftermaths[_i].is_named)
+        assert_request(MPT3SAS_ABORT("2d01"));
+}
+END_TEST
+
+START_TEST(a_tag_whose_command_is_ending_is_not_renewed)
+{
+    put_backlog();
+    locate("mpt3sas");
+
+    struct known_tag known = submit(NULL, 0);
+    tree_put(BUSY("2"), LINE("complete", "300", ""));
+    tree_put(ENDED, "0xf");
+    known = adapter_renew_tag(&adapter, known);
+    tree_put(BUSY("2"), FLYING("300"));
+    tree_put(DISPATCHED, "0x12");
+    ck_assert(send_for_tag(FUNCTION_ABORT_TASK, false, known).missed_task);
+}
+END_TEST
+
+START_TEST(no_tag_is_learnt_without_debugfs_or_without_an_adapter)
+{
+    if (_i)
+        locate("mpt3sas");
+    ck_assert(!adapter_renew_tag(&adapter, submit(NULL, 0)).is_known);
 }
 END_TEST
 
@@ -579,6 +734,10 @@ TCase *adapter_tests(void)
     tcase_add_test(tests, the_call_of_mpi3mr_lists_its_buffers);
     ADD_TABLE_TEST(tests, each_level_of_a_lun_is_in_its_place, luns);
     ADD_TABLE_TEST(tests, a_command_is_named_only_if_no_other_can_be_meant, tasks);
+    ADD_TABLE_TEST(tests, a_tag_is_learnt_only_if_no_other_command_can_have_it, submissions);
+    ADD_TABLE_TEST(tests, a_learnt_tag_is_sent_only_while_it_is_the_commands, aftermaths);
+    tcase_add_test(tests, a_tag_whose_command_is_ending_is_not_renewed);
+    ADD_TEST_BOTH_WAYS(tests, no_tag_is_learnt_without_debugfs_or_without_an_adapter);
     tcase_add_test(tests, mpi3mr_names_no_command_without_debugfs);
     ADD_TABLE_TEST(tests, a_reply_that_may_be_made_up_needs_its_command_to_be_outstanding,
                    task_replies);

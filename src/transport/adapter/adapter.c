@@ -3,7 +3,6 @@
 #include "host/sysfs.h"
 #include "host/turn.h"
 #include "scsi/names.h"
-#include "transport/adapter/tags.h"
 #include "util/clock.h"
 
 #include <errno.h>
@@ -158,6 +157,24 @@ const char *adapter_refuses(const struct adapter *adapter, enum function functio
     return NULL;
 }
 
+void adapter_before_submit(const struct adapter *adapter, struct tag_watch *watch)
+{
+    *watch = (struct tag_watch){0};
+    if (adapter->shows_tags)
+        tags_watch(adapter->root, adapter->path, watch);
+}
+
+struct known_tag adapter_after_submit(const struct adapter *adapter, struct tag_watch *watch)
+{
+    return adapter->shows_tags ? tags_learn(adapter->root, adapter->path, watch)
+                               : (struct known_tag){0};
+}
+
+struct known_tag adapter_renew_tag(const struct adapter *adapter, struct known_tag tag)
+{
+    return adapter->shows_tags ? tags_renew(adapter->root, adapter->path, tag) : tag;
+}
+
 /* The drivers number commands and queues from 1, and the block layer from 0. The kernel's count
  * takes in the commands of other programs. */
 static bool name_task(const struct adapter *adapter, const struct adapter_task *task,
@@ -166,8 +183,10 @@ static bool name_task(const struct adapter *adapter, const struct adapter_task *
     bool alone = task->alone && sysfs_is(adapter->path->sysfs, "device_busy", "1");
     struct tag tag = {0};
 
-    if (!tags_find(adapter->root, adapter->path, task->command, alone, &tag))
+    if (!adapter->shows_tags)
         return alone && adapter->back_end->naming == TASKS_BY_TAG_OR_ALONE;
+    if (!tags_find(adapter->root, adapter->path, task->command, task->tag, alone, &tag))
+        return false;
     message->task = tag.number + 1;
     message->task_queue = tag.queue + 1;
     return true;
