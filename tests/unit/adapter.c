@@ -254,6 +254,58 @@ START_TEST(an_unusable_device_is_refused_with_the_reason)
 }
 END_TEST
 
+#define CLASSLESS HOST "/target7:0:3/7:0:3:0"
+#define ADDRESS "0x5000c500a1b2c3d5"
+#define PAGE_83(port)                                                                              \
+    "00830018"                                                                                     \
+    "010300085000c500a1b2c3d7" port
+#define SAS_PORT "619300085000c500a1b2c3d5"
+
+static const struct {
+    const char *driver, *address, *vendor, *page_83;
+    bool has_page_89;
+    const char *reason;
+} classless[] = {
+    {"mpi3mr", ADDRESS, "SEAGATE ", PAGE_83(SAS_PORT), false, NULL},
+    {"mpi3mr", ADDRESS, "SEAGATE ", PAGE_83(SAS_PORT), true, "SATA"},
+    {"mpi3mr", ADDRESS, "ATA     ", PAGE_83(SAS_PORT), false, "SATA"},
+    {"mpi3mr", "", "BROADCOM", PAGE_83(SAS_PORT), false, "RAID volume or an NVMe device"},
+    /* No page, no PIV, another protocol, the whole target's name, and a page that is cut short. */
+    {"mpi3mr", ADDRESS, "SEAGATE ", NULL, false, "page 83h"},
+    {"mpi3mr", ADDRESS, "SEAGATE ", PAGE_83("611300085000c500a1b2c3d5"), false, "page 83h"},
+    {"mpi3mr", ADDRESS, "SEAGATE ", PAGE_83("819300085000c500a1b2c3d5"), false, "page 83h"},
+    {"mpi3mr", ADDRESS, "SEAGATE ", PAGE_83("61a300085000c500a1b2c3d5"), false, "page 83h"},
+    {"mpi3mr", ADDRESS, "SEAGATE ", PAGE_83("619300085000"), false, "page 83h"},
+    {"mpt3sas", ADDRESS, "SEAGATE ", PAGE_83(SAS_PORT), false, "does not show it to be a SAS"},
+};
+
+static void put_hex(const char *name, const char *hex)
+{
+    struct buffer bytes = {0};
+    int fd = creat(name, 0600);
+
+    ck_assert(fd >= 0 && hex_parse(hex, &bytes));
+    ck_assert_int_eq(write(fd, bytes.bytes, bytes.length), bytes.length);
+    close(fd);
+    buffer_free(&bytes);
+}
+
+START_TEST(without_the_transport_class_mpi3mr_takes_only_a_sas_disk)
+{
+    path.sysfs = CLASSLESS;
+    tree_put(CLASSLESS "/sas_address", classless[_i].address);
+    tree_put(CLASSLESS "/vendor", classless[_i].vendor);
+    if (classless[_i].page_83)
+        put_hex(CLASSLESS "/vpd_pg83", classless[_i].page_83);
+    if (classless[_i].has_page_89)
+        put_hex(CLASSLESS "/vpd_pg89", "00890238");
+    if (classless[_i].reason)
+        assert_error(try_to_locate(classless[_i].driver), "", classless[_i].reason);
+    else
+        locate(classless[_i].driver);
+}
+END_TEST
+
 START_TEST(a_tape_drive_needs_no_block_device)
 {
     tree_put(DEVICE "/type", "1");
@@ -727,6 +779,7 @@ TCase *adapter_tests(void)
     ADD_TABLE_TEST(tests, each_generation_has_its_node, driver_nodes);
     ADD_TEST_BOTH_WAYS(tests, it_is_used_only_if_allowed_and_then_each_report_says_so);
     ADD_TABLE_TEST(tests, an_unusable_device_is_refused_with_the_reason, unusable);
+    ADD_TABLE_TEST(tests, without_the_transport_class_mpi3mr_takes_only_a_sas_disk, classless);
     tcase_add_test(tests, a_tape_drive_needs_no_block_device);
     tcase_add_test(tests, a_missing_permission_is_named);
     ADD_TABLE_TEST(tests, a_function_is_sent_as_it_is_or_not_at_all, requests);

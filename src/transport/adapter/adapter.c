@@ -62,13 +62,15 @@ static char *find_switch(struct adapter *adapter)
     return error;
 }
 
-static char *check_protocol(const char *device)
+static char *check_protocol(const struct back_end *back_end, const char *device)
 {
     char *port = sysfs_sas_device(device);
     char *protocols = sysfs_text(port, "target_port_protocols");
     char *error = NULL;
 
-    if (protocols && (strstr(protocols, "sata") || strstr(protocols, "stp")))
+    if (!port && back_end->check_protocol)
+        error = back_end->check_protocol(device);
+    else if (protocols && (strstr(protocols, "sata") || strstr(protocols, "stp")))
         error = xstrdup("it is a SATA device, for which the adapter's firmware would answer");
     else if (!protocols || !strstr(protocols, "ssp"))
         error = xstrdup("sysfs does not show it to be a SAS device");
@@ -93,7 +95,7 @@ static char *check_device(const struct adapter *adapter)
     if (is_hidden_disk(adapter->path->sysfs))
         return xstrdup("it has no block device, and so may be a member of a RAID volume; "
                        "if it is not, bind the sd driver to it");
-    return check_protocol(adapter->path->sysfs);
+    return check_protocol(adapter->back_end, adapter->path->sysfs);
 }
 
 static char *open_node(const struct adapter *adapter, int *fd)

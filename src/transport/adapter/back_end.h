@@ -74,6 +74,9 @@ struct back_end {
     unsigned least_timeout;
     const char *channels[CHANNEL_LIMIT]; /* what a device on each is, unless it is a plain disk */
     const struct explanation *errors;
+    /* NULL, or what takes the place of the SAS transport class where a device has none. Returns
+     * NULL for a SAS device, or a message that the caller frees. */
+    char *(*check_protocol)(const char *device);
     /* Returns NULL, or a message that the caller frees. `fd` is the driver's node. */
     char *(*find_handle)(const struct adapter *adapter, int fd, uint16_t *handle);
     /* Blocks. Returns 0, or the errno. */

@@ -1,11 +1,14 @@
 /* Broadcom's 9600 series, through the driver's bsg node. */
+#include "host/sysfs.h"
 #include "transport/adapter/back_end.h"
 #include "transport/adapter/mpi3mr-layout.h"
+#include "util/file.h"
 
 #include <errno.h>
 #include <linux/bsg.h>
 #include <scsi/sg.h>
 #include <scsi/sg_unaligned.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -15,6 +18,19 @@ enum {
     MS_PER_SECOND = 1000,
 };
 
+/* VPD page 83h, and each designator in it, begins with a header that ends in its length. */
+enum {
+    PAGE_LIMIT = 64 * 1024,
+    HEADER_SIZE = 4,
+    DESIGNATOR_AT_PROTOCOL = 0,
+    DESIGNATOR_AT_KIND = 1,
+    DESIGNATOR_AT_LENGTH = 3,
+    PROTOCOL_SHIFT = 4,
+    PROTOCOL_SAS = 6,
+    KIND_MASK = 0xbf,
+    KIND_PORT_NAA = 0x93, /* PIV is set, the association is the target port, and the type is NAA */
+};
+
 static const struct explanation errors[] = {
     {EAGAIN, "the adapter is busy, or has been reset, as it is when no answer comes in time"},
     {EFAULT, "nothing was sent: the adapter is not operational"},
@@ -22,6 +38,43 @@ static const struct explanation errors[] = {
     {ENODEV, "nothing was sent: the adapter has gone"},
     {-1, "the driver failed the request"},
 };
+
+static bool names_sas_port(const char *device)
+{
+    char *file = xasprintf("%s/vpd_pg83", device);
+    struct buffer page = {0};
+    bool found = false;
+
+    free(file_read(file, PAGE_LIMIT, &page));
+    for (size_t at = HEADER_SIZE; !found && at + HEADER_SIZE <= page.length;) {
+        const uint8_t *designator = page.bytes + at;
+
+        at += HEADER_SIZE + designator[DESIGNATOR_AT_LENGTH];
+        found = at <= page.length &&
+                designator[DESIGNATOR_AT_PROTOCOL] >> PROTOCOL_SHIFT == PROTOCOL_SAS &&
+                (designator[DESIGNATOR_AT_KIND] & KIND_MASK) == KIND_PORT_NAA;
+    }
+    buffer_free(&page);
+    free(file);
+    return found;
+}
+
+/* With firmware that supports multipath, the driver leaves out the SAS transport class, and puts
+ * every kind of device on channel 0. It gives an address only to SAS and SATA devices. The firmware
+ * may name a SAS port for a SATA device too, so that kind is told by the marks of translation. */
+static char *check_protocol(const char *device)
+{
+    uint64_t address = 0;
+
+    if (!sysfs_number(device, "sas_address", &address) || !address)
+        return xstrdup("it has no SAS address, so it is a RAID volume or an NVMe device, for which "
+                       "the adapter's firmware would answer");
+    if (sysfs_has(device, "vpd_pg89") || sysfs_is(device, "vendor", "ATA"))
+        return xstrdup("it is a SATA device, for which the adapter's firmware would answer");
+    if (!names_sas_port(device))
+        return xstrdup("neither sysfs nor VPD page 83h shows it to be a SAS device");
+    return NULL;
+}
 
 static char *find_handle(const struct adapter *adapter, int fd, uint16_t *handle)
 {
@@ -100,6 +153,7 @@ const struct back_end mpi3mr_back_end = {
     .least_timeout = MPI3MR_LEAST_TIMEOUT,
     .channels = {NULL, "a RAID volume, an NVMe device, or a disk that the adapter manages"},
     .errors = errors,
+    .check_protocol = check_protocol,
     .find_handle = find_handle,
     .exchange = exchange,
 };
