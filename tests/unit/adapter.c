@@ -28,6 +28,7 @@
 #define PROTOCOLS PORT "/sas_device/end_device-7:0/target_port_protocols"
 #define DEVICE PORT "/target7:0:3/7:0:3:0"
 #define HANDLE DEVICE "/sas_device_handle"
+#define RELEASE "proc/sys/kernel/osrelease"
 #define DEBUG "sys/kernel/debug/block/sdc"
 #define BUSY(queue) DEBUG "/hctx" queue "/busy"
 #define DISPATCH(queue) DEBUG "/hctx" queue "/dispatch"
@@ -140,6 +141,7 @@ static void set_up(void)
     tree_put("dev/mpt2ctl", "");
     tree_put("dev/mpt3ctl", "");
     tree_put("dev/bsg/mpi3mrctl2", "");
+    tree_put(RELEASE, "6.12.0");
     tree_put(OWN "/unique_id", "2");
     tree_put(PROTOCOLS, "ssp");
     tree_put(HANDLE, "0x011a");
@@ -613,6 +615,39 @@ START_TEST(no_tag_is_learnt_without_debugfs_or_without_an_adapter)
 }
 END_TEST
 
+static const struct {
+    const char *driver, *release, *taint;
+    bool keeps_tag;
+} kernels[] = {
+    {"mpt3sas", "4.18.0-553.el8_10.x86_64", "", false},
+    {"mpt2sas", "5.3.18", "", false},
+    {"mpt3sas", "5.4.0-216-generic", "", true},
+    {"mpt3sas", "5.10.0", "E", true},
+    {"mpt3sas", "6.1.0", "OE", false},
+    {"mpt3sas", NULL, "", false},
+    {"mpt3sas", "6", "", false},
+    {"mpi3mr", "4.18.0", "OE", true},
+};
+
+START_TEST(a_driver_that_may_overwrite_the_tag_names_only_a_lone_command)
+{
+    tree_put(RELEASE, kernels[_i].release);
+    tree_put("sys/module/mpt3sas/taint", kernels[_i].taint);
+    tree_put(BUSY("0"), READ_AT("4", "06") READ_AT("300", "07"));
+    tree_put(DEVICE "/device_busy", "2");
+    locate(kernels[_i].driver);
+
+    struct answer answer = send_for_read(FUNCTION_ABORT_TASK, true);
+    ck_assert_int_eq(driver.calls, kernels[_i].keeps_tag);
+    if (!kernels[_i].keeps_tag)
+        assert_no_answer(answer, "5.4 or later is known to name the one that it is given");
+
+    tree_put(BUSY("0"), READ_AT("300", "07"));
+    tree_put(DEVICE "/device_busy", "1");
+    ck_assert(!send_for_read(FUNCTION_ABORT_TASK, true).missed_task);
+}
+END_TEST
+
 START_TEST(mpi3mr_names_no_command_without_debugfs)
 {
     locate("mpi3mr");
@@ -791,6 +826,7 @@ TCase *adapter_tests(void)
     ADD_TABLE_TEST(tests, a_learnt_tag_is_sent_only_while_it_is_the_commands, aftermaths);
     tcase_add_test(tests, a_tag_whose_command_is_ending_is_not_renewed);
     ADD_TEST_BOTH_WAYS(tests, no_tag_is_learnt_without_debugfs_or_without_an_adapter);
+    ADD_TABLE_TEST(tests, a_driver_that_may_overwrite_the_tag_names_only_a_lone_command, kernels);
     tcase_add_test(tests, mpi3mr_names_no_command_without_debugfs);
     ADD_TABLE_TEST(tests, a_reply_that_may_be_made_up_needs_its_command_to_be_outstanding,
                    task_replies);

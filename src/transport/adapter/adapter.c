@@ -115,6 +115,20 @@ static int system_ioctl(int fd, unsigned long request, void *argument)
     return ioctl(fd, request, argument);
 }
 
+static unsigned read_kernel(const char *root)
+{
+    char *folder = xasprintf("%s/proc/sys/kernel", root);
+    char *release = sysfs_text(folder, "osrelease");
+    char *rest = NULL;
+    unsigned major = release ? (uint8_t)strtoul(release, &rest, 10) : 0;
+    unsigned kernel =
+        major && *rest == '.' ? KERNEL_RELEASE(major, (uint16_t)strtoul(rest + 1, NULL, 10)) : 0;
+
+    free(release);
+    free(folder);
+    return kernel;
+}
+
 char *adapter_locate(struct adapter *adapter, const struct back_end *back_end, const char *root,
                      const struct local_path *path)
 {
@@ -134,6 +148,8 @@ char *adapter_locate(struct adapter *adapter, const struct back_end *back_end, c
     }
     close(fd);
     adapter->shows_tags = back_end->naming != TASKS_UNNAMED && tags_are_shown(root, path);
+    adapter->kernel = read_kernel(root);
+    adapter->ignores_tags = back_end->ignores_tags && back_end->ignores_tags(adapter);
     return NULL;
 }
 
@@ -177,21 +193,26 @@ struct known_tag adapter_renew_tag(const struct adapter *adapter, struct known_t
     return adapter->shows_tags ? tags_renew(adapter->root, adapter->path, tag) : tag;
 }
 
-/* The drivers number commands and queues from 1, and the block layer from 0. The kernel's count
- * takes in the commands of other programs. */
-static bool name_task(const struct adapter *adapter, const struct adapter_task *task,
-                      struct message *message)
+/* Returns NULL, or why the command cannot be named. The drivers number commands and queues from 1,
+ * and the block layer from 0. The kernel's count takes in the commands of other programs. */
+static const char *name_task(const struct adapter *adapter, const struct adapter_task *task,
+                             struct message *message)
 {
+    static const char unseen[] =
+        "the kernel does not show which of the commands in flight it is to name";
     bool alone = task->alone && sysfs_is(adapter->path->sysfs, "device_busy", "1");
     struct tag tag = {0};
 
+    if (adapter->ignores_tags && !alone)
+        return "the command is not alone on its path, and the driver might name another; only "
+               "the mpt3sas of Linux 5.4 or later is known to name the one that it is given";
     if (!adapter->shows_tags)
-        return alone && adapter->back_end->naming == TASKS_BY_TAG_OR_ALONE;
+        return alone && adapter->back_end->naming == TASKS_BY_TAG_OR_ALONE ? NULL : unseen;
     if (!tags_find(adapter->root, adapter->path, task->command, task->tag, alone, &tag))
-        return false;
+        return unseen;
     message->task = tag.number + 1;
     message->task_queue = tag.queue + 1;
-    return true;
+    return NULL;
 }
 
 static struct message make_message(const struct adapter *adapter, enum function function,
@@ -227,12 +248,12 @@ static void exchange(struct answer *answer, const struct adapter *adapter, int f
                      struct message *message, const struct adapter_task *task)
 {
     const struct back_end *back_end = adapter->back_end;
+    const char *obstacle = task ? name_task(adapter, task, message) : NULL;
     struct reply reply = {0};
 
-    if (task && !name_task(adapter, task, message)) {
+    if (obstacle) {
         answer->missed_task = true;
-        answer_deny(answer, "nothing was sent: the kernel does not show which of the commands in "
-                            "flight it is to name");
+        answer_deny(answer, "nothing was sent: %s", obstacle);
         return;
     }
     int error = back_end->exchange(adapter, fd, message, &answer->frames, &reply);

@@ -7,6 +7,8 @@
 
 #include <stdbool.h>
 
+#define KERNEL_RELEASE(major, minor) ((major) << 16 | (minor))
+
 enum {
     FRAME_LIMIT = 64,
     CHANNEL_LIMIT = 3,
@@ -20,6 +22,8 @@ struct adapter {
     char *driver_node; /* the driver's node */
     unsigned number;   /* among the driver's adapters */
     bool shows_tags;
+    bool ignores_tags; /* the driver may put the first command that it finds in place of the tag */
+    unsigned kernel;   /* its KERNEL_RELEASE(), or 0 if that is not known */
     int (*ioctl)(int fd, unsigned long request, void *argument); /* tests put a stand-in here */
 };
 
@@ -77,6 +81,8 @@ struct back_end {
     /* NULL, or what takes the place of the SAS transport class where a device has none. Returns
      * NULL for a SAS device, or a message that the caller frees. */
     char *(*check_protocol)(const char *device);
+    /* NULL for a driver that always passes on the tag that it is given. */
+    bool (*ignores_tags)(const struct adapter *adapter);
     /* Returns NULL, or a message that the caller frees. `fd` is the driver's node. */
     char *(*find_handle)(const struct adapter *adapter, int fd, uint16_t *handle);
     /* Blocks. Returns 0, or the errno. */

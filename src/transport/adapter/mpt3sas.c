@@ -1,9 +1,13 @@
 /* Broadcom's 9200 to 9500 series. For the oldest of them the driver goes by another name, numbers
  * them apart, and gives them a device node of their own. */
+#include "host/sysfs.h"
 #include "transport/adapter/mpt-layout.h"
 #include "transport/adapter/mpt.h"
+#include "util/alloc.h"
 
 #include <errno.h>
+#include <stdlib.h>
+#include <string.h>
 
 static const struct explanation errors[] = {
     {ENODATA, "no answer in time, so the driver has reset the whole adapter"},
@@ -13,6 +17,19 @@ static const struct explanation errors[] = {
     {ENODEV, "nothing was sent: the adapter has gone"},
     {-1, "the driver failed the request"},
 };
+
+/* Before Linux 5.4 the driver overwrites the tag. One that is built apart from the kernel, which
+ * its taint shows, may be of any age. */
+static bool ignores_tags(const struct adapter *adapter)
+{
+    char *module = xasprintf("%s/sys/module/mpt3sas", adapter->root);
+    char *taint = sysfs_text(module, "taint");
+    bool is_foreign = taint && strchr(taint, 'O');
+
+    free(taint);
+    free(module);
+    return is_foreign || adapter->kernel < KERNEL_RELEASE(5, 4);
+}
 
 static char *find_handle(const struct adapter *adapter, int fd, uint16_t *handle)
 {
@@ -31,7 +48,7 @@ static int exchange(const struct adapter *adapter, int fd, const struct message 
         .driver = (name), .driver_node = (node), .last_type = MPI_TYPE_QUERY_EVENT,                \
         .naming = TASKS_BY_TAG_OR_ALONE, .least_timeout = MPT3SAS_LEAST_TIMEOUT,                   \
         .channels = {NULL, "a RAID volume", "an NVMe device"}, .errors = errors,                   \
-        .find_handle = find_handle, .exchange = exchange,                                          \
+        .ignores_tags = ignores_tags, .find_handle = find_handle, .exchange = exchange,            \
     }
 
 const struct back_end mpt2sas_back_end = BACK_END("mpt2sas", "mpt2ctl");
