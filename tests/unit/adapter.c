@@ -388,6 +388,15 @@ START_TEST(the_call_of_mpt3sas_names_the_adapter_and_moves_no_data)
 }
 END_TEST
 
+START_TEST(an_old_mpt3sas_gets_a_timeout_that_fits_in_a_byte)
+{
+    tree_put(RELEASE, _i ? "4.18.0" : "6.1.0");
+    locate("mpt3sas");
+    adapter_send(&adapter, FUNCTION_LU_RESET, NULL, 256 * SECOND);
+    ck_assert_uint_eq(driver.mpt.timeout_seconds, _i ? 255 : 256);
+}
+END_TEST
+
 START_TEST(the_call_of_mpi3mr_lists_its_buffers)
 {
     const struct mpi3mr_call *call = &driver.mpi3mr;
@@ -819,6 +828,7 @@ TCase *adapter_tests(void)
     tcase_add_test(tests, a_missing_permission_is_named);
     ADD_TABLE_TEST(tests, a_function_is_sent_as_it_is_or_not_at_all, requests);
     tcase_add_test(tests, the_call_of_mpt3sas_names_the_adapter_and_moves_no_data);
+    ADD_TEST_BOTH_WAYS(tests, an_old_mpt3sas_gets_a_timeout_that_fits_in_a_byte);
     tcase_add_test(tests, the_call_of_mpi3mr_lists_its_buffers);
     ADD_TABLE_TEST(tests, each_level_of_a_lun_is_in_its_place, luns);
     ADD_TABLE_TEST(tests, a_command_is_named_only_if_no_other_can_be_meant, tasks);

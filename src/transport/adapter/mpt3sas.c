@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 static const struct explanation errors[] = {
     {ENODATA, "no answer in time, so the driver has reset the whole adapter"},
@@ -37,10 +38,16 @@ static char *find_handle(const struct adapter *adapter, int fd, uint16_t *handle
     return back_end_read_handle(adapter, "sas_device_handle", handle);
 }
 
+/* Linux 4.18 keeps the timeout in one byte, so 256 s would reset the adapter at once. 6.1 does not.
+ */
 static int exchange(const struct adapter *adapter, int fd, const struct message *message,
                     struct frames *frames, struct reply *reply)
 {
-    return mpt_exchange(adapter, fd, MPT3SAS_IOCTL, MPT3SAS_REPLY_SIZE, message, frames, reply);
+    struct message bounded = *message;
+
+    if (adapter->kernel < KERNEL_RELEASE(6, 1))
+        bounded.timeout_seconds = MIN(message->timeout_seconds, UINT8_MAX);
+    return mpt_exchange(adapter, fd, MPT3SAS_IOCTL, MPT3SAS_REPLY_SIZE, &bounded, frames, reply);
 }
 
 #define BACK_END(name, node)                                                                       \
