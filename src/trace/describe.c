@@ -28,13 +28,23 @@ void describe_duration(struct buffer *text, int64_t duration)
         buffer_printf(text, "%.1f s", (double)duration / SECOND);
 }
 
+/* The response to QUERY ASYNCHRONOUS EVENT may name what is pending. */
+static void describe_function_response(struct buffer *text, int response, struct sense pending)
+{
+    describe_response(text, response);
+    if (pending.valid) {
+        buffer_printf(text, ", naming ");
+        describe_sense(text, pending);
+    }
+}
+
 static void describe_code(struct buffer *text, const struct request *request, int code,
                           struct sense sense)
 {
     if (function_is_scsi_event(request->function))
         buffer_printf(text, "done");
     else if (request->function)
-        describe_response(text, code);
+        describe_function_response(text, code, sense);
     else
         describe_status(text, code, sense);
 }

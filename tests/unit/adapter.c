@@ -5,6 +5,7 @@
 #include "unit.h"
 
 #include "scsi/data_command.h"
+#include "trace/describe.h"
 #include "transport/adapter/mpi3mr-layout.h"
 #include "transport/adapter/mpt-layout.h"
 #include "transport/sg/route.h"
@@ -762,6 +763,62 @@ START_TEST(the_disks_answer_comes_in_iscsi_numbers_and_with_its_bytes)
 }
 END_TEST
 
+/* The information is in the order qualifier, code, and then depth and key. */
+#define MPT3SAS_EVENT(head, code, type, information) head code type GAP "0000" GAP code information
+#define MPI3MR_EVENT(code, information) "0200000002000021" GAP GAP code information "00000000"
+
+static const struct {
+    const char *driver, *reply;
+    enum function function;
+    bool has_sense;
+} events[] = {
+    {"mpt3sas", MPT3SAS_EVENT(HEAD, "08", "0a", "032926"), FUNCTION_QUERY_EVENT, true},
+    {"mpi3mr", MPI3MR_EVENT("08", "032916"), FUNCTION_QUERY_EVENT, true},
+    {"mpt3sas", MPT3SAS_EVENT("1a010601", "08", "0a", "032906"), FUNCTION_QUERY_EVENT, false},
+    {"mpt3sas", MPT3SAS_EVENT(HEAD, "00", "0a", "032906"), FUNCTION_QUERY_EVENT, false},
+    {"mpt3sas", MPT3SAS_EVENT(HEAD, "08", "09", "032906"), FUNCTION_QUERY_TASK_SET, false},
+    {"mpi3mr", MPI3MR_EVENT("08", "000000"), FUNCTION_QUERY_EVENT, false},
+};
+
+START_TEST(a_query_that_finds_an_event_gives_its_sense)
+{
+    locate(events[_i].driver);
+    driver.reply = events[_i].reply;
+
+    struct answer answer = send_function(events[_i].function);
+    ck_assert(answer.from_disk && answer.sense.valid == events[_i].has_sense);
+    if (answer.sense.valid)
+        ck_assert(answer.sense.key == KEY_UNIT_ATTENTION && answer.sense.code == 0x2903);
+}
+END_TEST
+
+START_TEST(the_sense_in_a_reply_under_a_lost_handle_is_dropped)
+{
+    locate("mpt3sas");
+    driver.reply = events[0].reply;
+    driver.new_handle = "0x0009";
+    ck_assert(!send_function(FUNCTION_QUERY_EVENT).sense.valid);
+}
+END_TEST
+
+START_TEST(an_event_that_a_query_names_is_shown_but_is_not_reported)
+{
+    struct trace trace = {0};
+    struct request *query = trace_add_function(&trace, 0, FUNCTION_QUERY_EVENT);
+    struct buffer text = {0};
+
+    request_answer(query, RESPONSE_SUCCEEDED,
+                   (struct sense){.valid = true, .key = KEY_UNIT_ATTENTION, .code = 0x2903});
+    describe_event(&text, &trace.events[0]);
+    assert_contains(buffer_text(&text), "succeeded (response 7), naming UNIT ATTENTION, ");
+    assert_contains(buffer_text(&text), "29/03");
+    ck_assert(!request_attention(query).valid && !request_stray_sense(query).valid);
+    ck_assert(!request_has_key(query, KEY_UNIT_ATTENTION));
+    buffer_free(&text);
+    trace_clear(&trace);
+}
+END_TEST
+
 START_TEST(a_refusal_of_a_rare_function_may_be_the_firmwares)
 {
     locate("mpt3sas");
@@ -845,6 +902,9 @@ TCase *adapter_tests(void)
     tcase_add_test(tests, functions_take_turns_on_an_adapter);
     ADD_TABLE_TEST(tests, nothing_is_sent_to_a_disk_that_has_gone, bad_handles);
     ADD_TABLE_TEST(tests, the_disks_answer_comes_in_iscsi_numbers_and_with_its_bytes, answers);
+    ADD_TABLE_TEST(tests, a_query_that_finds_an_event_gives_its_sense, events);
+    tcase_add_test(tests, the_sense_in_a_reply_under_a_lost_handle_is_dropped);
+    tcase_add_test(tests, an_event_that_a_query_names_is_shown_but_is_not_reported);
     ADD_TEST_BOTH_WAYS(tests, a_refusal_of_a_rare_function_may_be_the_firmwares);
     ADD_TABLE_TEST(tests, nothing_else_is_taken_for_the_disks_answer, failures);
     return tests;

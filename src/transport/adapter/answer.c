@@ -4,6 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    INFORMATION_KEY_SHIFT = 16,
+    INFORMATION_KEY_MASK = 0x0f, /* the bits above it tell how many more are pending */
+};
+
 /* The other codes tell of a failure on the way, which may as well be the adapter's. */
 static const struct {
     enum mpi_code code;
@@ -51,6 +56,7 @@ void answer_deny(struct answer *answer, const char *format, ...)
     va_end(arguments);
     snprintf(answer->note, sizeof answer->note, "%s", text);
     answer->from_disk = false;
+    answer->sense = (struct sense){0};
     free(text);
 }
 
@@ -70,12 +76,23 @@ static bool needs_task(enum mpi_type type, const struct reply *reply)
     return type == MPI_TYPE_QUERY_TASK && reply->code != MPI_CODE_SUCCEEDED;
 }
 
+/* Zeros are what a firmware leaves that does not pass the information on. */
+static struct sense read_event(enum mpi_type type, const struct reply *reply)
+{
+    if (type != MPI_TYPE_QUERY_EVENT || reply->code != MPI_CODE_SUCCEEDED || !reply->information)
+        return (struct sense){0};
+    return (struct sense){.valid = true,
+                          .key = reply->information >> INFORMATION_KEY_SHIFT & INFORMATION_KEY_MASK,
+                          .code = (uint16_t)reply->information};
+}
+
 static void read_code(struct answer *answer, enum mpi_type type, const struct reply *reply)
 {
     for (size_t i = 0; i < COUNT_OF(responses); i++) {
         if (responses[i].code == reply->code) {
             answer->from_disk = true;
             answer->response = responses[i].response;
+            answer->sense = read_event(type, reply);
             answer->needs_task = needs_task(type, reply);
             answer->may_be_local =
                 reply->code == MPI_CODE_NOT_SUPPORTED && !every_firmware_has(type);

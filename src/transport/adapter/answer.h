@@ -3,6 +3,7 @@
 #define TRANSPORT_ADAPTER_ANSWER_H
 
 #include "scsi/codes.h"
+#include "scsi/sense.h"
 #include "transport/adapter/back_end.h"
 #include "util/alloc.h"
 
@@ -13,7 +14,8 @@ struct answer {
     bool may_be_local; /* but the adapter's firmware could have given it too */
     bool missed_task;  /* the adapter did not have that command, or it could not be named */
     enum response response;
-    char note[200]; /* what the adapter or the driver said, if it is not the disk's answer */
+    struct sense sense; /* what QUERY ASYNCHRONOUS EVENT has found, and has left pending */
+    char note[200];     /* what the adapter or the driver said, if it is not the disk's answer */
     struct frames frames;
 };
 

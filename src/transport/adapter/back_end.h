@@ -53,7 +53,8 @@ struct reply {
     enum mpi_status status;
     uint32_t log_info;
     enum mpi_code code;
-    uint32_t terminated; /* how many commands the adapter has ended */
+    uint32_t terminated;  /* how many commands the adapter has ended */
+    uint32_t information; /* the three bytes of additional response information, or 0 */
 };
 
 /* A list of these ends with number -1, and the text for any other. */

@@ -108,6 +108,7 @@ static struct reply read_reply(const uint8_t *bytes)
         .log_info = sg_get_unaligned_le32(bytes + log_info),
         .code = bytes[MPI3MR_REPLY_CODE],
         .terminated = sg_get_unaligned_le32(bytes + MPI3MR_REPLY_TERMINATED),
+        .information = sg_get_unaligned_le24(bytes + MPI3MR_REPLY_INFORMATION),
     };
 }
 

@@ -38,6 +38,14 @@ static bool answers(const uint8_t *reply, const uint8_t *request)
                sg_get_unaligned_le16(request + MPT_REQUEST_HANDLE);
 }
 
+static uint32_t read_information(const uint8_t *reply, size_t size)
+{
+    bool is_there =
+        size >= MPT3SAS_REPLY_SIZE && reply[MPT_REPLY_WORDS] * MPT_WORD_SIZE >= MPT3SAS_REPLY_SIZE;
+
+    return is_there ? sg_get_unaligned_le24(reply + MPT3SAS_REPLY_INFORMATION) : 0;
+}
+
 int mpt_exchange(const struct adapter *adapter, int fd, unsigned long request, size_t reply_size,
                  const struct message *message, struct frames *frames, struct reply *reply)
 {
@@ -68,6 +76,7 @@ int mpt_exchange(const struct adapter *adapter, int fd, unsigned long request, s
         .log_info = sg_get_unaligned_le32(bytes + MPT_REPLY_LOG_INFO),
         .code = bytes[MPT_REPLY_CODE],
         .terminated = sg_get_unaligned_le32(bytes + MPT_REPLY_TERMINATED),
+        .information = read_information(bytes, reply_size),
     };
     return 0;
 }
