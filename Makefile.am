@@ -14,7 +14,7 @@ dist_completion_DATA = completion/tmfcheck.bash
 EXTRA_DIST = .clang-format .clang-tidy LICENSE autogen.sh dev scripts doc \
 	debian/changelog debian/control debian/copyright debian/rules debian/source
 
-libtmfcheck_a_SOURCES =
+libtmfcheck_a_SOURCES = src/transport/iscsi/library.h
 include src/cli/local.mk
 include src/explore/local.mk
 include src/format/local.mk

@@ -7,19 +7,47 @@ AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall])
 AM_SILENT_RULES([yes])
 AC_REQUIRE_AUX_FILE([tap-driver.sh])
 
+dnl TMF_PACKAGES(DEBIAN, RHEL, SLES): the end of a message about something that is missing.
+m4_define([TMF_PACKAGES], [
+  Debian, Ubuntu:  apt-get install $1
+  RHEL, Fedora:    dnf install $2
+  SLES:            zypper install $3
+doc/installing.md has the whole list, and the repositories that hold them.])
+
+AS_IF([test -z "$CC"], [
+    AC_CHECK_PROGS([compiler], [gcc cc clang])
+    AS_IF([test -z "$compiler"],
+        [AC_MSG_ERROR([a C compiler is missing.TMF_PACKAGES([gcc make], [gcc make], [gcc make])])])])
 AC_PROG_CC
 AC_PROG_AWK
 AC_PROG_RANLIB
 AM_PROG_AR
 
-PKG_CHECK_MODULES([ISCSI], [libiscsi >= 1.19.0])
-PKG_CHECK_MODULES([JSON], [json-c >= 0.13])
-AC_CHECK_HEADER([scsi/sg_lib.h], [],
-    [AC_MSG_ERROR([scsi/sg_lib.h is missing; install libsgutils2-dev])])
-AC_SEARCH_LIBS([sg_get_asc_ascq_str], [sgutils2], [],
-    [AC_MSG_ERROR([libsgutils2 is missing; install libsgutils2-dev])])
+PKG_PROG_PKG_CONFIG([], [:])
+AS_IF([test -z "$PKG_CONFIG"],
+    [AC_MSG_ERROR([pkg-config is missing.TMF_PACKAGES(
+        [pkg-config], [pkgconf-pkg-config], [pkg-config])])])
 
-PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [have_check=no])
+PKG_CHECK_MODULES([ISCSI], [libiscsi >= 1.18.0], [],
+    [AC_MSG_ERROR([libiscsi 1.18 or later is missing.TMF_PACKAGES(
+        [libiscsi-dev], [libiscsi-devel], [libiscsi-devel])])])
+plain_flags=$CPPFLAGS
+CPPFLAGS="$CPPFLAGS $ISCSI_CFLAGS"
+AC_CHECK_DECLS([iscsi_set_noautoreconnect], [], [], [[#include <iscsi/iscsi.h>]])
+CPPFLAGS=$plain_flags
+
+PKG_CHECK_MODULES([JSON], [json-c >= 0.13], [],
+    [AC_MSG_ERROR([json-c 0.13 or later is missing.TMF_PACKAGES(
+        [libjson-c-dev], [json-c-devel], [libjson-c-devel])])])
+
+have_sgutils=yes
+AC_CHECK_HEADER([scsi/sg_lib.h], [], [have_sgutils=no])
+AC_SEARCH_LIBS([sg_get_asc_ascq_str], [sgutils2], [], [have_sgutils=no])
+AS_IF([test "$have_sgutils" = no],
+    [AC_MSG_ERROR([libsgutils2, the library of sg3_utils, is missing.TMF_PACKAGES(
+        [libsgutils2-dev], [sg3_utils-devel], [libsgutils-devel])])])
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.12], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
 AC_ARG_ENABLE([werror],
@@ -42,3 +70,7 @@ AS_IF([test "$enable_sanitizers" = yes], [
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
+
+AS_IF([test "$have_check" = no],
+    [AC_MSG_WARN(["make check" will leave out the unit tests, which need check 0.12 or later.TMF_PACKAGES(
+        [check], [check-devel], [check-devel])])])

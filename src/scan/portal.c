@@ -2,6 +2,7 @@
 
 #include "trace/describe.h"
 #include "transport/device.h"
+#include "transport/iscsi/library.h"
 #include "transport/iscsi/session.h"
 #include "transport/iscsi/splice.h"
 #include "transport/iscsi/tap.h"
@@ -12,8 +13,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <iscsi/iscsi.h>
-#include <iscsi/scsi-lowlevel.h>
 #include <regex.h>
 #include <stdlib.h>
 #include <string.h>

@@ -5,11 +5,10 @@
  *   other-host URL CDB in LENGTH
  *   other-host URL CDB out DATA       CDB and DATA are in hex
  */
+#include "transport/iscsi/library.h"
 #include "util/hex.h"
 #include "util/words.h"
 
-#include <iscsi/iscsi.h>
-#include <iscsi/scsi-lowlevel.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,13 +1,12 @@
 #include "transport/iscsi/session.h"
 
+#include "transport/iscsi/library.h"
 #include "transport/iscsi/splice.h"
 #include "transport/iscsi/tap.h"
 #include "util/url.h"
 #include "util/words.h"
 
 #include <errno.h>
-#include <iscsi/iscsi.h>
-#include <iscsi/scsi-lowlevel.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
