@@ -14,7 +14,7 @@ void *xcalloc(size_t count, size_t size);
 void *xrealloc(void *memory, size_t size);
 void *xmemdup(const void *bytes, size_t size);
 char *xstrdup(const char *text);
-char *xasprintf(const char *format, ...) PRINTF_LIKE(1);
+char *xasprintf(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
 char *xvasprintf(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
 
 /* Returns an array of `count` elements with room for one more, which is zeroed. */
