@@ -22,10 +22,12 @@ enum {
     AT_LOW_LBA_16 = 6,
 };
 
+/* clang-format off */
 #define ROW(letters, length, ...)                                                                  \
     {                                                                                              \
         .entries = (letters), .cdb = {__VA_ARGS__}, .in_length = (length)                          \
     }
+/* clang-format on */
 
 /* A is allowed, and C is conflict. A small letter is allowed with a footnote, by which a unit that
  * claims an earlier standard may give a conflict: t before SPC-3, r and c before SPC-4. For those

@@ -50,6 +50,7 @@ static int exchange(const struct adapter *adapter, int fd, const struct message 
     return mpt_exchange(adapter, fd, MPT3SAS_IOCTL, MPT3SAS_REPLY_SIZE, &bounded, frames, reply);
 }
 
+/* clang-format off */
 #define BACK_END(name, node)                                                                       \
     {                                                                                              \
         .driver = (name), .driver_node = (node), .last_type = MPI_TYPE_QUERY_EVENT,                \
@@ -57,6 +58,7 @@ static int exchange(const struct adapter *adapter, int fd, const struct message 
         .channels = {NULL, "a RAID volume", "an NVMe device"}, .errors = errors,                   \
         .ignores_tags = ignores_tags, .find_handle = find_handle, .exchange = exchange,            \
     }
+/* clang-format on */
 
 const struct back_end mpt2sas_back_end = BACK_END("mpt2sas", "mpt2ctl");
 const struct back_end mpt3sas_back_end = BACK_END("mpt3sas", "mpt3ctl");
