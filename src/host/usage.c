@@ -228,6 +228,7 @@ static char *view_open_in(const struct names *views, const char *root, const cha
     for (const struct dirent *fd; fds && !view && (fd = readdir(fds));) {
         char target[PATH_MAX] = "";
 
+        /* NOLINTNEXTLINE(clang-analyzer-unix.StdCLibraryFunctions): dirfd cannot fail here. */
         if (readlinkat(dirfd(fds), fd->d_name, target, sizeof target - 1) > 0 &&
             strncmp(target, root, strlen(root)) == 0)
             view = view_named(views, root, target + strlen(root));
