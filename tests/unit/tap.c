@@ -404,6 +404,24 @@ START_TEST(a_wrong_digest_ends_the_connection)
 }
 END_TEST
 
+START_TEST(a_wrong_digest_from_libiscsi_is_put_right)
+{
+    struct pdu ping = make(PDU_NOP_OUT, PDU_FINAL, block, BLOCK_SIZE);
+    struct buffer bytes = {0};
+
+    log_in(true);
+    pdu_append(&bytes, true, &ping);
+    bytes.bytes[PDU_HEADER_SIZE] ^= 1;
+    for (size_t i = 0; i < bytes.length; i++) {
+        ck_assert_uint_eq(tap.to_target.length, 0);
+        buffer_append(&tap.from_initiator, bytes.bytes + i, 1);
+        ck_assert_pstr_eq(tap_relay(&tap), NULL);
+    }
+    ck_assert_mem_eq(take(&tap.to_target, PDU_NOP_OUT).data, block, BLOCK_SIZE);
+    buffer_free(&bytes);
+}
+END_TEST
+
 START_TEST(pdus_may_come_a_byte_at_a_time)
 {
     struct request *read = start_read(_i);
@@ -540,6 +558,7 @@ TCase *tap_tests(void)
     tcase_add_test(tests, another_protocol_is_no_login);
     tcase_add_test(tests, the_digest_is_crc32c);
     tcase_add_test(tests, a_wrong_digest_ends_the_connection);
+    tcase_add_test(tests, a_wrong_digest_from_libiscsi_is_put_right);
     ADD_TEST_BOTH_WAYS(tests, pdus_may_come_a_byte_at_a_time);
     ADD_TEST_BOTH_WAYS(tests, an_unknown_status_is_recorded_and_hidden);
     ADD_TEST_BOTH_WAYS(tests, sense_is_recorded_and_hidden);

@@ -432,6 +432,26 @@ static const char *describe_framing(const struct tap *tap, enum pdu_framing fram
     return framing == PDU_BAD_DIGEST ? "a PDU has a wrong header digest" : NULL;
 }
 
+/* As pdu_peek(), but steps over the digest: libiscsi 1.18 changes a header after it has computed
+ * that. The target gets the tap's own digest in any case. */
+static enum pdu_framing peek_outgoing(struct buffer stream, bool digest, struct pdu *pdu,
+                                      size_t *size)
+{
+    size_t digest_size = digest ? sizeof(uint32_t) : 0;
+
+    if (stream.length < digest_size)
+        return PDU_PARTIAL;
+    stream.length -= digest_size;
+
+    enum pdu_framing framing = pdu_peek(&stream, false, pdu, size);
+
+    if (framing == PDU_WHOLE) {
+        pdu->data += digest_size;
+        *size += digest_size;
+    }
+    return framing;
+}
+
 static const char *relay_stream(struct tap *tap, struct buffer *stream,
                                 const char *(*relay)(struct tap *, struct pdu *))
 {
@@ -441,13 +461,15 @@ static const char *relay_stream(struct tap *tap, struct buffer *stream,
     while (!failure) {
         struct pdu pdu;
         size_t size = 0;
-        enum pdu_framing framing = pdu_peek(&rest, digests_on(tap), &pdu, &size);
+        bool is_incoming = stream == &tap->from_target;
+        enum pdu_framing framing = is_incoming ? pdu_peek(&rest, digests_on(tap), &pdu, &size)
+                                               : peek_outgoing(rest, digests_on(tap), &pdu, &size);
 
         if (framing != PDU_WHOLE) {
             failure = describe_framing(tap, framing);
             break;
         }
-        if (stream == &tap->from_target)
+        if (is_incoming)
             record_pdu(tap, FROM_TARGET, &pdu);
         failure = relay(tap, &pdu);
         rest.bytes += size;
