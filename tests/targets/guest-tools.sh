@@ -178,7 +178,7 @@ add_port() {
     ip link set "switch$1" mtu 2500 master fabric up
     echo "fc$1" >/sys/bus/fcoe/ctlr_create
     for controller in "/sys/class/net/fc$1"/ctlr_*; do
-        echo vn2vn >"$controller/mode"
+        echo VN2VN >"$controller/mode"
     done
 }
 
