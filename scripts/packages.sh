@@ -9,7 +9,9 @@
     LINT_PACKAGES=(check clang-format clang-tidy mandoc shellcheck)
     QUICK_PACKAGES=(check jq python3-fastjsonschema tshark libxml2-utils)
     TEST_PACKAGES=("${QUICK_PACKAGES[@]}" libiscsi-bin qemu-system-x86 cpio xz-utils zstd
-        parallel clang libclang-rt-dev debhelper procps)
+        parallel clang libclang-rt-dev debhelper rpm procps openssh-client)
+    # Not every release has these. On Ubuntu 22.04, clang itself brings libFuzzer.
+    OPTIONAL_PACKAGES=(libclang-rt-dev)
 }
 
 # apt_get ARGUMENT...: runs apt-get as root, and shows its output only if it fails.
@@ -33,24 +35,39 @@ installed() {
     dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
 }
 
+available() {
+    [[ $(LC_ALL=C apt-cache policy "$1" 2>/dev/null) =~ Candidate:\ [0-9] ]]
+}
+
+# missing_packages PACKAGE...: prints those that are not installed, less the optional ones that apt
+# does not know.
+missing_packages() {
+    local package
+    for package; do
+        ! installed "$package" || continue
+        [[ " ${OPTIONAL_PACKAGES[*]} " != *" $package "* ]] || available "$package" || continue
+        echo "$package"
+    done
+}
+
 # install_packages PACKAGE...: installs those that are missing.
 install_packages() {
-    local package missing=()
+    local missing
     if ! command -v apt-get >/dev/null; then
         say "there is no apt-get here; going on as if this system's equivalents of these" \
-            "Debian packages were installed: $*"
+            "Debian packages were installed (doc/installing.md names them): $*"
         return
     fi
-    for package; do
-        installed "$package" || missing+=("$package")
-    done
+    mapfile -t missing < <(missing_packages "$@")
     ((${#missing[@]} > 0)) || return 0
     if ((EUID != 0)) && ! command -v sudo >/dev/null; then
         say "there is no sudo here; as root, run: apt-get install ${missing[*]}"
         return 1
     fi
-    say "installing ${missing[*]}"
     update_package_lists
+    # Only now does apt know whether the optional ones exist.
+    mapfile -t missing < <(missing_packages "$@")
+    say "installing ${missing[*]}"
     apt_get install --yes --no-install-recommends --no-remove "${missing[@]}"
 }
 
