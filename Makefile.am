@@ -11,7 +11,7 @@ dist_man_MANS = man/tmfcheck.8 man/tmfcheck-scenario.5 man/tmfcheck-report.5
 dist_doc_DATA = README.md doc/report.schema.json
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = completion/tmfcheck.bash
-EXTRA_DIST = .clang-format .clang-tidy LICENSE autogen.sh dev scripts doc \
+EXTRA_DIST = .clang-format .clang-tidy LICENSE autogen.sh dev scripts doc tmfcheck.spec \
 	debian/changelog debian/control debian/copyright debian/rules debian/source
 
 libtmfcheck_a_SOURCES = src/transport/iscsi/library.h
