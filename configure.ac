@@ -12,7 +12,7 @@ m4_define([TMF_PACKAGES], [
   Debian, Ubuntu:  apt-get install $1
   RHEL, Fedora:    dnf install $2
   SLES:            zypper install $3
-doc/installing.md has the whole list, and the repositories that hold them.])
+doc/installing.md has the whole list.])
 
 AS_IF([test -z "$CC"], [
     AC_CHECK_PROGS([compiler], [gcc cc clang])
