@@ -73,6 +73,8 @@ tests_unit_other_host_SOURCES = tests/unit/other-host.c \
 check_PROGRAMS += tests/unit/scan-tree
 tests_unit_scan_tree_SOURCES = tests/unit/scan-tree.c
 
+check_PROGRAMS += tests/unit/ideal-adapter
+tests_unit_ideal_adapter_SOURCES = tests/unit/ideal-adapter.c
 if HAVE_CHECK
 unit_tests = tests/unit/unit$(EXEEXT)
 check_PROGRAMS += tests/unit/unit

@@ -14,6 +14,7 @@ int cli_report(int argc, char **argv);
 int cli_restore(int argc, char **argv);
 int cli_run(int argc, char **argv);
 int cli_scan(int argc, char **argv);
+int cli_serve(int argc, char **argv);
 int cli_sim(int argc, char **argv);
 int cli_tmf(int argc, char **argv);
 

@@ -1,6 +1,7 @@
 #include "job/explore.h"
 #include "cli/job.h"
 
+#include <string.h>
 #include <time.h>
 
 enum {
@@ -49,11 +50,13 @@ static char *read_plan(const struct options *options, struct plan *plan)
 
 static char *check_events(const struct settings *settings)
 {
-    for (enum function event = 1; event < SCSI_EVENT_LIMIT; event++)
-        if (settings->events[event] && event != SCSI_EVENT_POWER_CYCLE)
+    const struct strings *names = &settings->events.names;
+
+    for (size_t i = 0; i < names->count; i++)
+        if (strcmp(names->items[i], event_word(SCSI_EVENT_POWER_CYCLE)) != 0)
             return xasprintf("explore has no use for --event %s; it takes only power-cycle",
-                             event_word(event));
-    if (settings->events[SCSI_EVENT_POWER_CYCLE] && !settings->dataloss)
+                             names->items[i]);
+    if (names->count && !settings->dataloss)
         return xstrdup("--event power-cycle needs --dataloss");
     return NULL;
 }

@@ -1,7 +1,9 @@
 #include "cli/job.h"
 
 #include "judge/monitors/monitors.h"
+#include "run/steps/operator.h"
 #include "util/file.h"
+#include "util/words.h"
 
 #include <libgen.h>
 #include <linux/major.h>
@@ -50,6 +52,44 @@ char *options_selection(const struct options *options, struct selection *selecti
     return variant ? selection_add_variant(selection, variant) : NULL;
 }
 
+/* Any word can name an event of the lab's own, so only the scenarios show that one is mistyped. */
+static char *check_event(const struct library *library, const char *name)
+{
+    struct suggestion suggestion = {.typed = name};
+    enum function event = FUNCTION_NONE;
+
+    free(event_from_word(name, &event));
+    for (size_t i = 0; i < library->count; i++) {
+        const struct scenario *scenario = &library->scenarios[i];
+
+        if (scenario_has_event(scenario, name))
+            return NULL;
+        for (size_t j = 0; j < scenario->step_count; j++)
+            if (step_event(&scenario->steps[j]))
+                suggestion_offer(&suggestion, step_event(&scenario->steps[j]));
+    }
+    if (event != SCSI_EVENT_OWN)
+        return NULL;
+    return suggestion.best
+               ? suggestion_message(&suggestion, "event")
+               : xasprintf("unknown event \"%s\": no scenario has the step \"event %s\"", name,
+                           name);
+}
+
+static char *check_events(const struct events *events, const struct library *library)
+{
+    char *error = NULL;
+
+    for (size_t i = 0; !error && i < events->names.count; i++) {
+        const char *name = events->names.items[i];
+
+        error = check_event(library, name);
+        if (!error && events_ask_operator(events, name) && !operator_is_there())
+            error = xasprintf("--event %s=ask needs a terminal; give a command in its place", name);
+    }
+    return error;
+}
+
 char *options_library(const struct options *options, struct job *job)
 {
     struct library *library = &job->output.library;
@@ -60,6 +100,8 @@ char *options_library(const struct options *options, struct job *job)
         error = library_load(library, options_value(options, OPTION_SUITES));
     if (!error)
         error = judge_check_catalogue(&library->catalogue);
+    if (!error)
+        error = check_events(&options->events, library);
     return error ? error : selection_of_library(&selection, library, &job->library);
 }
 

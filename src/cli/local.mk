@@ -12,5 +12,6 @@ tmfcheck_SOURCES = \
 	src/cli/restore.c \
 	src/cli/run.c \
 	src/cli/scan.c \
+	src/cli/serve.c \
 	src/cli/sim.c \
 	src/cli/tmf.c

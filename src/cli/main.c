@@ -22,6 +22,7 @@ static const struct subcommand {
     {"diff", cli_diff, "show regressions and fixes between two JSON reports"},
     {"restore", cli_restore, "undo what a killed run left behind"},
     {"sim", cli_sim, "serve the simulated disk over iSCSI"},
+    {"serve", cli_serve, "be the far end of an ssh:// path; tmfcheck starts this itself"},
 };
 
 static void print_usage(FILE *out)

@@ -53,7 +53,8 @@ static const struct {
     [OPTION_FORCE] = {"force", NULL, "go on though others may be using the unit"},
     [OPTION_HAZARDOUS] = {"hazardous", NULL, "also run scenarios that have crashed targets"},
     [OPTION_ADAPTER] = {"adapter", NULL, "send functions by the adapter; a timeout resets it"},
-    [OPTION_EVENT] = {"event", "NAME=COMMAND", "power-loss, power-cycle, hard-reset or nexus-loss"},
+    [OPTION_EVENT] = {"event", "NAME=COMMAND",
+                      "power-cycle, nexus-loss, failover...; NAME=ask prompts"},
     [OPTION_SECOND_LUN] = {"second-lun", "N", "another disk of the target; it is only read"},
     [OPTION_SHUFFLE] = {"shuffle", "SEED", "run the scenarios in a random order"},
     [OPTION_SOAK] = {"soak", "SECONDS", "repeat the rounds of the load suite for this long"},
@@ -61,6 +62,7 @@ static const struct {
     [OPTION_INITIATOR_NAME] = {"initiator-name", "IQN[,IQN]", "names for initiators A, B, ...", 0,
                                true},
     [OPTION_LOGIN] = {"login", "KEY=VALUE", "offer this iSCSI login key; KEY= leaves it out"},
+    [OPTION_RSH] = {"rsh", "COMMAND", "in place of ssh, for paths like ssh://HOST/dev/sg3"},
     [OPTION_TIMEOUT] = {"timeout", "SECONDS", "the longest wait for an answer (10)"},
     [OPTION_READY_TIMEOUT] = {"ready-timeout", "SECONDS",
                               "how long a unit may stay not ready (120)"},
@@ -85,7 +87,7 @@ static const struct {
     [OPTION_ACCESS_TIME] = {"access-time", "US",
                             "the hard disk's average; its transfers scale too (5000)"},
     [OPTION_LINK_LATENCY] = {"link-latency", "MS", "how late each answer comes (0)"},
-    [OPTION_RAISE] = {"raise", "EVENT", "power-loss, power-cycle or hard-reset, at URL"},
+    [OPTION_RAISE] = {"raise", "EVENT", "power-loss, power-cycle, hard-reset or failover, at URL"},
     [OPTION_VERBOSE] = {"verbose", NULL, "say more; twice for yet more", 'v'},
     [OPTION_QUIET] = {"quiet", NULL, "print only findings and the summary", 'q'},
     [OPTION_HELP] = {"help", NULL, "print this", 'h'},
@@ -138,24 +140,6 @@ static char *complain(const struct syntax *syntax, const char *word, int code)
         message = xasprintf("unknown option \"%s\"; see --help", name);
     free(name);
     return message;
-}
-
-static char *store_event(struct options *options, const char *value)
-{
-    const char *sign = strchr(value, '=');
-    enum function event = FUNCTION_NONE;
-
-    if (!sign || !sign[1])
-        return xstrdup("--event takes NAME=COMMAND");
-
-    char *name = xasprintf("%.*s", (int)(sign - value), value);
-    char *error = event_from_option(name, &event);
-
-    if (!error && options->events[event] && strcmp(options->events[event], sign + 1) != 0)
-        error = xasprintf("--event %s is given twice; give it one command", name);
-    options->events[event] = sign + 1;
-    free(name);
-    return error;
 }
 
 /* A later number or word overrides an earlier one, but a file that is passed over is a loss. */
@@ -216,7 +200,7 @@ static char *parse(struct options *options, int count, const struct syntax *synt
         if (option == OPTION_COUNT)
             error = complain(syntax, options->words[optind - 1], code);
         else if (option == OPTION_EVENT)
-            error = store_event(options, optarg);
+            error = events_add(&options->events, optarg);
         else if (option == OPTION_LOGIN)
             error = offer_add_given(&options->login_keys, optarg);
         else
@@ -246,6 +230,7 @@ int options_run(int argc, char **argv, const struct syntax *syntax,
     for (enum option_id option = 0; option < OPTION_COUNT; option++)
         buffer_free(&options.values[option]);
     strings_free(&options.login_keys);
+    events_free(&options.events);
     free(options.words);
     return status;
 }
@@ -315,9 +300,11 @@ char *options_settings(const struct options *options, struct settings *settings)
                                   .hazardous = options->counts[OPTION_HAZARDOUS],
                                   .use_adapter = options->counts[OPTION_ADAPTER],
                                   .way = way,
+                                  .events = options->events,
                                   .login_keys = options->login_keys,
+                                  .rsh = options_value(options, OPTION_RSH),
                                   .initiators = options_value(options, OPTION_INITIATOR_NAME)};
-    memcpy(settings->events, options->events, sizeof settings->events);
+
     if (!error)
         error = options_number(options, OPTION_SHUFFLE, 0, INT32_MAX, &settings->shuffle);
     if (!error)
@@ -332,6 +319,8 @@ char *options_settings(const struct options *options, struct settings *settings)
     if (!error)
         error = read_seconds(options, OPTION_SOAK, LEAST_SOAK, (double)LONGEST_SOAK / SECOND,
                              &settings->soak);
+    if (!error && settings->rsh && !settings->rsh[strspn(settings->rsh, " \t")])
+        error = xstrdup("--rsh takes a command, such as \"ssh -p 2222\"");
     if (!error && settings->initiators)
         error = check_names(settings->initiators);
     return error;

@@ -31,6 +31,7 @@ enum option_id {
     OPTION_SOAK,
     OPTION_INITIATOR_NAME,
     OPTION_LOGIN,
+    OPTION_RSH,
     OPTION_TIMEOUT,
     OPTION_READY_TIMEOUT,
     OPTION_JSON,
@@ -62,8 +63,8 @@ enum option_id {
 
 #define TAKES(option) (UINT64_C(1) << (option))
 #define TAKES_LOGIN                                                                                \
-    (TAKES(OPTION_INITIATOR_NAME) | TAKES(OPTION_LOGIN) | TAKES(OPTION_TIMEOUT) |                  \
-     TAKES(OPTION_READY_TIMEOUT))
+    (TAKES(OPTION_INITIATOR_NAME) | TAKES(OPTION_LOGIN) | TAKES(OPTION_RSH) |                      \
+     TAKES(OPTION_TIMEOUT) | TAKES(OPTION_READY_TIMEOUT))
 
 struct syntax {
     const char *operands;
@@ -75,8 +76,8 @@ struct options {
     unsigned counts[OPTION_COUNT];
     /* The last value of each, or for --test and the like all of them, with commas between. */
     struct buffer values[OPTION_COUNT];
-    const char *events[SCSI_EVENT_LIMIT]; /* the command that --event gives for each */
-    struct strings login_keys;            /* each KEY=VALUE of --login */
+    struct events events;
+    struct strings login_keys; /* each KEY=VALUE of --login */
     char **operands;
     int operand_count;
     char **words; /* the copy of the command line that getopt reorders */

@@ -1,9 +1,10 @@
 #include "cli/options.h"
 #include "safety/killed_run.h"
-#include "safety/links.h"
 #include "safety/safety.h"
+#include "transport/transports.h"
 #include "unit/login.h"
 #include "unit/probe.h"
+#include "util/error.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -57,15 +58,23 @@ static int visit(struct device *device, const struct settings *settings)
     return error ? message_fail(status, error) : status;
 }
 
-/* This comes before the paths are looked up, since a disk has no node while its link is down. */
-static int restore_links(const struct settings *settings)
+static int restore_links(const struct options *options, struct device *device,
+                         const struct settings *settings)
 {
-    struct names news = {0};
-    char *error = links_restore(settings->ready_timeout, &news);
+    struct strings news = {0};
+    char *error = NULL;
 
+    device->shell = settings_shell(settings);
+    for (int i = 0; i < options->operand_count; i++) {
+        char *path = transport_normalise(options->operands[i]);
+
+        error_keep_first(&error,
+                         device_restore_links(device, path, settings->ready_timeout, &news));
+        free(path);
+    }
     for (size_t i = 0; i < news.count; i++)
         printf("%s\n", news.items[i]);
-    names_free(&news);
+    strings_free(&news);
     return error ? message_fail(EXIT_ERROR, error) : EXIT_OK;
 }
 
@@ -74,7 +83,7 @@ static int restore(const struct options *options, int argc, char **argv)
     struct device device = {0};
     struct settings settings;
     char *error = options_settings(options, &settings);
-    int links = error || !options->operand_count ? EXIT_OK : restore_links(&settings);
+    int links = error ? EXIT_OK : restore_links(options, &device, &settings);
 
     if (!error)
         error = options_device(options, 0, &device, &settings);

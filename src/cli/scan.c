@@ -1,29 +1,85 @@
 #include "cli/options.h"
 #include "scan/disks.h"
 #include "scan/target.h"
+#include "transport/sg/disk.h"
+#include "transport/ssh/address.h"
+#include "transport/ssh/paths.h"
 #include "transport/transports.h"
 #include "unit/login.h"
+#include "util/url.h"
+#include "util/words.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 static const struct syntax syntax = {
-    "[PORTAL-URL...]",
-    "Lists the local disks, or those behind each iscsi://HOST[:PORT], in the form of --devices:\n"
-    "one unit, by its paths, a line. A local disk that is in use is commented out.",
+    "[PLACE...]",
+    "Lists disks in the form of --devices: one unit, by its paths, a line. A PLACE is /dev for "
+    "this\n"
+    "host, which is the default, ssh://[USER@]HOST for another, or iscsi://HOST[:PORT] for a "
+    "portal.\n"
+    "A disk that several hosts have gets one line. One that is in use is commented out.",
     TAKES_LOGIN,
 };
 
-static int scan_disks(void)
+static bool is_host(const char *place)
 {
-    struct listing listing = {0};
-    char *error = disks_list(&listing, "");
+    const struct transport *transport = transport_of_argument(place);
 
-    listing_print(stdout, &listing);
+    return transport && (transport->abilities & CAN_WATCH_PORT);
+}
+
+/* NULL if the place stands for all disks of its host. */
+static const char *node_of(const char *rest)
+{
+    return word_matches("/,/dev,/dev/", rest) || !*rest ? NULL : rest;
+}
+
+static char *scan_host(struct listing *listing, struct device *finder, const char *place)
+{
+    struct ssh_address address = {.node = place};
+    char *error = transport_of(place) == &ssh_transport ? ssh_address_parse(place, &address) : NULL;
+
+    if (!error) {
+        struct host *host =
+            address.host ? ssh_host_of(finder, address.host) : sg_disk_this_host(finder);
+
+        error = disks_list(listing, host, node_of(address.node));
+        finder->missing = error;
+    }
+    free(address.host);
+    if (!error || strcmp(place, "/dev") == 0)
+        return error;
+
+    char *name = url_without_secrets(place);
+    char *message = xasprintf("%s: %s", name, error);
+
+    free(name);
+    free(error);
+    return message;
+}
+
+static int scan_hosts(const struct options *options, const struct settings *settings)
+{
+    struct device finder = {.shell = settings_shell(settings)};
+    struct listing listing = {0};
+    char *error = options->operand_count ? NULL : scan_host(&listing, &finder, "/dev");
+
+    for (int i = 0; !error && i < options->operand_count; i++)
+        error = is_host(options->operands[i])
+                    ? scan_host(&listing, &finder, options->operands[i])
+                    : xstrdup("scan hosts and iSCSI portals in separate commands");
+    if (!error)
+        listing_print(stdout, &listing);
     if (!error && !listing.count)
-        message_print("this machine has no SCSI disk; for iSCSI units, give iscsi://HOST[:PORT]");
+        message_print("%s has no SCSI disk; for iSCSI units, give iscsi://HOST[:PORT]",
+                      options->operand_count ? "that host" : "this machine");
+
+    int status = error ? options_refuse(&finder, error) : EXIT_OK;
+
     listing_free(&listing);
-    return error ? message_fail(EXIT_UNREACHABLE, error) : EXIT_OK;
+    device_free(&finder);
+    return status;
 }
 
 /* They are named and not tried: they may lie on a network that is not meant for the tester. */
@@ -114,7 +170,9 @@ static int scan(const struct options *options, int argc, char **argv)
     if (error)
         return message_fail(EXIT_USAGE, error);
     settings.visitor = true;
-    return options->operand_count ? scan_portals(options, &settings) : scan_disks();
+    return options->operand_count && !is_host(options->operands[0])
+               ? scan_portals(options, &settings)
+               : scan_hosts(options, &settings);
 }
 
 int cli_scan(int argc, char **argv)

@@ -46,7 +46,7 @@ static void show_attentions(struct unit *unit, int nexus)
 
 static int send_function(struct unit *unit, enum function function)
 {
-    const char *refusal = unit_refusal(unit, function).reason;
+    const char *refusal = unit_refusal(unit, function, NEXUS_BIT(NEXUS_A)).reason;
     int last_nexus = unit_is_up(unit, NEXUS_B) ? NEXUS_B : NEXUS_A;
     struct buffer text = {0};
 

@@ -43,8 +43,8 @@ void health_reset(struct campaign *campaign)
 /* A power cycle may remove other hosts' keys. */
 bool health_can_cycle_power(const struct campaign *campaign)
 {
-    return campaign->unit.settings->events[SCSI_EVENT_POWER_CYCLE] && campaign->safety.armed &&
-           !campaign->unit.claims.foreign_keys;
+    return events_command(&campaign->unit.settings->events, event_word(SCSI_EVENT_POWER_CYCLE)) &&
+           campaign->safety.armed && !campaign->unit.claims.foreign_keys;
 }
 
 static bool await_boot(struct campaign *campaign)
@@ -82,7 +82,7 @@ char *health_cycle_power(struct campaign *campaign)
     if (unit->others.intrusion || unit->claims.foreign_keys)
         return xstrdup("a power cycle could remove other hosts' keys");
 
-    char *error = event_run_command(unit, &(struct request){.function = SCSI_EVENT_POWER_CYCLE});
+    char *error = event_bring_about(unit, &(struct request){.function = SCSI_EVENT_POWER_CYCLE});
     if (error)
         return error;
     unit_log_out(unit);

@@ -164,7 +164,7 @@ static void write_step(struct flow *flow, const struct history_step *step)
 static void note_sessions(struct flow *flow, const struct history_step *step)
 {
     enum function function = step->kind->function;
-    unsigned ended = function_ends_all_sessions(function)  ? NEXUS_BIT(NEXUS_COUNT) - 1
+    unsigned ended = function_ends_all_sessions(function)  ? ALL_NEXUSES
                      : function_ends_own_session(function) ? NEXUS_BIT(step->nexus)
                                                            : 0;
 

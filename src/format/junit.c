@@ -188,15 +188,22 @@ static void append_properties(struct buffer *xml, const struct overview_unit *un
 {
     const struct device_view *device = &unit->view->device;
     const struct coverage_view *coverage = &unit->view->coverage;
+    const struct acceptance_view *acceptance = &unit->view->acceptance;
 
     buffer_printf(xml, "    <properties>\n");
     append_property(xml, "outcome", unit->summary.outcome);
-    append_property(xml, "acceptance", acceptance_word(unit->view->acceptance.outcome));
+    append_property(xml, "acceptance", acceptance_word(acceptance->outcome));
     if (coverage->json)
         buffer_printf(xml,
                       "      <property name=\"rules\" value=\"%zu\"/>\n"
                       "      <property name=\"rules_judged\" value=\"%zu\"/>\n",
                       coverage->rules, coverage->judged);
+    for (size_t i = 0; i < acceptance->unobservable_count; i++) {
+        char *name = xasprintf("unobservable.%s", acceptance->unobservable[i].rule);
+
+        append_property(xml, name, acceptance->unobservable[i].reason);
+        free(name);
+    }
     append_property(xml, "remedy", summary_best_remedy(unit->view));
     append_property(xml, "path", report_first_path(unit->view));
     append_property(xml, "vendor", device->vendor);

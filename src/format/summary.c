@@ -228,6 +228,8 @@ void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
     add_reasons(notes, "Required, and not judged: ", reasons);
     add_rules(notes,
               "Scenarios that cite a required rule, and did not run: ", &acceptance->left_out, "");
+    add_rules(notes, "Not required, as they need a third path: the scenarios ",
+              &acceptance->need_third_path, "");
     add_classes(notes, all);
     free(required.not_judged);
 }

@@ -4,32 +4,34 @@
 #include <stddef.h>
 
 // clang-format off
-#define VAGUE       {RESET_VAGUE, NULL, false}
-#define DEFERRED    {RESET_VAGUE, NULL, true}
-#define UNCONFIRMED {RESET_UNCONFIRMED, NULL, false}
-#define FAITHFUL    {RESET_FAITHFUL, NULL, false}
-#define NONE        {RESET_VAGUE, "has no such reset", false}
-#define BY_TARGET   {RESET_VAGUE, "sends a target reset in its place", false}
-#define BY_USB      {RESET_VAGUE, "resets the USB device in its place", false}
-#define BY_LOGIN    {RESET_VAGUE, "may log in anew in its place, and does not show that", false}
+#define VAGUE       {.trust = RESET_VAGUE}
+#define DEFERRED    {.trust = RESET_VAGUE, .is_deferred = true}
+#define RISKY       {.trust = RESET_VAGUE, .is_risky = true}
+#define UNCONFIRMED {.trust = RESET_UNCONFIRMED, .is_risky = true}
+#define FAITHFUL    {.trust = RESET_FAITHFUL}
+#define NONE        {.lack = "has no such reset"}
+#define BY_TARGET   {.lack = "sends a target reset in its place"}
+#define BY_USB      {.lack = "resets the USB device in its place"}
+#define BY_LOGIN    {.lack = "may log in anew in its place, and does not show that"}
 
 static const struct driver drivers[] = {
-    /* name                                   LU reset     target    phys   flash */
-    {"iscsi_tcp",                             FAITHFUL,    FAITHFUL, false, false},
-    {"@(iscsi_iser|cxgb[34]i|bnx2i|qedi)",    FAITHFUL,    BY_LOGIN, false, false},
-    {"be2iscsi",                              VAGUE,       BY_LOGIN, false, false},
-    {"@(lpfc|qla2xxx)",                       FAITHFUL,    VAGUE,    false, false},
-    {"fcoe",                                  FAITHFUL,    NONE,     false, false},
-    {"@(mpt[23]sas|mpi3mr)",                  UNCONFIRMED, VAGUE,    true,  true},
-    {"@(mptsas|mptfc|mptspi|hpsa)",           BY_TARGET,   NONE,     false, false},
-    {"megaraid_sas",                          NONE,        VAGUE,    false, false},
+    /* name                                   LU reset     target    phys   flash  counts queries */
+    {"iscsi_tcp",                             FAITHFUL,    FAITHFUL, false, false, false, false},
+    {"@(iscsi_iser|cxgb[34]i|bnx2i|qedi)",    FAITHFUL,    BY_LOGIN, false, false, false, false},
+    {"be2iscsi",                              VAGUE,       BY_LOGIN, false, false, false, false},
+    {"@(lpfc|qla2xxx)",                       FAITHFUL,    VAGUE,    false, false, false, false},
+    {"fcoe",                                  FAITHFUL,    NONE,     false, false, true,  false},
+    {"mpt[23]sas",                            UNCONFIRMED, RISKY,    true,  true,  false, true},
+    {"mpi3mr",                                UNCONFIRMED, RISKY,    true,  true,  false, false},
+    {"@(mptsas|mptfc|mptspi|hpsa)",           BY_TARGET,   NONE,     false, false, false, false},
+    {"megaraid_sas",                          NONE,        RISKY,    false, false, false, false},
     /* These leave both resets to libsas, which sends them once the adapter is idle. */
-    {"@(pm80xx|isci|mvsas|aic94xx|hisi_sas*)", DEFERRED,   DEFERRED, true,  false},
-    {"@(smartpqi|fnic|csiostor|ib_srp)",      VAGUE,       NONE,     false, false},
-    {"@(virtio_scsi|vmw_pvscsi|ibmvscsi)",    VAGUE,       NONE,     false, false},
-    {"@(uas|usb-storage)",                    BY_USB,      NONE,     false, false},
-    {"@(ahci|storvsc_host)",                  NONE,        NONE,     false, false},
-    {"*",                                     VAGUE,       VAGUE,    false, false},
+    {"@(pm80xx|isci|mvsas|aic94xx|hisi_sas*)", DEFERRED,   DEFERRED, true,  false, false, false},
+    {"@(smartpqi|fnic|csiostor|ib_srp)",      VAGUE,       NONE,     false, false, false, false},
+    {"@(virtio_scsi|vmw_pvscsi|ibmvscsi)",    VAGUE,       NONE,     false, false, false, false},
+    {"@(uas|usb-storage)",                    BY_USB,      NONE,     false, false, false, false},
+    {"@(ahci|storvsc_host)",                  NONE,        NONE,     false, false, false, false},
+    {"*",                                     VAGUE,       VAGUE,    false, false, false, false},
 };
 // clang-format on
 

@@ -141,51 +141,6 @@ char *local_add(struct local_disk *disk, const char *root, const char *argument)
     return message;
 }
 
-static char *check_same_disk(const struct local_path *first, const struct local_path *other)
-{
-    char *wwid = sysfs_text(first->sysfs, "wwid");
-    char *other_wwid = sysfs_text(other->sysfs, "wwid");
-    char *message = NULL;
-
-    if (!wwid || !other_wwid)
-        message = xasprintf("%s has no wwid to show that the paths lead to one disk; give one path",
-                            wwid ? other->node : first->node);
-    else if (strcmp(wwid, other_wwid) != 0)
-        message = xasprintf("%s (%s) and %s (%s) are different disks; give the paths of one",
-                            first->node, wwid, other->node, other_wwid);
-    free(other_wwid);
-    free(wwid);
-    return message;
-}
-
-/* Two LUNs of one target port, seen from one adapter, share their I_T nexus. */
-static bool share_nexus(const struct local_path *one, const struct local_path *other)
-{
-    size_t length = (size_t)(strrchr(one->address, ':') - one->address);
-
-    return strncmp(one->address, other->address, length + 1) == 0;
-}
-
-static char *check_pair(const struct local_path *first, const struct local_path *other)
-{
-    char *message = strcmp(first->sysfs, other->sysfs) == 0 ? NULL : check_same_disk(first, other);
-
-    if (message || !share_nexus(first, other))
-        return message;
-    return xasprintf("two names lead to one nexus, that of %s at %s; give each path once",
-                     first->node, first->address);
-}
-
-char *local_check_paths(const struct local_disk *disk)
-{
-    char *message = NULL;
-
-    for (size_t i = 1; i < disk->count; i++)
-        for (size_t earlier = 0; !message && earlier < i; earlier++)
-            message = check_pair(&disk->paths[earlier], &disk->paths[i]);
-    return message;
-}
-
 struct names local_all_paths(const struct local_disk *disk, const char *root)
 {
     struct names devices = sysfs_scsi_devices(root);
@@ -206,13 +161,6 @@ struct names local_all_paths(const struct local_disk *disk, const char *root)
     names_free(&wwids);
     names_free(&devices);
     return paths;
-}
-
-char *local_identity(const struct local_disk *disk)
-{
-    char *wwid = sysfs_text(disk->paths[0].sysfs, "wwid");
-
-    return wwid ? wwid : xstrdup(disk->paths[0].sysfs);
 }
 
 char *local_device_handler(const struct local_path *path)

@@ -38,8 +38,6 @@ struct local_address {
 
 /* Takes /dev/sgN, /dev/sdX, a multipath device, which adds all its paths, or a link to one. */
 char *local_add(struct local_disk *disk, const char *root, const char *argument);
-/* Refuses two names for one nexus, and paths that are not known to lead to one disk. */
-char *local_check_paths(const struct local_disk *disk);
 /* Refuses a disk that is mounted, swap, held or open, on any of its paths, named or not. */
 char *local_check_unused(const struct local_disk *disk, const char *root);
 /* Keeps mounts and udev off the disk, and finds the uses that sysfs does not show. */
@@ -54,8 +52,6 @@ void local_claims_close(struct local_claims *claims);
 
 /* The disk's own paths, and after them each other SCSI device that has the wwid of one. */
 struct names local_all_paths(const struct local_disk *disk, const char *root);
-/* The wwid, or failing that the sysfs folder. The caller frees. */
-char *local_identity(const struct local_disk *disk);
 /* Such as "alua", or NULL if none is attached. The caller frees. */
 char *local_device_handler(const struct local_path *path);
 /* False while the kernel holds back its commands, or turns them away, for want of a link. */

@@ -31,10 +31,9 @@ static char *far_end_of(const char *device, bool is_sas)
     return address;
 }
 
-void port_allow_for(struct port *port, uint64_t ms)
+int64_t port_loss_time(uint64_t ms)
 {
-    if (port->is_sas && ms < NEVER_LOST)
-        port->loss_time = MAX(port->loss_time, (int64_t)ms * MILLISECOND + LOSS_MARGIN);
+    return MAX(USUAL_LOSS_TIME, ms < NEVER_LOST ? (int64_t)ms * MILLISECOND : 0) + LOSS_MARGIN;
 }
 
 static uint64_t read_loss_time(const char *device)
@@ -62,8 +61,7 @@ static char *find_phys(struct port *port, const struct local_path *path)
     else if (!sysfs_is(attributes, "target_port_protocols", "ssp"))
         error = xstrdup("sysfs does not show it to be a SAS device");
     port->is_saved = driver->saves_phy_state && !expander;
-    port->loss_time = USUAL_LOSS_TIME + LOSS_MARGIN;
-    port_allow_for(port, read_loss_time(path->sysfs));
+    port->loss_time = port_loss_time(read_loss_time(path->sysfs));
     free(expander);
     free(attributes);
     free(name);
@@ -94,7 +92,8 @@ const char *port_name(const struct port *port)
     return basename(port->switches.items[0]);
 }
 
-bool port_carries(const struct port *port, const char *device)
+/* `device` is a SCSI device's folder. */
+static bool port_carries(const struct port *port, const char *device)
 {
     char *far_end = far_end_of(device, port->is_sas);
     bool same = far_end && strcmp(far_end, port->far_end) == 0;

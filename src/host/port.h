@@ -18,13 +18,11 @@ struct port {
 /* The port must be freed even if this fails. */
 char *port_find(struct port *port, const struct local_path *path);
 void port_free(struct port *port);
-/* Lengthens `loss_time` to suit the disk's I_T NEXUS LOSS TIME, which mpi3mr does not show. */
-void port_allow_for(struct port *port, uint64_t ms);
+/* The `loss_time` of a SAS disk with this I_T NEXUS LOSS TIME, which mpi3mr does not show. */
+int64_t port_loss_time(uint64_t ms);
 
 /* Such as "phy-7:0:3". It lasts as long as the port. */
 const char *port_name(const struct port *port);
-/* `device` is a SCSI device's folder. */
-bool port_carries(const struct port *port, const char *device);
 /* The address of another disk than the path's that the link carries, or NULL. The caller frees. */
 char *port_other_disk(const struct port *port, const struct local_path *path, const char *root);
 

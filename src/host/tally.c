@@ -4,6 +4,7 @@
 #include "util/alloc.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 static const char *const phy_counters[] = {"loss_of_dword_sync_count", "phy_reset_problem_count",
                                            NULL};
@@ -18,21 +19,26 @@ static int64_t read_counter(const char *folder, const char *name)
     return sysfs_number(folder, name, &number) ? (int64_t)(number & UINT32_MAX) : -1;
 }
 
-/* Takes over `folders`. */
+/* Takes over `folders`. A counter that could not be read is left out of no sum, since that sum
+ * would differ from the next. A driver that never keeps one shows all ones, which reads as a count.
+ */
 static int64_t add_up(struct names folders, const char *const *counters)
 {
-    int64_t sum = -1;
+    int64_t sum = 0;
+    bool has_any = false;
+    bool lacks_any = false;
 
     for (size_t i = 0; i < folders.count; i++) {
         for (const char *const *name = counters; *name; name++) {
             int64_t count = read_counter(folders.items[i], *name);
 
-            if (count >= 0)
-                sum = sum < 0 ? count : sum + count;
+            has_any |= count >= 0;
+            lacks_any |= count < 0 && sysfs_has(folders.items[i], *name);
+            sum += MAX(count, 0);
         }
     }
     names_free(&folders);
-    return sum;
+    return has_any && !lacks_any ? sum : -1;
 }
 
 static int64_t read_login(const struct local_path *path)
@@ -47,18 +53,20 @@ static int64_t read_login(const struct local_path *path)
 }
 
 /* An NPIV port has a host of its own, but it is the adapter's port that loses the link. */
-static struct names fc_hosts(const char *host)
+static struct names fc_hosts(const struct local_path *path)
 {
+    char *host = local_host(path);
     char *vport = sysfs_above(host, "vport-*");
     char *physical = vport ? sysfs_above(vport, "host[0-9]*") : NULL;
     struct names hosts = sysfs_list(physical ? physical : host, "fc_host");
 
     free(physical);
     free(vport);
+    free(host);
     return hosts;
 }
 
-struct local_tally local_quick_tally(const struct local_path *path)
+struct local_tally local_tally(const struct local_path *path)
 {
     char *host = local_host(path);
     char *own = sysfs_first(host, "scsi_host");
@@ -67,8 +75,7 @@ struct local_tally local_quick_tally(const struct local_path *path)
         .timeouts = read_counter(path->sysfs, "iotmo_cnt"),
         .login = read_login(path),
         .adapter_resets = read_counter(own, "ioc_reset_count"),
-        .phy_losses = -1,
-        .port_losses = -1,
+
     };
 
     free(own);
@@ -76,13 +83,27 @@ struct local_tally local_quick_tally(const struct local_path *path)
     return tally;
 }
 
-struct local_tally local_tally(const struct local_path *path)
+/* Takes over `names`. */
+static bool is_any(struct names names)
 {
-    struct local_tally tally = local_quick_tally(path);
-    char *host = local_host(path);
+    bool any = names.count;
 
-    tally.phy_losses = add_up(sysfs_phys(path->sysfs), phy_counters);
-    tally.port_losses = add_up(fc_hosts(host), port_counters);
-    free(host);
-    return tally;
+    names_free(&names);
+    return any;
+}
+
+bool local_is_fibre_channel(const struct local_path *path)
+{
+    return is_any(fc_hosts(path));
+}
+
+bool local_has_loss_counters(const struct local_path *path)
+{
+    return is_any(sysfs_phys(path->sysfs)) || local_is_fibre_channel(path);
+}
+
+struct link_losses local_count_losses(const struct local_path *path)
+{
+    return (struct link_losses){add_up(sysfs_phys(path->sysfs), phy_counters),
+                                add_up(fc_hosts(path), port_counters)};
 }

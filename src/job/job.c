@@ -26,6 +26,7 @@ char *job_add_paths(struct device *device, struct settings *settings, char *cons
 {
     char *error = NULL;
 
+    device->shell = settings_shell(settings);
     for (size_t i = 0; !error && i < count; i++) {
         char *path = transport_normalise(paths[i]);
 
@@ -99,7 +100,7 @@ static void put_forecast(json_object *probe, const struct job *job, struct unit 
         acceptance_put(foreseen, &output->requirement, &output->library);
         js_share(js_ensure(probe, "acceptance"), foreseen->acceptance.json,
                  JS_KEYS("required", "rules", "missing", "unsupported", "not_judged", "refused",
-                         "left_out"));
+                         "left_out", "need_third_path"));
     }
     view_free(foreseen);
 }

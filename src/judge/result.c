@@ -10,6 +10,7 @@ void result_decide(struct result *result, enum verdict verdict, char *reason)
     result->skip_class = SKIP_UNIT;
     result->remedy = NULL;
     result->refused = NULL;
+    result->hidden = NULL;
 }
 
 /* An attempt that could not hold a command counts for less than any that could, and one that

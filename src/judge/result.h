@@ -41,7 +41,9 @@ struct result {
     enum skip_class skip_class;
     const char *remedy;  /* for SKIP_OPTION: the flag, or REMEDY_PATH */
     const char *refused; /* for a skip: what the unit refuses, as step_feature() has it; or NULL */
-    size_t decisive;     /* the attempt that the verdict comes from, if there is any */
+    const char
+        *hidden;     /* for a skip: what a host hides of it, or NULL. It may point to `reason`. */
+    size_t decisive; /* the attempt that the verdict comes from, if there is any */
 };
 
 /* Gives a verdict that no attempt is needed for, and takes over `reason`. */

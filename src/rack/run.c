@@ -22,7 +22,6 @@ struct context {
 char *rack_read_list(const struct job *job, struct device_list *list, const char *file)
 {
     char *error = device_list_read(list, file);
-    bool has_events = false;
 
     for (size_t i = 0; !error && i < list->count; i++) {
         const struct listed_unit *unit = &list->units[i];
@@ -30,9 +29,9 @@ char *rack_read_list(const struct job *job, struct device_list *list, const char
         error = device_list_blame(list, unit->line,
                                   output_check_path(&job->output, unit->paths.items[0]));
     }
-    for (size_t i = 0; i < COUNT_OF(job->settings.events); i++)
-        has_events |= job->settings.events[i] != NULL;
-    return error ? error : targets_assign(list, has_events);
+    return error ? error
+                 : targets_assign(list, job->settings.events.names.count,
+                                  settings_shell(&job->settings));
 }
 
 static void ignore_result(void *context, const struct result *result)

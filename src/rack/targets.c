@@ -1,7 +1,7 @@
 #include "rack/targets.h"
 
-#include "host/local.h"
 #include "rack/paths.h"
+#include "transport/device.h"
 
 #include <netdb.h>
 #include <stdlib.h>
@@ -115,28 +115,42 @@ static void places_free(struct places *places)
     free(places->items);
 }
 
-/* NULL if it is not known. The caller frees. */
-static char *identity_of(const struct listed_unit *unit)
+/* A path that cannot be used has no target. */
+static void take_identity(void *identity, struct destination destination)
 {
-    struct local_disk disk = {0};
+    if (destination.target && !destination.host && !*(char **)identity)
+        *(char **)identity = xstrdup(destination.disk);
+    destination_free(&destination);
+}
+
+static void find_destinations(struct device *finder, const char *path, destination_taker *take,
+                              void *context)
+{
+    const struct transport *transport = transport_of(path);
+
+    if (transport && transport->find_destinations)
+        transport->find_destinations(finder, path, take, context);
+}
+
+/* NULL if it is not known. The caller frees. */
+static char *identity_of(struct device *finder, const struct listed_unit *unit)
+{
+    char *identity = NULL;
 
     if (unit->is_one_path)
-        free(local_add(&disk, "", unit->paths.items[0]));
-
-    char *identity = disk.count ? local_identity(&disk) : NULL;
-    local_free(&disk);
+        find_destinations(finder, unit->paths.items[0], take_identity, &identity);
     return identity;
 }
 
 /* Puts the paths of one disk on the first of their lines. */
-static void gather_paths(struct device_list *list)
+static void gather_paths(struct device_list *list, struct device *finder)
 {
     char **identities = xcalloc(list->count, sizeof *identities);
     size_t kept = 0;
 
     for (size_t i = 0; i < list->count; i++) {
         struct listed_unit unit = list->units[i];
-        char *identity = identity_of(&unit);
+        char *identity = identity_of(finder, &unit);
         size_t first = identity ? 0 : kept;
 
         while (first < kept && !(identities[first] && strcmp(identities[first], identity) == 0))
@@ -154,24 +168,22 @@ static void gather_paths(struct device_list *list)
     strings_free(&(struct strings){identities, kept});
 }
 
-char *targets_assign(struct device_list *list, bool all_as_one)
+char *targets_assign(struct device_list *list, bool all_as_one, struct remote_shell shell)
 {
+    struct device finder = {.shell = shell};
     struct places places = {0};
     char *error = NULL;
 
-    gather_paths(list);
+    gather_paths(list, &finder);
     for (size_t unit = 0; unit < list->count; unit++) {
         const struct strings *paths = &list->units[unit].paths;
 
         list->units[unit].target = all_as_one ? 0 : unit;
         places.unit = unit;
-        for (size_t i = 0; i < paths->count; i++) {
-            const struct transport *transport = transport_of(paths->items[i]);
-
-            if (transport && transport->find_destinations)
-                transport->find_destinations(paths->items[i], add_place, &places);
-        }
+        for (size_t i = 0; i < paths->count; i++)
+            find_destinations(&finder, paths->items[i], add_place, &places);
     }
+    device_free(&finder);
     for (size_t later = 0; !error && later < places.count; later++)
         for (size_t earlier = 0; !error && earlier < later; earlier++)
             error = relate(list, &places.items[earlier], &places.items[later]);

@@ -68,14 +68,14 @@ void acceptance_put(struct unit_view *unit, const struct requirement *requiremen
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         js_ensure_array(acceptance, lists[i]);
 
-    struct standing *standings =
-        standings_make(unit, requirement, library, js_get(acceptance, "left_out"));
+    struct standing *standings = standings_make(unit, requirement, library, acceptance);
     for (size_t i = 0; i < requirement->count; i++) {
         if (js_has_text(acceptance, "rules", requirement->demands[i].rule->id))
             continue;
 
         size_t decisive = find_decisive(requirement, standings, i);
-        put_rule(acceptance, &requirement->demands[decisive], &standings[decisive]);
+        if (standings[decisive].kind != STANDING_NOT_ASKED)
+            put_rule(acceptance, &requirement->demands[decisive], &standings[decisive]);
     }
     standings_free(standings, requirement->count);
     counts_append(js_get(acceptance, "evidence"), unit, requirement);

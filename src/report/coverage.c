@@ -9,6 +9,8 @@
 struct causes {
     struct omission plain;
     struct omission extra;
+    char *hidden; /* the first reason why two paths through a host do not show it, or NULL */
+    bool is_open; /* some other scenario might still judge the rule, by two paths */
 };
 
 struct survey {
@@ -29,6 +31,10 @@ static void note_omission(void *context, const struct scenario *scenario, const 
         i++;
 
     struct omission *highest = found.is_extra ? &survey->causes[i].extra : &survey->causes[i].plain;
+    if ((found.cause == CAUSE_HIDDEN || found.needs_third_path) && !survey->causes[i].hidden)
+        survey->causes[i].hidden = xstrdup(found.reason);
+    survey->causes[i].is_open |=
+        found.cause > CAUSE_REFUSED && found.cause != CAUSE_HIDDEN && !found.needs_third_path;
     if (!found.cause)
         js_put_number(survey->judged, rule->id, COMPLIANCE_PASS);
     if (found.cause > highest->cause) {
@@ -73,7 +79,10 @@ static struct gap make_gap(const struct survey *survey, const struct rule *rule,
                         .reason = xstrdup(found->reason),
                         .remedy = xstrdup(found->remedy ? found->remedy : ""),
                         .plain_cause = causes->plain.cause,
-                        .plain_reason = xstrdup(causes->plain.cause ? causes->plain.reason : "")};
+                        .needs_own_event = found->cause == CAUSE_NO_OWN_EVENT,
+                        .plain_reason = xstrdup(causes->plain.cause ? causes->plain.reason : ""),
+                        .hidden =
+                            causes->hidden && !causes->is_open ? xstrdup(causes->hidden) : NULL};
 }
 
 static struct coverage conclude(struct survey *survey)
@@ -108,6 +117,7 @@ struct coverage coverage_make(const struct unit_view *unit, const struct library
     for (size_t i = 0; i < library->catalogue.count; i++) {
         free(survey.causes[i].plain.reason);
         free(survey.causes[i].extra.reason);
+        free(survey.causes[i].hidden);
     }
     free(survey.causes);
     return coverage;
@@ -118,6 +128,7 @@ void gap_free(struct gap *gap)
     free(gap->reason);
     free(gap->remedy);
     free(gap->plain_reason);
+    free(gap->hidden);
 }
 
 void coverage_free(struct coverage *coverage)

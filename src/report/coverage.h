@@ -14,6 +14,8 @@ struct gap {
     /* The same without the extra scenarios, which acceptance does not wait for. */
     enum cause plain_cause;
     char *plain_reason;
+    char *hidden;         /* why no host lets the rule be seen, whatever the flags; or NULL */
+    bool needs_own_event; /* and nothing else */
 };
 
 struct coverage {

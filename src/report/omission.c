@@ -21,18 +21,13 @@ struct survey {
 enum gap_class cause_class(enum cause cause)
 {
     static const enum gap_class classes[CAUSE_COUNT] = {
-        [CAUSE_NONE] = GAP_INCONCLUSIVE,
-        [CAUSE_OTHER_VARIANT] = GAP_UNIT,
-        [CAUSE_UNIT] = GAP_UNIT,
-        [CAUSE_REFUSED_DATA_COMMAND] = GAP_UNIT,
-        [CAUSE_REFUSED] = GAP_UNIT,
-        [CAUSE_REFUSED_MANDATORY] = GAP_DEPENDS,
-        [CAUSE_DEPENDS] = GAP_DEPENDS,
-        [CAUSE_TRANSPORT] = GAP_TRANSPORT,
-        [CAUSE_UNCAUGHT] = GAP_INCONCLUSIVE,
-        [CAUSE_NOT_SELECTED] = GAP_OPTION,
-        [CAUSE_INCONCLUSIVE] = GAP_INCONCLUSIVE,
-        [CAUSE_OPTION] = GAP_OPTION,
+        [CAUSE_NONE] = GAP_INCONCLUSIVE,         [CAUSE_NO_OWN_EVENT] = GAP_OPTION,
+        [CAUSE_OTHER_VARIANT] = GAP_UNIT,        [CAUSE_UNIT] = GAP_UNIT,
+        [CAUSE_REFUSED_DATA_COMMAND] = GAP_UNIT, [CAUSE_REFUSED] = GAP_UNIT,
+        [CAUSE_REFUSED_MANDATORY] = GAP_DEPENDS, [CAUSE_DEPENDS] = GAP_DEPENDS,
+        [CAUSE_HIDDEN] = GAP_TRANSPORT,          [CAUSE_TRANSPORT] = GAP_TRANSPORT,
+        [CAUSE_UNCAUGHT] = GAP_INCONCLUSIVE,     [CAUSE_NOT_SELECTED] = GAP_OPTION,
+        [CAUSE_INCONCLUSIVE] = GAP_INCONCLUSIVE, [CAUSE_OPTION] = GAP_OPTION,
     };
 
     return classes[cause];
@@ -83,6 +78,20 @@ static bool is_extra_flag(const char *remedy)
 static bool needs_equipment(const struct step *step)
 {
     return step->lun == LUN_SECOND || function_is_lab_event(step->function);
+}
+
+static bool is_own_event(const struct step *step)
+{
+    return step->function == SCSI_EVENT_OWN;
+}
+
+/* A dual-ported disk has two paths, and so has a cluster of two nodes. */
+static struct omission excuse_third_path(const struct unit_view *unit, struct omission found)
+{
+    found.needs_third_path =
+        found.remedy && strcmp(found.remedy, REMEDY_PATH) == 0 && unit->device.usable_paths >= 2;
+    found.is_extra |= found.needs_third_path;
+    return found;
 }
 
 static bool is_data_command(const char *feature)
@@ -139,6 +148,11 @@ static struct omission gap_of_skipped(const struct survey *survey, const struct 
 {
     const struct result_view *lack = NULL;
 
+    if (*result->hidden)
+        return gap(CAUSE_HIDDEN, result->hidden, NULL);
+    if (scenario_any_step(scenario, is_own_event) && strcmp(result->remedy, "--event") == 0)
+        return gap(CAUSE_NO_OWN_EVENT, result->reason, result->remedy);
+
     if (result->skip_class == GAP_OPTION && is_extra_flag(result->remedy))
         lack = find_refusal(survey, scenario);
     else if (result->skip_class == GAP_UNIT && is_disclaimed(survey, result->refused))
@@ -154,6 +168,8 @@ static struct omission gap_of_absence(const struct unit_view *unit, const struct
                                 : gap(CAUSE_NOT_SELECTED, "its scenarios were not run",
                                       *unit->first_format ? REMEDY_NEW_RUN : REMEDY_ALL_SCENARIOS);
 
+    if (!error && scenario_any_step(scenario, is_own_event))
+        found.cause = CAUSE_NO_OWN_EVENT;
     found.has_not_run = true;
     found.is_extra = scenario->hazardous || scenario_any_step(scenario, needs_equipment);
     return found;
@@ -161,7 +177,7 @@ static struct omission gap_of_absence(const struct unit_view *unit, const struct
 
 static bool lacks_path(const struct device_view *device, int nexus)
 {
-    return !device->shares_paths && (size_t)nexus >= device->paths.count;
+    return !device->shares_paths && (size_t)nexus >= device->usable_paths;
 }
 
 /* Why a result that is no skip leaves the rule of one of its steps unjudged. */
@@ -296,7 +312,8 @@ static void survey_variant(const struct survey *survey, const struct scenario *s
 
         if (step->rule && !js_get(survey->settled, step->rule->id))
             survey->take(survey->context, scenario, step->rule,
-                         gap_of_step(survey, scenario, step, &facts, result));
+                         excuse_third_path(survey->unit,
+                                           gap_of_step(survey, scenario, step, &facts, result)));
     }
 }
 

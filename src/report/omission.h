@@ -9,13 +9,15 @@
 /* Several results may each have missed a rule, and the highest of their causes is given. So the
  * unit is said to lack a feature, or to refuse it, only if no result leaves that in doubt. */
 enum cause {
-    CAUSE_NONE, /* in a forecast, the rule will be judged */
+    CAUSE_NONE,         /* in a forecast, the rule will be judged */
+    CAUSE_NO_OWN_EVENT, /* the lab has no such event, or has not given it */
     CAUSE_OTHER_VARIANT,
     CAUSE_UNIT,
     CAUSE_REFUSED_DATA_COMMAND, /* other scenarios have others, so it is the lesser cause */
     CAUSE_REFUSED,
     CAUSE_REFUSED_MANDATORY,
     CAUSE_DEPENDS,
+    CAUSE_HIDDEN, /* by any host between the tester and the unit */
     CAUSE_TRANSPORT,
     CAUSE_UNCAUGHT, /* no command was seen in the task set */
     CAUSE_NOT_SELECTED,
@@ -27,10 +29,11 @@ enum cause {
 struct omission {
     enum cause cause;
     char *reason;
-    const char *remedy; /* or NULL; borrowed */
-    bool has_not_run;   /* by the user's choice, by an interruption, or in an earlier release */
-    bool is_unsettled;  /* its rounds have left a doubt, which no other scenario removes */
-    bool is_extra;      /* that takes a risk or equipment which no profile asks of a lab */
+    const char *remedy;    /* or NULL; borrowed */
+    bool has_not_run;      /* by the user's choice, by an interruption, or in an earlier release */
+    bool is_unsettled;     /* its rounds have left a doubt, which no other scenario removes */
+    bool is_extra;         /* that takes a risk or equipment which no profile asks of a lab */
+    bool needs_third_path; /* which is such equipment */
 };
 
 /* It takes over the reason. */

@@ -21,6 +21,7 @@ enum keyword {
     KEYWORD_INCLUDE,
     KEYWORD_REQUIRE,
     KEYWORD_IF_SUPPORTED,
+    KEYWORD_IF_THREE_PATHS,
     KEYWORD_COUNT,
 };
 
@@ -32,7 +33,8 @@ struct reading {
 
 static const char *keyword_word(int keyword)
 {
-    static const char *const words[KEYWORD_COUNT] = {"title", "include", "require", "if-supported"};
+    static const char *const words[KEYWORD_COUNT] = {"title", "include", "require", "if-supported",
+                                                     "if-three-paths"};
 
     return words[keyword];
 }
@@ -148,6 +150,7 @@ static char *take_terms(const struct reading *reading, struct line *line, struct
     if (line_accept(line, "in") && !(terms->within = copy_text(line_take(line))))
         return xstrdup("\"in\" needs a suite or a scenario");
     terms->or_unobservable = line_accept(line, "or-unobservable");
+    terms->or_hidden = terms->or_unobservable || line_accept(line, "or-hidden");
     if (line_accept(line, "rounds"))
         error = take_rounds(line, terms);
     if (!error)
@@ -155,9 +158,10 @@ static char *take_terms(const struct reading *reading, struct line *line, struct
     return error || !terms->within ? error : check_scenarios(reading->library, terms->within);
 }
 
-static char *take_demand(const struct reading *reading, struct line *line, bool if_supported)
+static char *take_demand(const struct reading *reading, struct line *line, int keyword)
 {
-    struct demand terms = {.if_supported = if_supported};
+    struct demand terms = {.if_supported = keyword == KEYWORD_IF_SUPPORTED,
+                           .if_three_paths = keyword == KEYWORD_IF_THREE_PATHS};
     char *globs = xstrdup(line_take(line));
     char *error = take_terms(reading, line, &terms);
 
@@ -174,13 +178,17 @@ static const char *find_flaw(const struct requirement *requirement, size_t first
 {
     bool counts = false;
     bool stands_in = false;
+    bool hides = false;
 
     for (size_t i = first; i < requirement->count; i++) {
         counts |= requirement->demands[i].rounds > 0;
         stands_in |= requirement->demands[i].or_unobservable;
+        hides |= requirement->demands[i].or_hidden;
     }
     if (stands_in && !counts)
         return "\"or-unobservable\" needs a line with \"rounds\" to stand in for the rule";
+    if (hides && !counts)
+        return "\"or-hidden\" needs a line with \"rounds\" to stand in for the rule";
     return requirement->count > first ? NULL : "the profile requires no rule";
 }
 
@@ -200,7 +208,7 @@ static char *take_line(struct line *line, void *context)
         return error ? error : line_finish(line);
     }
     if (keyword != KEYWORD_TITLE)
-        return take_demand(reading, line, keyword == KEYWORD_IF_SUPPORTED);
+        return take_demand(reading, line, keyword);
     if (!reading->requirement->title)
         reading->requirement->title = line_prose(line);
     return NULL;
@@ -287,13 +295,15 @@ void requirement_free(struct requirement *requirement)
 
 void demand_describe(struct buffer *text, const struct demand *demand)
 {
+    enum keyword keyword = demand->if_supported ? KEYWORD_IF_SUPPORTED : KEYWORD_REQUIRE;
+
     buffer_printf(text, "%-13s %s",
-                  keyword_word(demand->if_supported ? KEYWORD_IF_SUPPORTED : KEYWORD_REQUIRE),
+                  keyword_word(demand->if_three_paths ? KEYWORD_IF_THREE_PATHS : keyword),
                   demand->rule->id);
     if (demand->within)
         buffer_printf(text, " in %s", demand->within);
-    if (demand->or_unobservable)
-        buffer_printf(text, " or-unobservable");
+    if (demand->or_hidden)
+        buffer_printf(text, demand->or_unobservable ? " or-unobservable" : " or-hidden");
     if (demand->rounds)
         buffer_printf(text, " rounds %" PRId64, demand->rounds);
     if (demand->counted)

@@ -11,7 +11,9 @@ struct demand {
     const struct rule *rule;
     char *within;         /* the scenarios in which it must be seen kept, or NULL for any */
     bool if_supported;    /* it counts only where the unit has the feature */
-    bool or_unobservable; /* the counted demands stand in, if no command can be caught in flight */
+    bool if_three_paths;  /* it counts only where the unit has a third nexus */
+    bool or_hidden;       /* the counted demands stand in, if a host hides the rule */
+    bool or_unobservable; /* they also do if no command can be caught in flight */
     int64_t rounds;       /* that must count toward the rule there, or 0 */
     char *counted;        /* what such rounds are called, or NULL */
 };

@@ -69,11 +69,13 @@ static void append_option(struct buffer *line, const char *option, const char *v
 static void append_events(struct buffer *line, const struct settings *settings,
                           const struct scenario *scenario)
 {
-    for (enum function event = SCSI_EVENT_LOGOUT; event < SCSI_EVENT_LIMIT; event++) {
-        if (!settings->events[event] || !(scenario_functions(scenario) & 1U << event))
+    const struct events *events = &settings->events;
+
+    for (size_t i = 0; i < events->names.count; i++) {
+        if (!scenario_has_event(scenario, events->names.items[i]))
             continue;
 
-        char *option = xasprintf("%s=%s", event_word(event), settings->events[event]);
+        char *option = xasprintf("%s=%s", events->names.items[i], events->commands.items[i]);
         char *public = url_without_secrets(option);
 
         append_option(line, "--event", public);
@@ -98,6 +100,7 @@ static void append_settings(struct buffer *line, const struct unit *unit)
     if (settings->timeout != DEFAULT_TIMEOUT)
         buffer_printf(line, " --timeout %g", (double)settings->timeout / SECOND);
     append_option(line, "--hold", settings->way ? way_word(settings->way) : NULL);
+    append_option(line, "--rsh", settings->rsh);
     append_option(line, "--initiator-name", settings->initiators);
     for (size_t i = 0; i < settings->login_keys.count; i++)
         append_option(line, "--login", settings->login_keys.items[i]);

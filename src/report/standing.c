@@ -6,6 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    THREE_PATHS = 3,
+};
+
 struct survey {
     const struct unit_view *unit;
     const struct requirement *requirement;
@@ -14,7 +18,7 @@ struct survey {
      * unit's own may come from another release, so it is made anew as well. */
     struct coverage *coverages;
     struct omission *not_run; /* for each demand, of a scenario that cites its rule */
-    json_object *left_out;
+    json_object *acceptance;
 };
 
 static bool are_alike(const char *one, const char *other)
@@ -40,14 +44,16 @@ static void note_not_run(void *context, const struct scenario *scenario, const s
     struct survey *survey = context;
     bool matters = found.is_unsettled || (found.has_not_run && !found.is_extra);
 
-    for (size_t i = 0; matters && i < survey->requirement->count; i++) {
+    for (size_t i = 0; (matters || found.needs_third_path) && i < survey->requirement->count; i++) {
         struct omission *highest = &survey->not_run[i];
 
         if (survey->requirement->demands[i].rule != rule)
             continue;
         if (found.has_not_run)
-            js_append_once(survey->left_out, scenario->id);
-        if (found.cause <= highest->cause)
+            js_append_once(
+                js_ensure_array(survey->acceptance, matters ? "left_out" : "need_third_path"),
+                scenario->id);
+        if (!matters || found.cause <= highest->cause)
             continue;
         free(highest->reason);
         *highest = found;
@@ -72,7 +78,11 @@ static struct standing standing_of_gap(const struct demand *demand, const struct
     enum cause plain = gap->plain_cause;
     enum standing_kind kind = STANDING_MISSING;
 
-    if (demand->if_supported && gap->class == GAP_UNIT)
+    if (demand->or_hidden && gap->hidden)
+        return standing_of(STANDING_UNOBSERVABLE, GAP_TRANSPORT, xstrdup(gap->hidden), NULL);
+    if (demand->if_supported && gap->needs_own_event)
+        kind = STANDING_NOT_ASKED;
+    else if (demand->if_supported && gap->class == GAP_UNIT)
         kind = STANDING_UNSUPPORTED;
     else if (!demand->if_supported && plain >= CAUSE_REFUSED_DATA_COMMAND &&
              plain <= CAUSE_REFUSED_MANDATORY)
@@ -100,8 +110,14 @@ static struct standing judge_demand(const struct survey *survey, size_t index)
 {
     const struct demand *demand = &survey->requirement->demands[index];
     const struct omission *not_run = &survey->not_run[index];
+    const struct device_view *device = &survey->unit->device;
+
+    if (demand->if_three_paths && !device->shares_paths && device->usable_paths < THREE_PATHS)
+        return (struct standing){.kind = STANDING_NOT_ASKED};
+
     const struct gap *gap = find_gap(survey, demand);
-    struct standing standing = gap ? standing_of_gap(demand, gap) : (struct standing){0};
+    struct standing standing =
+        gap ? standing_of_gap(demand, gap) : (struct standing){.kind = STANDING_JUDGED};
     struct count_view count = demand->rounds
                                   ? counts_sum(survey->unit, demand->rule->id, demand->within)
                                   : (struct count_view){0};
@@ -136,7 +152,7 @@ static void withdraw_stand_ins(struct standing *standings, const struct requirem
 }
 
 struct standing *standings_make(const struct unit_view *unit, const struct requirement *requirement,
-                                const struct library *library, json_object *left_out)
+                                const struct library *library, json_object *acceptance)
 {
     size_t count = requirement->count;
     struct survey survey = {unit,
@@ -144,7 +160,7 @@ struct standing *standings_make(const struct unit_view *unit, const struct requi
                             library,
                             xcalloc(count, sizeof(struct coverage)),
                             xcalloc(count, sizeof(struct omission)),
-                            left_out};
+                            acceptance};
     struct standing *standings = xcalloc(count, sizeof *standings);
 
     omissions_find(unit, library, NULL, NULL, note_not_run, &survey);

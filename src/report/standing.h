@@ -7,9 +7,11 @@
 
 /* Where several demands name a rule, the highest counts. */
 enum standing_kind {
+    STANDING_NOT_ASKED, /* it is for a third path, or an event of its own, that the lab has not
+                           given */
     STANDING_JUDGED,
     STANDING_UNSUPPORTED,  /* the unit lacks the feature, and the demand allows that */
-    STANDING_UNOBSERVABLE, /* no command was caught, and the counted demands stand in */
+    STANDING_UNOBSERVABLE, /* no command was caught or a host hides it, and the counts stand in */
     STANDING_MISSING,
     STANDING_REFUSED, /* missing, because the unit refuses what the rule is about */
 };
@@ -19,10 +21,10 @@ struct standing {
     struct gap gap; /* unless it is judged. Its plain cause is not set. */
 };
 
-/* One for each demand. Adds to the array `left_out` the ids of the scenarios that cite a required
- * rule, and should have run. */
+/* One for each demand. Adds the scenarios that cite a required rule and have not run to the arrays
+ * "left_out" or "need_third_path" of `acceptance`. */
 struct standing *standings_make(const struct unit_view *unit, const struct requirement *requirement,
-                                const struct library *library, json_object *left_out);
+                                const struct library *library, json_object *acceptance);
 void standings_free(struct standing *standings, size_t count);
 
 #endif

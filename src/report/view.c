@@ -86,6 +86,7 @@ static void read_result(const struct place *at, void *item)
                 GAP_INCONCLUSIVE);
     MEMBER(at, result, remedy, NEED_OPTIONAL);
     MEMBER(at, result, refused, NEED_OPTIONAL);
+    MEMBER(at, result, hidden, NEED_OPTIONAL);
     MEMBER(at, result, uncaught, NEED_OPTIONAL);
     MEMBER_OBJECT(at, result, rounds, NEED_OPTIONAL, read_rounds);
     MEMBER_ARRAY(at, result, checks, check_count, NEED_REQUIRED, read_check);
@@ -167,6 +168,7 @@ static void read_required_rules(const struct place *at, struct acceptance_view *
     MEMBER(at, acceptance, unsupported, need);
     MEMBER_ARRAY(at, &acceptance->gaps, not_judged, count, need, read_gap);
     MEMBER(at, acceptance, left_out, NEED_OPTIONAL);
+    MEMBER(at, acceptance, need_third_path, NEED_OPTIONAL);
     MEMBER_ARRAY(at, acceptance, refused, refused_count, NEED_OPTIONAL, read_cause);
 }
 
@@ -236,6 +238,9 @@ static void read_device(const struct place *at, struct device_view *device)
 
     const struct transport *transport = transport_named(device->transport);
     device->shares_paths = transport && transport->abilities & CAN_SHARE_PATH;
+    for (size_t i = 0; i < device->paths.count; i++)
+        device->usable_paths += !js_flag(
+            js_get(js_get(device->json, "access_states"), texts_at(&device->paths, i)), "left_out");
 }
 
 static void read_summary(const struct place *at, struct summary_view *summary)

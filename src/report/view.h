@@ -74,6 +74,7 @@ struct result_view {
     bool class_is_inferred;    /* from the reason, with the remedy */
     const char *remedy;
     const char *refused;
+    const char *hidden;
     bool uncaught;
     struct rounds_view rounds;
     const char *reproduce;
@@ -126,6 +127,7 @@ struct acceptance_view {
     struct texts rules, missing, unsupported, broken, waived;
     struct gaps_view gaps;
     struct texts left_out;
+    struct texts need_third_path;
     struct cause_view *refused, *unobservable;
     size_t refused_count, unobservable_count;
     struct counts_view counts;
@@ -135,6 +137,7 @@ struct device_view {
     json_object *json;
     const char *vendor, *product, *revision, *serial;
     struct texts paths;
+    size_t usable_paths; /* those of them that are not left out */
     const char *transport;
     bool shares_paths; /* the transport is known to give every nexus by one path */
     const char *caveat;

@@ -3,6 +3,7 @@
 #include "report/write_result.h"
 #include "report/write_times.h"
 #include "report/write_unit.h"
+#include "run/casting.h"
 #include "run/skip.h"
 
 static void add_path(json_object *paths, const struct unit *unit, const struct link *link)
@@ -69,17 +70,21 @@ json_object *write_foreseen(struct unit *unit, const struct library *library)
     struct safety safety = {.scratch = {.writable = !unit->claims.write_protected}};
     struct runner runner = {.catalogue = &library->catalogue, .unit = unit, .safety = &safety};
     json_object *item = write_unit_untested(unit);
+    struct casting casting = {0};
 
     for (const struct scenario *scenario = library->scenarios;
          scenario < library->scenarios + library->count; scenario++) {
         struct result result = {.scenario = scenario};
 
-        skip_apply(skip_scenario(&runner, scenario), &result);
+        skip_apply(
+            skip_scenario(&runner, casting_choose(&casting, scenario, &library->catalogue, unit)),
+            &result);
         for (size_t i = 0; i < scenario_variant_count(scenario); i++) {
             result.variant = scenario_variant(scenario, i);
             json_object_array_add(js_get(item, "results"), foresee(&result, &library->catalogue));
         }
         result_free(&result);
     }
+    casting_free(&casting);
     return item;
 }

@@ -46,7 +46,8 @@ static void put_sent(json_object *item, const struct request *request)
     const struct command *command = &request->command;
 
     if (request->function)
-        js_put_text(item, "function", function_word(request->function));
+        js_put_text(item, "function",
+                    request->own_event ? request->own_event : function_word(request->function));
     if (function_is_scsi_event(request->function))
         return;
     if (request->is_numbered)
@@ -216,6 +217,8 @@ json_object *write_result_verdict(const struct result *result)
         js_put_text(item, "remedy", result->remedy);
     if (result->verdict == VERDICT_SKIP && result->refused)
         js_put_text(item, "refused", result->refused);
+    if (result->verdict == VERDICT_SKIP && result->hidden)
+        js_put_text(item, "hidden", result->hidden);
     if (result->rounds.total)
         put_rounds(item, &result->rounds);
     return item;

@@ -104,13 +104,14 @@ static int stage_of(const struct scenario *scenario)
     return basics_stage(scenario) + (!scenario->rounds ? 0 : scenario_is_control(scenario) ? 1 : 2);
 }
 
-static void run_in_stages(struct campaign *campaign, const size_t *order, size_t count,
-                          struct load_run *load, const struct observer *observer)
+static void run_in_stages(struct campaign *campaign, const struct scenario *const *cast,
+                          const size_t *order, size_t count, struct load_run *load,
+                          const struct observer *observer)
 {
     for (int stage = 0; stage < STAGE_COUNT; stage++)
         for (size_t i = 0; i < count; i++)
-            if (stage_of(&campaign->library->scenarios[order[i]]) == stage)
-                run_scenario(campaign, &campaign->library->scenarios[order[i]], load, observer);
+            if (stage_of(cast[order[i]]) == stage)
+                run_scenario(campaign, cast[order[i]], load, observer);
     load_complete(load);
 }
 
@@ -122,20 +123,24 @@ static void run_scenarios(struct campaign *campaign, const struct observer *obse
     size_t *waiting = xcalloc(library->count, sizeof *waiting);
     size_t own_count = 0;
     size_t waiting_count = 0;
+    const struct scenario **cast = xcalloc(library->count, sizeof(struct scenario *));
     struct load_run load = {0};
 
     for (size_t i = 0; i < library->count; i++) {
-        if (must_wait(campaign, &library->scenarios[order[i]]))
+        cast[order[i]] = casting_choose(&campaign->casting, &library->scenarios[order[i]],
+                                        &library->catalogue, unit);
+        if (must_wait(campaign, cast[order[i]]))
             waiting[waiting_count++] = order[i];
         else
             order[own_count++] = order[i];
     }
-    run_in_stages(campaign, order, own_count, &load, observer);
+    run_in_stages(campaign, cast, order, own_count, &load, observer);
     if (waiting_count && !unit_is_interrupted(unit) && !unit->lost) {
         campaign_linger(campaign);
         turns_wait(unit, &campaign->turns, TURN_TARGET, &campaign->safety.pages);
     }
-    run_in_stages(campaign, waiting, waiting_count, &load, observer);
+    run_in_stages(campaign, cast, waiting, waiting_count, &load, observer);
+    free(cast);
     free(waiting);
     free(order);
 }
@@ -179,6 +184,7 @@ void campaign_close(struct campaign *campaign)
     for (size_t i = 0; i < campaign->result_count; i++)
         result_free(&campaign->results[i]);
     free(campaign->results);
+    casting_free(&campaign->casting);
     free(campaign->runner.overdue.rules);
     free(campaign->runner.unready);
     free(campaign->left_behind);

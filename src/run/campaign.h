@@ -3,6 +3,7 @@
 #define RUN_CAMPAIGN_H
 
 #include "judge/result.h"
+#include "run/casting.h"
 #include "run/observer.h"
 #include "run/runner.h"
 #include "run/turns.h"
@@ -13,6 +14,7 @@ struct campaign {
     struct unit unit;
     struct safety safety;
     struct runner runner;
+    struct casting casting;
     struct turns turns; /* a rack sets them, once the campaign is open */
 
     struct result *results;

@@ -8,11 +8,13 @@ static bool aborts(const struct step *step)
            !function_is_query(step->function) && step->function != FUNCTION_CLEAR_ACA;
 }
 
-/* A step that cites no rule may wait for commands to be aborted, whoever it is that ends them. */
+/* A step that cites no rule may wait for commands to be aborted, whoever it is that ends them. The
+ * host ends only those that the function covers, so one that must be spared can be followed too. */
 static bool follows_commands(const struct step *step)
 {
     if (step->verb == VERB_OUTCOME)
-        return step->rule || !expectation_has(&step->expectation, TERM_ABORTED);
+        return step->expectation.terms != UINT64_C(1) << TERM_GOOD &&
+               (step->rule || !expectation_has(&step->expectation, TERM_ABORTED));
     return step->verb == VERB_ORDER || step->verb == VERB_STATUS;
 }
 
@@ -46,7 +48,8 @@ static bool is_in_flight(const struct scenario *scenario, const struct step *fun
 {
     for (const struct step *step = function; step-- > scenario->steps;)
         if (has_label(step, function->labels[0]) && step->function != FUNCTION_QUERY_TASK)
-            return step->verb == VERB_HOLD || (step->started && !step->function);
+            return step->verb == VERB_HOLD || step->verb == VERB_WORKLOAD ||
+                   (step->started && !step->function);
     return false;
 }
 

@@ -1,6 +1,7 @@
 #include "run/needs.h"
 
 #include "run/host_limits.h"
+#include "run/steps/outage.h"
 
 static bool sets_attribute(const struct step *step)
 {
@@ -97,9 +98,12 @@ unsigned needs_nexuses(const struct scenario *scenario)
 const char *needs_find_lack(const struct scenario *scenario, const struct unit *unit)
 {
     for (size_t i = 0; i < COUNT_OF(demands); i++)
-        if (!unit_can(unit, demands[i].ability) &&
-            scenario_any_step(scenario, demands[i].needed_by))
-            return demands[i].lack;
+        for (size_t j = 0; !unit_can(unit, demands[i].ability) && j < scenario->step_count; j++)
+            if (demands[i].needed_by(&scenario->steps[j]) &&
+                !outage_takes_place_of(scenario, &scenario->steps[j], unit))
+                return demands[i].lack;
+    if (!unit_can(unit, CAN_SHARE_PATH) && (scenario_players(scenario) & NEXUS_BIT(NEXUS_A2)))
+        return "needs two sessions under one iSCSI name";
     if (!unit_can(unit, CAN_PARK) && scenario->ways &&
         !(scenario->ways & (1U << WAY_SLOW | 1U << WAY_QUEUE)))
         return "the host sends a write's data by itself, so no command can be parked";
@@ -120,6 +124,21 @@ unsigned needs_functions(const struct scenario *scenario, const struct unit *uni
     if (unit->claims.facts.value[FACT_NORMACA] == 1 && scenario_any_step(scenario, sets_naca))
         functions |= 1U << FUNCTION_CLEAR_ACA;
     return functions;
+}
+
+/* Whoever meets an ACA may have to clear it, and what a target agrees to holds for each login. */
+unsigned needs_senders(const struct scenario *scenario, const struct unit *unit,
+                       enum function function)
+{
+    unsigned senders = 0;
+
+    for (size_t i = 0; i < scenario->step_count; i++)
+        if (scenario->steps[i].function == function)
+            senders |= NEXUS_BIT(scenario->steps[i].nexus);
+    senders &= unit_nexuses(unit);
+    return !senders || function == FUNCTION_CLEAR_ACA || unit_can(unit, CAN_SHARE_PATH)
+               ? ALL_NEXUSES
+               : senders;
 }
 
 static bool mentions(const struct conditions *conditions, int fact)

@@ -9,7 +9,10 @@
 unsigned needs_nexuses(const struct scenario *scenario);
 /* A bit for each function that every variant sends. */
 unsigned needs_functions(const struct scenario *scenario, const struct unit *unit);
-/* What the transport cannot do that the steps need, or NULL. */
+/* The nexuses that must be able to send it. */
+unsigned needs_senders(const struct scenario *scenario, const struct unit *unit,
+                       enum function function);
+/* What the steps need, and a host between the tester and the unit hides; or NULL. */
 const char *needs_find_lack(const struct scenario *scenario, const struct unit *unit);
 /* Whether any of its conditions is on this fact. */
 bool needs_fact(const struct scenario *scenario, int fact);

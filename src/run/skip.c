@@ -28,6 +28,11 @@ static struct skip without(const char *remedy, char *reason)
     return (struct skip){.reason = reason, .class = SKIP_OPTION, .remedy = remedy};
 }
 
+static struct skip behind_host(char *reason)
+{
+    return (struct skip){.reason = reason, .class = SKIP_TRANSPORT, .hidden = reason};
+}
+
 static struct skip without_dataloss(void)
 {
     return without("--dataloss", xstrdup("needs --dataloss"));
@@ -86,9 +91,9 @@ static bool is_ordered(const struct step *step)
     return step->attribute == ATTRIBUTE_ORDERED;
 }
 
-static struct skip check_function(const struct unit *unit, enum function function)
+static struct skip check_function(const struct unit *unit, enum function function, unsigned senders)
 {
-    struct refusal refusal = unit_refusal(unit, function);
+    struct refusal refusal = unit_refusal(unit, function, senders);
 
     if (!refusal.reason)
         return NO_SKIP;
@@ -98,7 +103,8 @@ static struct skip check_function(const struct unit *unit, enum function functio
         return without("--adapter", reason);
     if (refusal.cause == REFUSED_BY_TARGET)
         return for_refusal(function_word(function), SKIP_UNIT, reason);
-    return because(SKIP_TRANSPORT, reason);
+    return refusal.cause == REFUSED_AS_FOREIGN ? behind_host(reason)
+                                               : because(SKIP_TRANSPORT, reason);
 }
 
 static struct skip check_nexuses(const struct scenario *scenario, const struct unit *unit)
@@ -111,8 +117,7 @@ static struct skip check_nexuses(const struct scenario *scenario, const struct u
     int first = ffs((int)lacking) - 1;
     if (unit->nexuses[first].barred)
         return because(SKIP_TRANSPORT, xstrdup(unit->nexuses[first].barred));
-    if (lacking & NEXUS_BIT(NEXUS_A2))
-        return because(SKIP_TRANSPORT, xstrdup("needs two sessions under one iSCSI name"));
+
     return without(REMEDY_PATH,
                    xasprintf("needs a path for initiator %s, and the unit was given %zu%s",
                              nexus_name(first), device_usable_paths(unit->device),
@@ -127,18 +132,25 @@ static struct skip check_transport(const struct scenario *scenario, const struct
     const char *lack = needs_find_lack(scenario, unit);
 
     for (enum function function = 1; function < FUNCTION_LIMIT; function++) {
-        struct skip skip = functions & 1U << function ? check_function(unit, function) : NO_SKIP;
+        struct skip skip =
+            functions & 1U << function
+                ? check_function(unit, function, needs_senders(scenario, unit, function))
+                : NO_SKIP;
 
+        /* Even a host that could send it would hide the rest. */
+        skip.hidden = lack ? lack : skip.hidden;
         if (skip.reason)
             return skip;
     }
-    return lack ? because(SKIP_TRANSPORT, xstrdup(lack)) : check_nexuses(scenario, unit);
+    return lack ? behind_host(xstrdup(lack)) : check_nexuses(scenario, unit);
 }
 
 static struct skip check_events(const struct scenario *scenario, const struct unit *unit)
 {
     struct event_obstacle obstacle = event_sources_check(scenario, unit);
 
+    if (obstacle.is_hidden)
+        return behind_host(obstacle.reason);
     return obstacle.remedy ? without(obstacle.remedy, obstacle.reason)
                            : because(SKIP_TRANSPORT, obstacle.reason);
 }
@@ -282,7 +294,7 @@ static struct skip check_values(const struct scenario *scenario, const struct un
     if (variant->value[FACT_NACA] == 1 && unit->claims.facts.value[FACT_NORMACA] != 1)
         return because(SKIP_UNIT, xstrdup("needs normaca=1, and the unit has normaca=0"));
     if (variant->value[FACT_NACA] == 1)
-        skip = check_function(unit, FUNCTION_CLEAR_ACA);
+        skip = check_function(unit, FUNCTION_CLEAR_ACA, ALL_NEXUSES);
     for (enum field field = 0; !skip.reason && field < CONTROL_FIELD_COUNT; field++)
         skip = check_value(scenario, unit, field, &rest.value[field]);
     if (!skip.reason)
@@ -462,5 +474,6 @@ bool skip_apply(struct skip skip, struct result *result)
     result->skip_class = skip.class;
     result->remedy = skip.remedy;
     result->refused = skip.refused;
+    result->hidden = skip.hidden;
     return true;
 }

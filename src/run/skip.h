@@ -10,6 +10,7 @@ struct skip {
     enum skip_class class;
     const char *remedy;  /* as in struct result */
     const char *refused; /* the same */
+    const char *hidden;  /* the same */
     bool is_error; /* the unit gave no clear answer, so it is not known whether it could run */
 };
 

@@ -9,11 +9,20 @@
 
 #include <stdlib.h>
 
+/* The paths of a disk may go through different adapters. */
+static int choose_sender(const struct unit *unit, enum function function)
+{
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
+        if (unit_is_up(unit, nexus) && !unit_refusal(unit, function, NEXUS_BIT(nexus)).reason)
+            return nexus;
+    return NEXUS_A;
+}
+
 static const struct request *try_function(struct unit *unit, enum function function,
                                           struct request *finished)
 {
-    const struct request *trial =
-        exchange_function(unit, NEXUS_A, function, function_names_task(function) ? finished : NULL);
+    const struct request *trial = exchange_function(
+        unit, finished->nexus, function, function_names_task(function) ? finished : NULL);
 
     /* A connection closes just after the response, and the next login must know of that. */
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++)
@@ -31,7 +40,8 @@ char *trials_refusal(struct trials *trials, struct unit *unit, enum function fun
         return NULL;
     for (struct redo redo = redo_start(unit); !trials->of[function];) {
         /* A port in transition need not take functions (SPC-3 5.8.2.5), and this waits it out. */
-        struct request *test = exchange_command(unit, NEXUS_A, command_plain(OP_TEST_UNIT_READY));
+        struct request *test = exchange_command(unit, choose_sender(unit, function),
+                                                command_plain(OP_TEST_UNIT_READY));
         char *refusal = function_powers_on(function) ? other_hosts_forbid(unit, NEXUS_A) : NULL;
 
         if (refusal)

@@ -3,6 +3,7 @@
 #include "judge/next_try.h"
 #include "judge/strays.h"
 #include "run/attempt.h"
+#include "run/event_sources.h"
 #include "trace/scope.h"
 #include "unit/exchange.h"
 
@@ -115,7 +116,8 @@ bool tries_run(struct runner *runner, struct result *result, enum way way)
     struct try_limits limits = {.tries = count_tries(runner->unit, scenario, way),
                                 .accidents = ACCIDENT_LIMIT,
                                 .hunts = scenario->tries,
-                                .measures = runner->measures_rates};
+                                .measures = runner->measures_rates &&
+                                            !event_sources_ask_operator(scenario, runner->unit)};
     struct try_state state = {0};
     struct try_plan try = {0};
     int64_t start = clock_now();

@@ -1,10 +1,10 @@
 #include "safety/clean_up.h"
 
-#include "safety/error.h"
 #include "safety/keys.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/redo.h"
+#include "util/error.h"
 
 #include <stdlib.h>
 #include <strings.h>

@@ -21,16 +21,6 @@ enum {
     SIZE_LIMIT = 8 * 1024 * 1024,
 };
 
-char *journal_folder(void)
-{
-    const char *state = getenv("XDG_STATE_HOME");
-    const char *home = getenv("HOME");
-
-    if (state && *state)
-        return xasprintf("%s/tmfcheck", state);
-    return home && *home ? xasprintf("%s/.local/state/tmfcheck", home) : NULL;
-}
-
 static char *take_lock(struct journal *journal, const char *stem, bool *busy)
 {
     char *path = xasprintf("%s.lock", stem);
@@ -60,7 +50,7 @@ static void remove_drafts(const char *folder, const char *path)
 
 char *journal_open(struct journal *journal, const char *address, bool *busy)
 {
-    char *folder = journal_folder();
+    char *folder = folder_for_state();
 
     *journal = (struct journal){.lock = -1};
     *busy = false;

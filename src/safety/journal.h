@@ -21,9 +21,6 @@ struct undo {
     struct mode_pages pages;
 };
 
-/* Where journals are kept, or NULL if there is no such place. The caller frees. */
-char *journal_folder(void);
-
 /* Takes the lock for the unit at `address`. `busy` tells another run from other failures. The
  * journal must be closed even if this fails. */
 char *journal_open(struct journal *journal, const char *address, bool *busy);

@@ -1,12 +1,12 @@
 #include "safety/killed_run.h"
 
-#include "safety/error.h"
 #include "safety/keys.h"
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/modes.h"
 #include "unit/redo.h"
 #include "unit/reservations.h"
+#include "util/error.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -78,14 +78,14 @@ static void take_for_destination(void *context, struct destination destination)
     destination_free(&destination);
 }
 
-char *locks_take(struct locks *locks, const struct device *device)
+char *locks_take(struct locks *locks, struct device *device)
 {
     struct locking locking = {locks, NULL};
 
     for (const struct path *path = device->paths;
          !locking.error && path < device->paths + device->path_count; path++)
         if (!path->transport->secure && path->transport->find_destinations)
-            path->transport->find_destinations(path->url, take_for_destination, &locking);
+            path->transport->find_destinations(device, path->url, take_for_destination, &locking);
     return locking.error;
 }
 

@@ -12,7 +12,7 @@ struct locks {
 };
 
 /* Takes one for each address of each path. NULL, or a message that the caller frees. */
-char *locks_take(struct locks *locks, const struct device *device);
+char *locks_take(struct locks *locks, struct device *device);
 void locks_free(struct locks *locks);
 
 /* An ISID that no run which escapes these locks has, on this machine or another. */

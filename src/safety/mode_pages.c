@@ -1,8 +1,8 @@
 #include "safety/mode_pages.h"
 
-#include "safety/error.h"
 #include "unit/exchange.h"
 #include "unit/modes.h"
+#include "util/error.h"
 
 #include <stdlib.h>
 #include <string.h>

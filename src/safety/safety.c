@@ -1,10 +1,10 @@
 #include "safety/safety.h"
 
 #include "safety/dead_sessions.h"
-#include "safety/error.h"
 #include "safety/mode_pages.h"
 #include "unit/login.h"
 #include "unit/redo.h"
+#include "util/error.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 #include "safety/scratch.h"
 
 #include "safety/block_io.h"
-#include "safety/error.h"
 #include "scsi/stamp.h"
 #include "unit/exchange.h"
 #include "unit/limits.h"
+#include "util/error.h"
 
 #include <assert.h>
 #include <stdlib.h>

@@ -1,11 +1,12 @@
-/* The SCSI disks of this machine. It reads only what the kernel has stored in /sys and /proc: no
- * device is opened, so no unit attention is taken and no permission is needed. */
+/* The SCSI disks of a host, as lines of a listing. */
 #ifndef SCAN_DISKS_H
 #define SCAN_DISKS_H
 
 #include "scan/listing.h"
+#include "transport/sg/host.h"
 
-/* `root` is "", or a tree that stands for /. Returns NULL, or a message that the caller frees. */
-char *disks_list(struct listing *listing, const char *root);
+/* A disk that another host has listed gains paths. With `node`, only the disk that it leads to is
+ * listed. Returns NULL, or a message that the caller frees. */
+char *disks_list(struct listing *listing, struct host *host, const char *node);
 
 #endif

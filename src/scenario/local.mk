@@ -5,6 +5,7 @@ libtmfcheck_a_SOURCES += \
 	src/scenario/lasting.c src/scenario/lasting.h \
 	src/scenario/library.c src/scenario/library.h \
 	src/scenario/lines.c src/scenario/lines.h \
+	src/scenario/recast.c src/scenario/recast.h \
 	src/scenario/rules.c src/scenario/rules.h \
 	src/scenario/scenario.c src/scenario/scenario.h \
 	src/scenario/step.c src/scenario/step.h \

@@ -373,6 +373,7 @@ void scenario_free(struct scenario *scenario)
         step_free(&scenario->steps[i]);
     free(scenario->steps);
     free(scenario->id);
+    free(scenario->parts);
     free(scenario->title);
     free(scenario->text);
     *scenario = (struct scenario){0};
@@ -412,13 +413,18 @@ void variant_describe(struct buffer *text, const struct facts *variant)
     }
 }
 
-unsigned scenario_nexuses(const struct scenario *scenario)
+unsigned scenario_players(const struct scenario *scenario)
 {
-    unsigned nexuses = NEXUS_BIT(NEXUS_A);
+    unsigned nexuses = 0;
 
     for (size_t i = 0; i < scenario->step_count; i++)
         nexuses |= NEXUS_BIT(scenario->steps[i].nexus);
     return nexuses;
+}
+
+unsigned scenario_nexuses(const struct scenario *scenario)
+{
+    return scenario_players(scenario) | NEXUS_BIT(NEXUS_A);
 }
 
 unsigned scenario_functions(const struct scenario *scenario)
@@ -429,6 +435,15 @@ unsigned scenario_functions(const struct scenario *scenario)
         if (scenario->steps[i].function)
             functions |= 1U << scenario->steps[i].function;
     return functions;
+}
+
+bool scenario_has_event(const struct scenario *scenario, const char *name)
+{
+    for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
+         step++)
+        if (step_event(step) && strcmp(step_event(step), name) == 0)
+            return true;
+    return false;
 }
 
 bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struct step *))

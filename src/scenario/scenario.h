@@ -22,6 +22,8 @@ struct scenario {
     unsigned needed_functions; /* a bit for each enum function */
     struct conditions needs;
     bool hazardous;
+    int lead;                   /* the nexus that plays the part of A */
+    char *parts;                /* says which nexuses play other parts than their own, or is NULL */
     bool watches;               /* the monitors judge it, so no step implies a result */
     const struct rule *watched; /* the one that they must see kept for a pass, or NULL */
     int tries;                  /* how often it runs unless a rule breaks; 0 if it does not say */
@@ -45,10 +47,15 @@ struct facts scenario_variant(const struct scenario *scenario, size_t index);
 void variant_describe(struct buffer *text, const struct facts *variant);
 
 bool scenario_allows_way(const struct scenario *scenario, int way);
+/* The nexuses that take a step. */
+unsigned scenario_players(const struct scenario *scenario);
+/* Those and A, by which the unit is watched. */
 unsigned scenario_nexuses(const struct scenario *scenario);
 /* A bit for each function and SCSI event that it needs or uses. */
 unsigned scenario_functions(const struct scenario *scenario);
 bool scenario_any_step(const struct scenario *scenario, bool (*test)(const struct step *));
+/* Whether a step can be brought about by --event with this NAME. */
+bool scenario_has_event(const struct scenario *scenario, const char *name);
 size_t scenario_workload_count(const struct scenario *scenario);
 /* Whether the last rule that it cites underlies some step. Elsewhere such a rule only checks the
  * set-up. */

@@ -199,6 +199,17 @@ static char *parse_two_labels(struct line *line, struct step *step)
     return error || step->label_count == 2 ? error : xstrdup("this step takes two labels");
 }
 
+static char *parse_event(const char *word, struct step *step)
+{
+    char *error = event_from_word(word, &step->function);
+
+    if (!error && step->function == SCSI_EVENT_LOGOUT)
+        return xstrdup("the step that loses a nexus is logout");
+    if (!error && step->function == SCSI_EVENT_OWN)
+        memcpy(step->own_event, word, strlen(word) + 1);
+    return error;
+}
+
 static char *parse_arguments(struct line *line, struct step *step)
 {
     switch (verb_syntax(step->verb)->arguments) {
@@ -209,7 +220,7 @@ static char *parse_arguments(struct line *line, struct step *step)
     case TAKES_TWO_LABELS:
         return parse_two_labels(line, step);
     case TAKES_EVENT:
-        return at_argument(line) ? event_from_word(line_take(line), &step->function)
+        return at_argument(line) ? parse_event(line_take(line), step)
                                  : xstrdup("the event is missing, such as power-loss");
     case TAKES_FIELD:
         return parse_field(at_argument(line) ? line_take(line) : NULL, step);
@@ -671,4 +682,13 @@ const char *step_feature(const struct step *step)
     if (step->verb == VERB_TMF)
         return function_word(step->function);
     return step->data_command ? step->data_command->word : verb_word(step->verb);
+}
+
+const char *step_event(const struct step *step)
+{
+    if (step->function == SCSI_EVENT_OWN)
+        return step->own_event;
+    return step->function == SCSI_EVENT_LOGOUT || function_is_lab_event(step->function)
+               ? event_word(step->function)
+               : NULL;
 }

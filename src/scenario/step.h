@@ -35,6 +35,7 @@ struct step {
     char during[LABEL_SIZE]; /* while=: the command that must be in flight throughout */
     char tag[LABEL_SIZE];    /* tag=: the command whose tag it takes */
     enum function function;
+    char own_event[EVENT_NAME_SIZE]; /* its name, for SCSI_EVENT_OWN */
     enum lun_choice lun;
     int lun_distance; /* for LUN_ABOVE */
     int within;       /* the time limit in milliseconds, or 0 */
@@ -104,6 +105,8 @@ bool step_allows_refusal(const struct step *step);
 int step_reservation_type(const struct step *step, const struct facts *variant);
 bool step_needs_dataloss(const struct step *step);
 bool step_uses_reservations(const struct step *step);
+/* The NAME of --event that can bring the step about, or NULL. */
+const char *step_event(const struct step *step);
 /* The word for what it asks of the unit: its function, its cmd=, or else its verb. */
 const char *step_feature(const struct step *step);
 

@@ -191,6 +191,7 @@ enum function {
                             */
     SCSI_EVENT_POWER_CYCLE,
     SCSI_EVENT_HARD_RESET,
+    SCSI_EVENT_OWN, /* one that the lab has named itself, and that may do all that the others do */
     SCSI_EVENT_LIMIT,
 };
 

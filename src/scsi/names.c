@@ -10,6 +10,7 @@
 enum {
     NAME_LIMIT = 128,
     DEVICE_TYPE_DISK = 0,
+    NEAR_MISS = 2,
 };
 
 static const struct {
@@ -36,6 +37,7 @@ static const struct {
     [SCSI_EVENT_POWER_LOSS] = {"power-loss", "power loss notification"},
     [SCSI_EVENT_POWER_CYCLE] = {"power-cycle", "power cycle"},
     [SCSI_EVENT_HARD_RESET] = {"hard-reset", "hard reset"},
+    [SCSI_EVENT_OWN] = {"event", "event"},
 };
 
 bool status_is_defined(int status)
@@ -83,31 +85,20 @@ static bool is_offered(enum function function)
     return functions[function].word && !function_is_protocol_probe(function);
 }
 
-static char *look_up(const char *word, const char *kind, enum function first, enum function limit,
-                     enum function *function)
+char *function_from_word(const char *word, enum function *function)
 {
     struct suggestion suggestion = {.typed = word};
 
-    for (enum function known = first; known < limit; known++) {
+    for (enum function known = 0; known < FUNCTION_LIMIT; known++) {
         if (is_offered(known) && strcasecmp(word, functions[known].word) == 0) {
             *function = known;
             return NULL;
         }
     }
-    for (enum function known = first; known < limit; known++)
+    for (enum function known = 0; known < FUNCTION_LIMIT; known++)
         if (is_offered(known))
             suggestion_offer(&suggestion, functions[known].word);
-    return suggestion_message(&suggestion, kind);
-}
-
-char *function_from_word(const char *word, enum function *function)
-{
-    return look_up(word, "function", FUNCTION_NONE, FUNCTION_LIMIT, function);
-}
-
-char *event_from_word(const char *word, enum function *event)
-{
-    return look_up(word, "event", SCSI_EVENT_POWER_LOSS, SCSI_EVENT_LIMIT, event);
+    return suggestion_message(&suggestion, "function");
 }
 
 const char *event_word(enum function event)
@@ -115,19 +106,25 @@ const char *event_word(enum function event)
     return event == SCSI_EVENT_LOGOUT ? "nexus-loss" : function_word(event);
 }
 
-char *event_from_option(const char *word, enum function *event)
+/* A near miss of a standard event's name is a mistake, and no event of the lab's own. */
+char *event_from_word(const char *word, enum function *event)
 {
     struct suggestion suggestion = {.typed = word};
+    size_t length = strspn(word, "abcdefghijklmnopqrstuvwxyz0123456789-_");
 
-    for (*event = SCSI_EVENT_LOGOUT; *event < SCSI_EVENT_LIMIT; ++*event) {
+    for (*event = SCSI_EVENT_LOGOUT; *event < SCSI_EVENT_OWN; ++*event) {
         if (*event != SCSI_EVENT_LOGOUT && !function_is_lab_event(*event))
             continue;
-        if (strcasecmp(word, event_word(*event)) == 0)
+        if (strcmp(word, event_word(*event)) == 0)
             return NULL;
         suggestion_offer(&suggestion, event_word(*event));
     }
-    *event = FUNCTION_NONE;
-    return suggestion_message(&suggestion, "event");
+    if (suggestion.best && suggestion.distance <= NEAR_MISS)
+        return suggestion_message(&suggestion, "event");
+    if (!length || word[length] || length >= EVENT_NAME_SIZE)
+        return xasprintf("the name of an event has up to %d letters, digits and hyphens",
+                         EVENT_NAME_SIZE - 1);
+    return NULL;
 }
 
 bool function_is_scsi_event(enum function function)
@@ -149,8 +146,7 @@ bool function_ends_own_session(enum function function)
 
 bool function_ends_all_sessions(enum function function)
 {
-    return function == FUNCTION_COLD_RESET || function == SCSI_EVENT_POWER_CYCLE ||
-           function == SCSI_EVENT_HARD_RESET;
+    return function_powers_on(function) || function == SCSI_EVENT_HARD_RESET;
 }
 
 bool function_is_query(enum function function)
@@ -173,7 +169,8 @@ bool function_is_harmless(enum function function)
 
 bool function_powers_on(enum function function)
 {
-    return function == FUNCTION_COLD_RESET || function == SCSI_EVENT_POWER_CYCLE;
+    return function == FUNCTION_COLD_RESET || function == SCSI_EVENT_POWER_CYCLE ||
+           function == SCSI_EVENT_OWN;
 }
 
 bool function_resets_target(enum function function)

@@ -5,6 +5,10 @@
 #include "scsi/command.h"
 #include "scsi/sense.h"
 
+enum {
+    EVENT_NAME_SIZE = 32,
+};
+
 bool status_is_defined(int status);
 /* Responses 0 and 1 both stand for FUNCTION COMPLETE (RFC 7143 11.6.1). */
 bool response_is_complete(int response);
@@ -16,10 +20,9 @@ const char *function_name(enum function function);
 bool function_is_protocol_probe(enum function function);
 /* Finds the function that `word` names. Failing that, returns a message that the caller frees. */
 char *function_from_word(const char *word, enum function *function);
+/* The same for a NAME of --event, in lower case. The loss of a nexus stands in for a logout, where
+ * the host owns the nexus. A name that the standards do not have gives SCSI_EVENT_OWN. */
 char *event_from_word(const char *word, enum function *event);
-/* The names of --event. The loss of a nexus stands in for a logout, where the host owns the nexus.
- */
-char *event_from_option(const char *word, enum function *event);
 const char *event_word(enum function event);
 bool function_is_scsi_event(enum function function);
 bool function_is_lab_event(enum function function);
@@ -30,7 +33,7 @@ bool function_names_task(enum function function);
 /* Whether the function leaves other hosts' commands, and the unit's state, alone. */
 bool function_is_harmless(enum function function);
 bool function_resets_target(enum function function);
-/* Whether it ends in a power on, which only keys with APTPL outlast. */
+/* Whether it may end in a power on, which only keys with APTPL outlast. */
 bool function_powers_on(enum function function);
 bool function_resets(enum function function);
 

@@ -10,6 +10,8 @@ void describe_request(struct buffer *text, const struct request *request)
         buffer_printf(text, "%s", function_name(request->function));
     else
         describe_command(text, &request->command);
+    if (request->own_event)
+        buffer_printf(text, " %s", request->own_event);
     if (request->label)
         buffer_printf(text, " %s", request->label);
     if (request->lun != OWN_LUN)

@@ -19,6 +19,7 @@ enum {
 
 #define SET_ASIDE SIZE_MAX
 #define NEXUS_BIT(nexus) (1U << (nexus))
+#define ALL_NEXUSES (NEXUS_BIT(NEXUS_COUNT) - 1)
 
 /* The ways to hold a command in flight. */
 enum way {
@@ -55,6 +56,7 @@ struct request {
     int lun;                /* OWN_LUN, or that of another unit behind the same target */
     const char *label;      /* borrowed from the scenario, or NULL */
     enum function function; /* FUNCTION_NONE for a command */
+    const char *own_event;  /* its name, for SCSI_EVENT_OWN; borrowed from the scenario */
     struct request *referenced;
     const struct request *reuses; /* the earlier command whose tag it takes, or NULL */
     bool wrong_tag; /* it names a tag that no command has, in place of the referenced one's */
@@ -86,7 +88,7 @@ struct request {
     unsigned link;         /* the number of the one that carried it, or 0 */
     struct ledger *ledger; /* the one that it was entered in when it was sent, or NULL */
     bool keeps_order;      /* that link does, between its answers (RFC 7143 11.5.1) */
-    bool host_aborted;     /* a host dropped it, for a function on its own nexus */
+    bool host_aborted;     /* a host dropped it, because it had been aborted */
     uint32_t tag;
     bool is_numbered; /* the next two are known, as they went over the wire */
     uint32_t sequence_number;

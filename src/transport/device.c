@@ -1,5 +1,6 @@
 #include "transport/device.h"
 
+#include "transport/sg/disk.h"
 #include "transport/transports.h"
 #include "util/url.h"
 
@@ -55,7 +56,7 @@ void device_free(struct device *device)
         free(device->paths[i].login.caveat);
     }
     free(device->paths);
-    local_free(&device->local);
+    sg_disk_free(device->disk);
     if (device->simulated)
         sim_stop(&device->sim);
     *device = (struct device){0};
@@ -90,18 +91,37 @@ struct known_login *device_known_login(const struct device *device, int nexus)
     return &device->paths[device_path_index(device, nexus)].login;
 }
 
-const char *device_fellow_node(const struct device *device, int nexus, const struct port *port)
+char *device_ask_host(const struct device *device, int nexus, struct host_call call,
+                      struct host_reply *reply)
 {
-    for (size_t i = 0; i < device->local.count; i++)
-        if (i != device_path_index(device, nexus) &&
-            port_carries(port, device->local.paths[i].sysfs))
-            return device->local.paths[i].node;
-    return NULL;
+    const struct path *path = device_path(device, nexus);
+
+    call.path = path->number_on_host;
+    return host_ask(path->host, call, reply);
 }
 
-struct local_path *device_local_path(const struct device *device, int nexus)
+struct path_state device_look(const struct device *device, int nexus)
 {
-    return &device->local.paths[device_path_index(device, nexus)];
+    const struct path *path = device_path(device, nexus);
+
+    return host_look(path->host, path->number_on_host);
+}
+
+const char *device_host_failure(const struct device *device, int nexus)
+{
+    const struct host *host = device_path(device, nexus)->host;
+
+    return host ? host->failure : NULL;
+}
+
+char *device_restore_links(struct device *device, const char *argument, int64_t limit,
+                           struct strings *news)
+{
+    const struct transport *transport = transport_of_argument(argument);
+
+    return transport && transport->restore_links
+               ? transport->restore_links(device, argument, limit, news)
+               : NULL;
 }
 
 char *device_secure(struct device *device, bool force)

@@ -2,7 +2,7 @@
 #ifndef TRANSPORT_DEVICE_H
 #define TRANSPORT_DEVICE_H
 
-#include "host/port.h"
+#include "transport/sg/host.h"
 #include "transport/transport.h"
 
 enum {
@@ -13,6 +13,10 @@ enum {
  * message that the caller frees. */
 char *device_add_path(struct device *device, const char *argument);
 void device_free(struct device *device);
+/* As in struct transport. It comes before device_add_path(), since a disk has no node while its
+ * link is down. */
+char *device_restore_links(struct device *device, const char *argument, int64_t limit,
+                           struct strings *news);
 
 /* Refuses a unit that another tmfcheck has, or without `force` one that is in use, and keeps
  * others off it. Returns NULL, or a message that the caller frees. */
@@ -34,11 +38,12 @@ struct known_login *device_known_login(const struct device *device, int nexus);
 char *device_locate(const struct device *device, int nexus);
 void device_describe(const struct device *device, int nexus, detail_taker *take, void *context);
 
-/* These two need CAN_WATCH_PORT. The path moves when the disk comes back under another node. */
-struct local_path *device_local_path(const struct device *device, int nexus);
-/* The node of another of its paths that the nexus's port carries, or NULL. That may be another
- * adapter on the same expander, or the same NPIV port with another of the target's. */
-const char *device_fellow_node(const struct device *device, int nexus, const struct port *port);
+/* These two need CAN_WATCH_PORT. They are host_ask() and host_look(), for the path of a nexus. */
+char *device_ask_host(const struct device *device, int nexus, struct host_call call,
+                      struct host_reply *reply);
+struct path_state device_look(const struct device *device, int nexus);
+/* Why the other host that has the path cannot be reached any more, or NULL. */
+const char *device_host_failure(const struct device *device, int nexus);
 
 /* Puts the device's name before `cause`, which it frees. NULL stays NULL. */
 char *device_blame(const struct device *device, char *cause);

@@ -15,6 +15,7 @@ enum link_state {
 
 enum refusal_cause {
     REFUSED_BY_PATH,
+    REFUSED_AS_FOREIGN,      /* no host that is cabled like this ever sends it */
     REFUSED_BY_TARGET,       /* the path could carry it, had the target agreed */
     REFUSED_WITHOUT_ADAPTER, /* --adapter would lift it */
 };
@@ -73,9 +74,11 @@ struct link_ops {
     void (*service)(struct link *link, short events);
     /* Lets go of the requests of a trace, which can then be cleared. */
     void (*forget)(struct link *link, const struct trace *trace);
-    /* The next two are NULL where no host stands between the tester and the unit. */
+    /* The next three are NULL where no host stands between the tester and the unit. */
     /* Records no more for the requests sent so far. True if the host still holds any command. */
     bool (*disown)(struct link *link);
+    /* Starts to read the counters of the link for the next audit, which counts as a ping. */
+    void (*count_losses)(struct link *link);
     /* Notes what the host has done by itself since the last audit. `doubt` may be NULL. */
     void (*audit)(struct link *link, struct doubt *doubt);
     void (*free)(struct link *link);

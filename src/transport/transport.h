@@ -4,11 +4,11 @@
 #ifndef TRANSPORT_TRANSPORT_H
 #define TRANSPORT_TRANSPORT_H
 
-#include "host/local.h"
 #include "sim/sim.h"
 #include "transport/link.h"
 #include "util/strings.h"
 
+#include <signal.h>
 #include <stdlib.h>
 
 /* What a transport can do and see, beyond sending commands and reading their statuses. One that
@@ -26,7 +26,7 @@ enum ability {
     CAN_SHARE_PATH = 1 << 9,     /* one path gives every nexus; else each needs its own */
     CAN_SEND_ONCE = 1 << 10,     /* else a host may send a command again by itself */
     CAN_CAPTURE = 1 << 11,       /* its traffic, for --pcap */
-    CAN_WATCH_PORT = 1 << 12,    /* this machine's sysfs shows the disk's link, and may switch it */
+    CAN_WATCH_PORT = 1 << 12,    /* the path's host shows the disk's link, and may switch it */
     CAN_SEE_WINDOW = 1 << 13,    /* the places that are left in the iSCSI command window */
 };
 
@@ -45,15 +45,25 @@ struct path {
     const char *access_state; /* by ALUA, or NULL */
     bool left_out;            /* the unit cannot be used through it */
     struct known_login login;
+    struct host *host; /* for the sg transport; the device owns it */
+    size_t number_on_host;
+};
+
+/* How other hosts are reached. */
+struct remote_shell {
+    const char *command; /* or NULL for ssh */
+    int64_t timeout;
+    const volatile sig_atomic_t *interrupted; /* may be NULL */
 };
 
 struct device {
     struct path *paths;
     size_t path_count;
-    struct local_disk local; /* for the sg transport */
-    bool missing;            /* the last argument was sound, but names nothing that can be used */
-    uint32_t isid;           /* in place of the common one, or 0 */
-    bool paths_checked;      /* each has been asked whether it must be left out */
+    struct remote_shell shell;
+    struct sg_disk *disk; /* for the sg transport, or NULL */
+    bool missing;         /* the last argument was sound, but names nothing that can be used */
+    uint32_t isid;        /* in place of the common one, or 0 */
+    bool paths_checked;   /* each has been asked whether it must be left out */
     bool simulated;
     struct sim_child sim;
 };
@@ -70,9 +80,9 @@ struct link_request {
 
 /* Where a path leads, as far as that is known before anything is sent. Each text is owned. */
 struct destination {
-    char *target; /* the iSCSI name, or H:C:T; NULL if it is not known */
+    char *target; /* the iSCSI name, or a host's H:C:T; NULL if it is not known */
     char *disk;   /* the LUN, or the identity of a local disk */
-    char *host;   /* NULL for this machine's own disks */
+    char *host;   /* of an iSCSI target; NULL for a host's own disks */
     long port;
 };
 
@@ -91,11 +101,18 @@ struct transport {
     char *(*check)(const char *argument);
     /* Adds the paths that the argument stands for, with transport_add_path(). */
     char *(*add_paths)(struct device *device, const char *argument);
-    /* Hands over each destination of an argument. NULL if no other unit can share one. */
-    void (*find_destinations)(const char *argument, destination_taker *take, void *context);
+    /* Hands over each destination of an argument. NULL if no other unit can share one. The finder
+     * keeps the connections that this takes, and gains no path. */
+    void (*find_destinations)(struct device *finder, const char *argument, destination_taker *take,
+                              void *context);
     /* Refuses a unit that another tmfcheck has, or without `force` one that is in use, and keeps
      * others off it. If it is NULL, the unit is locked by its destinations. */
     char *(*secure)(struct device *device, bool force);
+
+    /* Enables the links that an ended run has left down on the argument's host, and adds a line
+     * about each to `news`. May be NULL. */
+    char *(*restore_links)(struct device *device, const char *argument, int64_t limit,
+                           struct strings *news);
 
     /* The rest take the index of a path. */
     struct link *(*open_link)(const struct device *device, size_t path,

@@ -2,12 +2,13 @@
 
 #include "transport/iscsi/paths.h"
 #include "transport/sg/paths.h"
+#include "transport/ssh/paths.h"
 
 #include <string.h>
 #include <strings.h>
 
 static const struct transport *const transports[] = {&iscsi_transport, &sg_transport,
-                                                     &sim_transport};
+                                                     &ssh_transport, &sim_transport};
 
 /* The one of the transport's starts that the word has, or NULL. */
 static const char *find_start(const struct transport *transport, const char *word)

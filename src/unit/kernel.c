@@ -62,6 +62,23 @@ static void note_removal(const struct unit *unit, int nexus, struct doubt *doubt
                               device_path(unit->device, nexus)->name, link->failure));
 }
 
+void kernel_audit_path(struct unit *unit, int nexus, struct doubt *doubt)
+{
+    struct link *link = link_by_host(unit, nexus);
+    bool was_in_clean_up = unit->in_clean_up;
+
+    if (link && !link->pings) {
+        unit->in_clean_up = true;
+        link->ops->count_losses(link);
+        wait_until(unit, has_no_pings, link, clock_now() + unit->settings->timeout);
+        unit->in_clean_up = was_in_clean_up;
+    }
+    if (link && link->state == LINK_UP)
+        link->ops->audit(link, doubt);
+    else if (doubt)
+        note_removal(unit, nexus, doubt);
+}
+
 void kernel_audit(struct unit *unit, struct doubt *doubt)
 {
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
@@ -69,10 +86,7 @@ void kernel_audit(struct unit *unit, struct doubt *doubt)
 
         if (link && doubt)
             gather_evidence(unit, link);
-        if (link && link->state == LINK_UP)
-            link->ops->audit(link, doubt);
-        else if (doubt)
-            note_removal(unit, nexus, doubt);
+        kernel_audit_path(unit, nexus, doubt);
     }
 }
 

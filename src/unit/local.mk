@@ -1,6 +1,7 @@
 libtmfcheck_a_SOURCES += \
 	src/unit/alua.c src/unit/alua.h \
 	src/unit/claims.c src/unit/claims.h \
+	src/unit/events.c src/unit/events.h \
 	src/unit/exchange.c src/unit/exchange.h \
 	src/unit/inquiry.c src/unit/inquiry.h \
 	src/unit/kernel.c src/unit/kernel.h \

@@ -15,6 +15,11 @@
 #define LEAST_LAPSE (200 * MILLISECOND)
 #define LEAST_STALL (1 * SECOND)
 
+struct remote_shell settings_shell(const struct settings *settings)
+{
+    return (struct remote_shell){settings->rsh, settings->timeout, settings->interrupted};
+}
+
 bool unit_is_up(const struct unit *unit, int nexus)
 {
     const struct link *link = unit->nexuses[nexus].link;
@@ -27,19 +32,19 @@ bool unit_can(const struct unit *unit, unsigned abilities)
     return device_can(unit->device, abilities);
 }
 
-struct refusal unit_refusal(const struct unit *unit, enum function function)
+struct refusal unit_refusal(const struct unit *unit, enum function function, unsigned nexuses)
 {
     struct refusal refusal = {0};
 
     for (int nexus = 0; !refusal.reason && nexus < NEXUS_COUNT; nexus++)
-        if (unit_is_up(unit, nexus))
+        if ((nexuses & NEXUS_BIT(nexus)) && unit_is_up(unit, nexus))
             refusal = unit->nexuses[nexus].link->ops->refuses(unit->nexuses[nexus].link, function);
     return refusal;
 }
 
 bool unit_can_send(const struct unit *unit, enum function function)
 {
-    return !unit_refusal(unit, function).reason;
+    return !unit_refusal(unit, function, ALL_NEXUSES).reason;
 }
 
 const char *unit_caveat(const struct unit *unit)

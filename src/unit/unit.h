@@ -4,6 +4,7 @@
 
 #include "transport/device.h"
 #include "unit/claims.h"
+#include "unit/events.h"
 #include "util/clock.h"
 
 #include <signal.h>
@@ -31,14 +32,15 @@ struct settings {
     bool force;
     bool hazardous;
     bool use_adapter;
-    enum way way;                         /* the only one to try, or WAY_NONE */
-    const char *initiators;               /* names with commas between them, or NULL */
-    struct strings login_keys;            /* each KEY=VALUE of --login; borrowed */
-    const char *events[SCSI_EVENT_LIMIT]; /* the shell command for each, or NULL */
-    int second_lun;                       /* or UNKNOWN */
-    long shuffle;                         /* the seed for the order of the scenarios, or UNKNOWN */
-    int64_t soak;                         /* how long the rounds of load go on, or 0 */
-    const struct quota *quotas;           /* they go on until these are met, too */
+    enum way way;               /* the only one to try, or WAY_NONE */
+    const char *initiators;     /* names with commas between them, or NULL */
+    struct strings login_keys;  /* each KEY=VALUE of --login; borrowed */
+    struct events events;       /* borrowed */
+    const char *rsh;            /* in place of ssh, or NULL */
+    int second_lun;             /* or UNKNOWN */
+    long shuffle;               /* the seed for the order of the scenarios, or UNKNOWN */
+    int64_t soak;               /* how long the rounds of load go on, or 0 */
+    const struct quota *quotas; /* they go on until these are met, too */
     size_t quota_count;
     bool visitor;      /* use other ISIDs than a run does, so as not to end its sessions */
     bool persists;     /* a probe that loses a connection is made again */
@@ -126,6 +128,8 @@ struct unit {
     char *lost;            /* why the unit can no longer be reached */
 };
 
+struct remote_shell settings_shell(const struct settings *settings);
+
 /* The nexuses that have logged in at some time. */
 unsigned unit_nexuses(const struct unit *unit);
 /* Those that have a path, and that the target does not keep out. */
@@ -134,8 +138,9 @@ unsigned unit_possible_nexuses(const struct unit *unit);
 bool unit_shares_page(const struct unit *unit, int one, int other, int page);
 /* Whether the transport has all these abilities. */
 bool unit_can(const struct unit *unit, unsigned abilities);
-/* That of the first path that cannot carry the function. */
-struct refusal unit_refusal(const struct unit *unit, enum function function);
+/* That of the first of these nexuses that is up, and cannot carry the function. */
+struct refusal unit_refusal(const struct unit *unit, enum function function, unsigned nexuses);
+/* Whether each nexus can. */
 bool unit_can_send(const struct unit *unit, enum function function);
 /* What reports must say about its paths, or NULL. */
 const char *unit_caveat(const struct unit *unit);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 enum {
     SPARE_CAPACITY = 32,
@@ -84,6 +85,9 @@ bool buffer_receive(struct buffer *buffer, int fd)
     uint8_t chunk[RECEIVE_CHUNK];
     ssize_t received = recv(fd, chunk, sizeof chunk, MSG_DONTWAIT);
 
+    if (received < 0 && errno == ENOTSOCK)
+        received = read(fd, chunk, sizeof chunk);
+
     if (received < 0)
         return only_not_ready();
     buffer_append(buffer, chunk, (size_t)received);
@@ -96,6 +100,8 @@ bool buffer_send(struct buffer *buffer, int fd)
     if (!buffer->length)
         return true;
     ssize_t sent = send(fd, buffer->bytes, buffer->length, MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (sent < 0 && errno == ENOTSOCK)
+        sent = write(fd, buffer->bytes, buffer->length);
     if (sent < 0)
         return only_not_ready();
     buffer_consume(buffer, (size_t)sent);

@@ -28,8 +28,8 @@ const char *buffer_text(const struct buffer *buffer);
 char *buffer_take(struct buffer *buffer);
 void buffer_free(struct buffer *buffer);
 
-/* Each moves what a socket has ready, without blocking. False means that the stream has ended:
- * errno says why, and is 0 after an orderly close. */
+/* Each moves what a socket, or a pipe with O_NONBLOCK, has ready. False means that the stream has
+ * ended: errno says why, and is 0 after an orderly close. */
 bool buffer_receive(struct buffer *buffer, int fd);
 bool buffer_send(struct buffer *buffer, int fd);
 

@@ -313,3 +313,13 @@ char *folder_make(const char *path)
     free(partial);
     return error;
 }
+
+char *folder_for_state(void)
+{
+    const char *state = getenv("XDG_STATE_HOME");
+    const char *home = getenv("HOME");
+
+    if (state && *state)
+        return xasprintf("%s/tmfcheck", state);
+    return home && *home ? xasprintf("%s/.local/state/tmfcheck", home) : NULL;
+}

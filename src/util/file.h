@@ -31,5 +31,7 @@ char *file_replace_by(const char *path, file_writer *writer, const void *content
 bool file_is_draft(const char *name, const char *original);
 /* Makes a folder and those above it, for the user alone. */
 char *folder_make(const char *path);
+/* Where journals are kept, or NULL if there is no such place. The caller frees. */
+char *folder_for_state(void);
 
 #endif

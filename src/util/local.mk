@@ -3,6 +3,7 @@ libtmfcheck_a_SOURCES += \
 	src/util/buffer.c src/util/buffer.h \
 	src/util/cells.c src/util/cells.h \
 	src/util/clock.c src/util/clock.h \
+	src/util/error.h \
 	src/util/file.c src/util/file.h \
 	src/util/hex.c src/util/hex.h \
 	src/util/spool.c src/util/spool.h \

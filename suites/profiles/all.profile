@@ -5,4 +5,4 @@ include  fencing
 include  recovery
 include  windows-cluster
 
-if-supported  *
+if-supported  *  or-hidden

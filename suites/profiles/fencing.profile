@@ -25,9 +25,9 @@ require  abort.write-stays-out  in load/fence-late
 
 # A fault may be rare in just one of the ways in which a cluster fences.
 require  preempt-abort.fences  in load/fence-registrant,load/fence-types  rounds 300  "fences of a mere registrant, or under another type"
-require  preempt-abort.fences  in load/fence-two-*                        rounds 300  "fences of a node with two paths"
 require  preempt-abort.fences  in load/fence-cut-off*,load/fence-logged-out*,load/fence-idle  rounds 300  "fences of a node that is idle or gone"
 require  preempt-abort.fences  in load/fence-new-login,load/fence-*-reset  rounds 300  "fences that a login or a reset followed"
+if-three-paths  preempt-abort.fences  in load/fence-two-*  rounds 300  "fences of a node with two paths"
 
 # A host that has never registered stays out, and each path of a node has its own registration.
 require  reservation.keeps-out  in load/stranger
@@ -48,7 +48,10 @@ require       lu-reset.keeps-persistent    in load/lu-reset  rounds 300  "resets
 require       nexus-loss.keeps-persistent
 require       nexus-loss.keeps-persistent  in load/connection-lost*  or-unobservable  rounds 300  "lost connections"
 require       nexus-loss.keeps-persistent  in load/return-late       or-unobservable
-if-supported  target-reset.keeps-persistent  in target-reset/warm-*
+if-supported  target-reset.keeps-persistent  in target-reset/warm-*  or-hidden
+
+# An array must keep them when another controller takes over. This counts only with --event failover.
+if-supported  failover.*
 
 # fence_scsi sends one TEST UNIT READY before each command, to clear a unit attention.
 if-supported  unit-attention.cleared

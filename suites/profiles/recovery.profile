@@ -5,7 +5,8 @@ title  What a host's error handler relies on
 # the disk offline. It has no step for ABORT TASK SET, CLEAR TASK SET or CLEAR ACA.
 
 # The abort may cross the command's status, and must cost no other command and no state.
-require  abort-task.supported, abort-task.finished, abort-task.keeps-state
+require  abort-task.supported, abort-task.keeps-state
+require  abort-task.finished    or-hidden
 require  abort-task.only-named  or-unobservable
 
 # Once a step has succeeded, the host retries or fails the command. A status that came later would
@@ -34,9 +35,9 @@ if-supported  unit-attention.cleared
 
 # A target reset is optional. Where the unit refuses it, the host goes on to the next step.
 if-supported  target-reset.aborts-all        in target-reset/warm-*  or-unobservable
-if-supported  target-reset.attention         in target-reset/warm-*
-if-supported  target-reset.keeps-persistent  in target-reset/warm-*
-if-supported  abort.write-stays-out  in load/target-reset  rounds 300  "target resets under load"
+if-supported  target-reset.attention         in target-reset/warm-*  or-hidden
+if-supported  target-reset.keeps-persistent  in target-reset/warm-*  or-hidden
+if-supported  abort.write-stays-out  in load/target-reset  or-hidden  rounds 300  "target resets under load"
 
 # The medium is sound to begin with, and aborts use nothing up.
 require  medium.keeps-writes    in load/steady

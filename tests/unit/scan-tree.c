@@ -3,13 +3,15 @@
  *   scan-tree ROOT
  */
 #include "scan/disks.h"
+#include "transport/sg/this_host.h"
 
 #include <stdlib.h>
 
 int main(int argc, char **argv)
 {
     struct listing listing = {0};
-    char *error = argc == 2 ? disks_list(&listing, argv[1]) : xstrdup("usage: scan-tree ROOT");
+    struct host *host = this_host_new(argc == 2 ? argv[1] : "");
+    char *error = argc == 2 ? disks_list(&listing, host, NULL) : xstrdup("usage: scan-tree ROOT");
     int status = error ? EXIT_FAILURE : EXIT_SUCCESS;
 
     if (error)
@@ -17,5 +19,6 @@ int main(int argc, char **argv)
     listing_print(stdout, &listing);
     listing_free(&listing);
     free(error);
+    host->ops->free(host);
     return status;
 }

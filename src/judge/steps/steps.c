@@ -87,7 +87,7 @@ static bool is_idle(const struct scenario *scenario, int nexus)
         if (scenario->steps[i].nexus == nexus &&
             (scenario->steps[i].verb == VERB_HOLD || step_loads(&scenario->steps[i])))
             return false;
-    return nexus != NEXUS_A;
+    return nexus != scenario->lead;
 }
 
 /* Whether another bystander takes the same step. */

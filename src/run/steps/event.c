@@ -1,5 +1,6 @@
 #include "run/steps/event.h"
 
+#include "run/steps/operator.h"
 #include "unit/wait.h"
 
 #include <errno.h>
@@ -14,23 +15,32 @@ enum {
     CANNOT_EXECUTE = 127,
 };
 
+static const char *name_of(const struct request *event)
+{
+    return event->own_event ? event->own_event : event_word(event->function);
+}
+
+bool event_is_given(const struct unit *unit, const struct request *event)
+{
+    return events_command(&unit->settings->events, name_of(event));
+}
+
 /* Text from the device reaches the command only through its environment. */
-static _Noreturn void execute(const struct unit *unit, const struct request *event)
+static _Noreturn void execute(const struct unit *unit, const struct request *event, const char *url)
 {
     const struct claims *claims = &unit->claims;
-    char *url = device_locate(unit->device, event->nexus);
 
-    setenv("TMFCHECK_EVENT", event_word(event->function), 1);
+    setenv("TMFCHECK_EVENT", name_of(event), 1);
     setenv("TMFCHECK_DEVICE", url, 1);
     setenv("TMFCHECK_VENDOR", claims->vendor, 1);
     setenv("TMFCHECK_PRODUCT", claims->product, 1);
     setenv("TMFCHECK_REVISION", claims->revision, 1);
     setenv("TMFCHECK_SERIAL", claims->serial, 1);
-    free(url);
+
     signal(SIGPIPE, SIG_DFL);
     /* Standard output may have to hold only JSON. */
     dup2(STDERR_FILENO, STDOUT_FILENO);
-    execl("/bin/sh", "sh", "-c", unit->settings->events[event->function], NULL);
+    execl("/bin/sh", "sh", "-c", events_command(&unit->settings->events, name_of(event)), NULL);
     _exit(CANNOT_EXECUTE);
 }
 
@@ -42,18 +52,20 @@ static bool has_exited(const void *pid)
            info.si_pid;
 }
 
-char *event_run_command(struct unit *unit, const struct request *event)
+static char *run_command(struct unit *unit, const struct request *event)
 {
-    const char *word = event_word(event->function);
+    const char *word = name_of(event);
     int64_t limit = TIMEOUTS_FOR_EVENT * unit->settings->timeout;
     int64_t deadline = clock_now() + limit;
     int status = 0;
+    char *url = device_locate(unit->device, event->nexus);
     pid_t pid = fork();
 
+    if (!pid)
+        execute(unit, event, url);
+    free(url);
     if (pid < 0)
         return xasprintf("cannot run the command for %s: %s", word, strerror(errno));
-    if (!pid)
-        execute(unit, event);
     while (!has_exited(&pid) && clock_now() < deadline && !unit_is_interrupted(unit))
         wait_until(unit, has_exited, &pid, clock_now() + wait_window(unit));
 
@@ -67,7 +79,17 @@ char *event_run_command(struct unit *unit, const struct request *event)
         return xasprintf("the command for %s was ended by signal %d", word, WTERMSIG(status));
     if (WEXITSTATUS(status))
         return xasprintf("the command for %s exited with status %d", word, WEXITSTATUS(status));
-    /* The event may still be on its way to the unit. */
-    wait_lingering(unit, NULL, NULL, wait_grace(unit));
     return NULL;
+}
+
+char *event_bring_about(struct unit *unit, const struct request *event)
+{
+    char *error = events_ask_operator(&unit->settings->events, name_of(event))
+                      ? operator_ask(unit, event, name_of(event))
+                      : run_command(unit, event);
+
+    /* The event may still be on its way to the unit. */
+    if (!error)
+        wait_lingering(unit, NULL, NULL, wait_grace(unit));
+    return error;
 }

@@ -1,38 +1,31 @@
 #include "run/steps/outage.h"
 
-#include "host/follow.h"
-#include "host/kernel_log.h"
-#include "host/tally.h"
 #include "run/steps/event.h"
 #include "run/steps/port_event.h"
+#include "trace/registrations.h"
 #include "unit/exchange.h"
+#include "unit/kernel.h"
 #include "unit/login.h"
+#include "unit/reservations.h"
 #include "unit/wait.h"
 
+#include <scsi/sg_unaligned.h>
 #include <stdlib.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 #define PAUSE (50 * MILLISECOND)
 /* The kernel and udev are taken to be done with a disk when they have left it alone this long. */
 #define QUIET_TIME SECOND
-
-/* One path, as it was before the event. */
-struct before {
-    uint64_t instance;
-    struct local_tally tally;
-};
 
 struct outage {
     struct unit *unit;
     struct attempt *attempt;
     struct request *event;
     unsigned nexuses; /* those whose links may go down */
-    struct before before[NEXUS_COUNT];
+    struct path_state before[NEXUS_COUNT], after[NEXUS_COUNT];
     unsigned visited; /* those on which the kernel has sent commands of its own */
     bool is_sure;     /* the host shows that the nexus was lost */
     bool is_exact;    /* and that the event can have done no more than that */
-    int log;
 };
 
 bool outage_comes_with(const struct unit *unit, enum function event)
@@ -41,58 +34,93 @@ bool outage_comes_with(const struct unit *unit, enum function event)
            (event == SCSI_EVENT_LOGOUT || function_ends_all_sessions(event));
 }
 
-static const struct local_path *path_of(const struct outage *outage, int nexus)
+bool outage_takes_place_of(const struct scenario *scenario, const struct step *step,
+                           const struct unit *unit)
 {
-    return device_local_path(outage->unit->device, nexus);
+    const struct step *event = step;
+
+    while (event > scenario->steps && event->verb != VERB_EVENT)
+        event--;
+    if (step->rule || event->verb != VERB_EVENT || !outage_comes_with(unit, event->function))
+        return false;
+    return step->verb == VERB_CONNECTION ||
+           (step->verb == VERB_ATTENTION && event->function == SCSI_EVENT_POWER_CYCLE);
+}
+
+/* The link that is lost may carry a path that has no part in the scenario, too. */
+static bool may_go_down(const struct outage *outage, int nexus)
+{
+    return outage->event->function != SCSI_EVENT_LOGOUT || nexus == outage->event->nexus ||
+           !(scenario_players(outage->attempt->scenario) & NEXUS_BIT(nexus));
+}
+
+static bool ask_host(const struct outage *outage, enum host_call_kind kind, bool flag)
+{
+    struct host_reply reply = {0};
+
+    free(device_ask_host(outage->unit->device, outage->event->nexus,
+                         (struct host_call){.kind = kind, .flag = flag}, &reply));
+
+    bool answer = reply.flag;
+    host_reply_free(&reply);
+    return answer;
 }
 
 /* What the host has done so far is not the event's doing. */
 static void begin(struct outage *outage)
 {
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
-        struct link *link = outage->unit->nexuses[nexus].link;
-
-        if (!unit_is_up(outage->unit, nexus) ||
-            (outage->event->function == SCSI_EVENT_LOGOUT && nexus != outage->event->nexus))
+        if (!unit_is_up(outage->unit, nexus) || !may_go_down(outage, nexus))
             continue;
-        link->ops->audit(link, &outage->attempt->doubt);
+        kernel_audit_path(outage->unit, nexus, &outage->attempt->doubt);
         outage->nexuses |= NEXUS_BIT(nexus);
-        outage->before[nexus] =
-            (struct before){path_of(outage, nexus)->instance, local_tally(path_of(outage, nexus))};
+        outage->before[nexus] = device_look(outage->unit->device, nexus);
     }
-    outage->log = kernel_log_open();
+    ask_host(outage, HOST_MARK_LOG, false);
 }
 
-static bool is_back(struct unit *unit, int nexus, const struct local_path *path)
+static const struct path_state *look_again(struct outage *outage, int nexus)
 {
-    unit->nexuses[nexus].stuck |= follow_is_gone(path);
+    path_state_free(&outage->after[nexus]);
+    outage->after[nexus] = device_look(outage->unit->device, nexus);
+    return &outage->after[nexus];
+}
+
+static bool is_back(struct outage *outage, int nexus)
+{
+    struct unit *unit = outage->unit;
+
+    unit->nexuses[nexus].stuck |= look_again(outage, nexus)->is_gone;
     free(unit_log_in(unit, NEXUS_BIT(nexus)));
-    return unit_is_up(unit, nexus) && local_is_running(path);
+    return look_again(outage, nexus)->is_running && unit_is_up(unit, nexus);
 }
 
-static char *await_return(struct unit *unit, int nexus, const struct local_path *path)
+static char *await_return(struct outage *outage, int nexus)
 {
+    struct unit *unit = outage->unit;
     int64_t limit = MAX(unit->settings->ready_timeout, unit->settings->timeout);
     int64_t deadline = clock_now() + limit;
 
-    while (!is_back(unit, nexus, path)) {
+    while (!is_back(outage, nexus)) {
+        if (device_host_failure(unit->device, nexus))
+            return xstrdup(device_host_failure(unit->device, nexus));
         if (clock_now() >= deadline || unit_is_interrupted(unit))
-            return xasprintf("%s has not come back %g s after the event", path->node,
+            return xasprintf("%s has not come back %g s after the event", outage->after[nexus].node,
                              (double)limit / SECOND);
         wait_until(unit, NULL, NULL, clock_now() + PAUSE);
     }
     return NULL;
 }
 
-static void await_quiet(struct unit *unit, const struct local_path *path)
+static void await_quiet(struct outage *outage, int nexus)
 {
-    int64_t deadline = clock_now() + unit->settings->timeout;
-    int64_t count = local_quick_tally(path).commands;
+    int64_t deadline = clock_now() + outage->unit->settings->timeout;
+    int64_t count = outage->after[nexus].tally.commands;
 
     for (int64_t last = -1; count != last && clock_now() < deadline;) {
-        wait_until(unit, NULL, NULL, clock_now() + QUIET_TIME);
+        wait_until(outage->unit, NULL, NULL, clock_now() + QUIET_TIME);
         last = count;
-        count = local_quick_tally(path).commands;
+        count = look_again(outage, nexus)->tally.commands;
     }
 }
 
@@ -124,38 +152,37 @@ static uint32_t count_sent(const struct request *event, int nexus)
 /* A Fibre Channel port that Linux has given up must log in anew. A SAS disk has no login. */
 static void compare(struct outage *outage, int nexus)
 {
-    const struct local_path *path = path_of(outage, nexus);
-    const struct before *before = &outage->before[nexus];
-    struct local_tally now = local_tally(path);
-    bool is_new = path->instance != before->instance;
+    const struct path_state *before = &outage->before[nexus];
+    const struct path_state *now = look_again(outage, nexus);
+    bool is_new = now->instance != before->instance;
 
     if (is_new)
         trace_note(outage->unit->trace, nexus, EVENT_NOTE,
-                   xasprintf("the kernel has found the disk anew, as %s", path->node));
-    if (is_new ||
-        (uint32_t)(now.commands - before->tally.commands) != count_sent(outage->event, nexus))
+                   xasprintf("the kernel has found the disk anew, as %s", now->node));
+    if (is_new || (uint32_t)(now->tally.commands - before->tally.commands) !=
+                      count_sent(outage->event, nexus))
         outage->visited |= NEXUS_BIT(nexus);
-    if (now.adapter_resets != before->tally.adapter_resets ||
-        (!is_new && now.timeouts != before->tally.timeouts))
-        doubt_raise(
-            &outage->attempt->doubt, DOUBT_SPOILS,
-            xasprintf("the kernel's error handling ran on %s during the event", path->node));
-    outage->is_sure |= now.login != before->tally.login || (is_new && now.port_losses >= 0);
+    if (now->tally.adapter_resets != before->tally.adapter_resets ||
+        (!is_new && now->tally.timeouts != before->tally.timeouts))
+        doubt_raise(&outage->attempt->doubt, DOUBT_SPOILS,
+                    xasprintf("the kernel's error handling ran on %s during the event", now->node));
+    if (nexus == outage->event->nexus)
+        outage->is_sure |=
+            now->tally.login != before->tally.login || (is_new && now->is_fibre_channel);
 }
 
 static char *come_back(struct outage *outage, int nexus)
 {
     struct unit *unit = outage->unit;
-    char *error = await_return(unit, nexus, path_of(outage, nexus));
+    char *error = await_return(outage, nexus);
 
     if (error)
         return error;
     wait_until(unit, none_is_left, outage->event, clock_now() + unit->settings->timeout);
     compare(outage, nexus);
     if (outage->visited & NEXUS_BIT(nexus))
-        await_quiet(unit, path_of(outage, nexus));
-    if (unit_is_up(unit, nexus))
-        unit->nexuses[nexus].link->ops->audit(unit->nexuses[nexus].link, NULL);
+        await_quiet(outage, nexus);
+    kernel_audit_path(unit, nexus, NULL);
     return NULL;
 }
 
@@ -170,35 +197,62 @@ static void check_held_commands(struct outage *outage)
 }
 
 /* A link that merely went down gives 29/07, and so that is no sign of a reset. */
+static bool bears_out(uint16_t code, enum function event)
+{
+    if (event == SCSI_EVENT_POWER_CYCLE)
+        return code == ASC_RESET || code == ASC_POWER_ON || code == ASC_INTERNAL_RESET;
+    return code >> 8 == ASC_RESET >> 8 &&
+           (code != ASC_NEXUS_LOSS || event != SCSI_EVENT_HARD_RESET);
+}
+
 static bool has_reported(const struct request *event)
 {
-    TRACE_EACH (report, event->trace) {
-        uint16_t code = request_attention(report).code;
-
-        if (is_since(report, event, event->nexus) && code >> 8 == ASC_RESET >> 8 &&
-            (code != ASC_NEXUS_LOSS || event->function == SCSI_EVENT_LOGOUT))
+    TRACE_EACH (report, event->trace)
+        if (is_since(report, event, event->nexus) &&
+            bears_out(request_attention(report).code, event->function))
             return true;
-    }
+    return false;
+}
+
+static bool shows_generation(const struct request *read, bool is_zero)
+{
+    return registrations_reads(read, PR_READ_KEYS) &&
+           !sg_get_unaligned_be32(read->in.bytes) == is_zero;
+}
+
+/* Only a power on sets PRGENERATION back to 0 (SPC-4 6.15.2), and the kernel cannot take that sign
+ * away as it does a unit attention. */
+static bool has_lost_generation(const struct outage *outage)
+{
+    TRACE_EACH (read, outage->event->trace)
+        if (request_precedes(read, outage->event) && shows_generation(read, false))
+            return shows_generation(
+                reservations_read(outage->unit, outage->event->nexus, PR_READ_KEYS), true);
     return false;
 }
 
 /* A SAS disk need not notice a link that is down, and a driver reports success for a PHY CONTROL
- * that the expander has refused. */
+ * that the expander has refused. What an event of the lab's own does, only the lab knows. */
 static void seek_witness(struct outage *outage)
 {
     struct request *event = outage->event;
-    const struct local_path *path = path_of(outage, event->nexus);
     bool is_loss = event->function == SCSI_EVENT_LOGOUT;
+    bool is_power_cycle = event->function == SCSI_EVENT_POWER_CYCLE;
 
     exchange_attentions(outage->unit, event->nexus, OWN_LUN);
     if (has_reported(event))
         outage->visited &= ~NEXUS_BIT(event->nexus);
-    else if (is_loss && kernel_log_shows_reset(outage->log, path))
+    else if (is_loss && ask_host(outage, HOST_READ_LOG, false))
         request_note(event, EVENT_NOTE, xstrdup("by its log, the kernel has taken a 29/xx"));
-    else if (!is_loss || !outage->is_sure)
+    else if (is_power_cycle && has_lost_generation(outage))
+        request_note(event, EVENT_NOTE, xstrdup("PRGENERATION is 0 again, as after a power on"));
+    else if (event->function != SCSI_EVENT_OWN && !(is_loss && outage->is_sure))
         doubt_raise(&outage->attempt->doubt, DOUBT_SPOILS,
-                    xasprintf("nothing on %s shows that the disk %s", path->node,
-                              is_loss ? "has lost the nexus" : "has been reset"));
+                    xasprintf("nothing on %s shows that the disk %s",
+                              outage->after[event->nexus].node,
+                              is_loss          ? "has lost the nexus"
+                              : is_power_cycle ? "has been without power"
+                                               : "has been reset"));
 }
 
 static bool tells_of_more(uint16_t code, enum function event)
@@ -229,7 +283,8 @@ static void check_extent(struct outage *outage)
 static bool judges_attention(const struct scenario *scenario, int nexus)
 {
     for (size_t i = 0; i < scenario->step_count; i++)
-        if (scenario->steps[i].verb == VERB_ATTENTION && scenario->steps[i].nexus == nexus)
+        if (scenario->steps[i].verb == VERB_ATTENTION && scenario->steps[i].nexus == nexus &&
+            scenario->steps[i].rule)
             return true;
     return false;
 }
@@ -259,7 +314,7 @@ static void weigh(struct outage *outage)
                 &outage->attempt->doubt, DOUBT_EXCUSES,
                 xasprintf("the kernel has sent commands of its own to %s, which may have taken "
                           "the unit attention",
-                          path_of(outage, nexus)->node));
+                          outage->after[nexus].node));
     check_extent(outage);
 }
 
@@ -270,18 +325,18 @@ void outage_run(struct step_context *context, struct request *event, struct reco
 
     begin(&outage);
 
-    struct port_event done = unit->settings->events[event->function]
-                                 ? (struct port_event){.error = event_run_command(unit, event)}
-                                 : port_event_run(unit, event);
+    struct port_event done =
+        event_is_given(unit, event) ? port_event_await(unit, event) : port_event_run(unit, event);
 
     bool is_enabled = !done.error;
 
-    outage.is_sure = outage.is_exact = done.logged_out;
+    outage.is_sure = done.logged_out;
+    outage.is_exact = done.logged_out || function_powers_on(event->function);
     for (int nexus = 0; !done.error && nexus < NEXUS_COUNT; nexus++)
         if (outage.nexuses & NEXUS_BIT(nexus))
             done.error = come_back(&outage, nexus);
     /* An expander can refuse unseen, so only the disk's return shows that its link is up. */
-    links_close(&done.records, is_enabled && (!done.error || unit_is_interrupted(unit)));
+    ask_host(&outage, HOST_RELEASE_PORT, is_enabled && (!done.error || unit_is_interrupted(unit)));
     context->attempt->error = done.error;
     if (done.obstacle) {
         record_give_up(record, STEP_NOT_POSSIBLE, done.obstacle);
@@ -291,6 +346,8 @@ void outage_run(struct step_context *context, struct request *event, struct reco
         weigh(&outage);
     }
     event->settled = true;
-    if (outage.log >= 0)
-        close(outage.log);
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
+        path_state_free(&outage.before[nexus]);
+        path_state_free(&outage.after[nexus]);
+    }
 }

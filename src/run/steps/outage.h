@@ -7,6 +7,10 @@
 #include "run/steps/context.h"
 
 bool outage_comes_with(const struct unit *unit, enum function event);
+/* Whether the step would only show that such an event has taken place. A host hides what it looks
+ * for, so the outage finds its own proof. */
+bool outage_takes_place_of(const struct scenario *scenario, const struct step *step,
+                           const struct unit *unit);
 /* Ends the event's request. A failure becomes the attempt's error, a doubt, or the record's reason.
  */
 void outage_run(struct step_context *context, struct request *event, struct record *record);

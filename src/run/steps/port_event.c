@@ -1,11 +1,18 @@
 #include "run/steps/port_event.h"
 
+#include "host/port.h"
+#include "run/steps/event.h"
+#include "run/steps/ways.h"
 #include "trace/describe.h"
 #include "unit/wait.h"
 
+#include <stdlib.h>
 #include <sys/param.h>
 
+#define WORK_INTERVAL (100 * MILLISECOND)
+
 enum {
+    VERIFY_SIZE = 1 << 30,
     READ_COUNT = 32,
     READ_SIZE = 128 * 1024,
 };
@@ -30,47 +37,103 @@ static void give_work(struct unit *unit, int nexus)
     }
 }
 
-static void stay_down(struct unit *unit, struct request *event, const struct port *port)
+/* A path whose link the lab is to take down at some time. */
+struct busy_path {
+    struct unit *unit;
+    int nexus;
+    const struct request *last;
+    int64_t sent;
+};
+
+/* Nobody knows when that will be, so one long VERIFY follows another. A disk that cannot deliver
+ * its status finds the nexus lost. */
+static void keep_busy(void *subject)
 {
+    struct busy_path *path = subject;
+    struct unit *unit = path->unit;
+
+    if (!unit_is_up(unit, path->nexus) || clock_now() < path->sent + WORK_INTERVAL ||
+        (path->last && !request_succeeded(path->last)))
+        return;
+
+    struct request *verify =
+        ways_slow_verify(unit, path->nexus, VERIFY_SIZE / unit->claims.block_size);
+
+    verify->auxiliary = true;
+    path->last = verify;
+    path->sent = clock_now();
+    unit_send(unit, verify);
+}
+
+static char *ask_host(struct unit *unit, const struct request *event, enum host_call_kind kind,
+                      struct host_reply *reply)
+{
+    return device_ask_host(unit->device, event->nexus,
+                           (struct host_call){.kind = kind, .duration = unit->settings->timeout},
+                           reply);
+}
+
+struct port_event port_event_await(struct unit *unit, struct request *event)
+{
+    struct busy_path busy = {.unit = unit, .nexus = event->nexus};
+    struct after_poll before = unit->after_poll;
+    struct host_reply reply = {0};
+
+    if (event->function == SCSI_EVENT_LOGOUT)
+        free(ask_host(unit, event, HOST_FIND_PORT, &reply));
+    if (reply.port.is_sas && !before.run)
+        unit->after_poll = (struct after_poll){keep_busy, &busy};
+
+    struct port_event done = {.error = event_bring_about(unit, event)};
+
+    unit->after_poll = before;
+    host_reply_free(&reply);
+    return done;
+}
+
+static void stay_down(struct unit *unit, struct request *event, const struct port_facts *port)
+{
+    int64_t duration = port->loss_time;
     struct buffer text = {0};
 
-    buffer_printf(&text, "%s is disabled for ", port_name(port));
-    describe_duration(&text, port->loss_time);
+    if (port->is_sas)
+        duration = MAX(duration, port_loss_time(pages_nexus_loss_time(&unit->claims.mode_pages)));
+    buffer_printf(&text, "%s is disabled for ", port->name);
+    describe_duration(&text, duration);
     request_note(event, EVENT_NOTE, buffer_take(&text));
-    wait_until(unit, NULL, NULL, clock_now() + port->loss_time);
+    wait_until(unit, NULL, NULL, clock_now() + duration);
 }
 
 static struct port_event lose_nexus(struct unit *unit, struct request *event,
-                                    const struct port *port)
+                                    const struct port_facts *port)
 {
-    struct port_event done = {0};
+    struct port_event done = {.obstacle = ask_host(unit, event, HOST_RECORD_PORT, NULL),
+                              .logged_out = !port->is_sas};
 
-    done.obstacle = links_record(&done.records, port);
     if (!done.obstacle && port->is_sas)
         give_work(unit, event->nexus);
-    for (size_t i = 0; !done.obstacle && i < port->switches.count; i++)
-        done.obstacle = port_switch(port->switches.items[i], false);
+    if (!done.obstacle)
+        done.obstacle = ask_host(unit, event, HOST_DISABLE_PORT, NULL);
     if (!done.obstacle)
         stay_down(unit, event, port);
-    done.error = links_bring_up(&done.records, port, clock_now() + unit->settings->timeout);
-    done.logged_out = !port->is_sas;
+    done.error = ask_host(unit, event, HOST_ENABLE_PORT, NULL);
     return done;
 }
 
 struct port_event port_event_run(struct unit *unit, struct request *event)
 {
-    struct port port;
-    struct port_event done = {.obstacle =
-                                  port_find(&port, device_local_path(unit->device, event->nexus))};
+    struct host_reply reply = {0};
+    struct port_event done = {.obstacle = ask_host(unit, event, HOST_FIND_PORT, &reply)};
 
-    if (!done.obstacle && event->function == SCSI_EVENT_LOGOUT) {
-        port_allow_for(&port, pages_nexus_loss_time(&unit->claims.mode_pages));
-        done = lose_nexus(unit, event, &port);
+    if (!done.obstacle && !reply.port.name) {
+        done.obstacle = xstrdup("its host names no link for it");
+    } else if (!done.obstacle && event->function == SCSI_EVENT_LOGOUT) {
+        done = lose_nexus(unit, event, &reply.port);
     } else if (!done.obstacle) {
-        request_note(event, EVENT_NOTE, xasprintf("through %s", port_name(&port)));
-        done.obstacle = port_hard_reset(&port);
+        request_note(event, EVENT_NOTE, xasprintf("through %s", reply.port.name));
+        done.obstacle = ask_host(unit, event, HOST_RESET_PORT, NULL);
         wait_until(unit, NULL, NULL, clock_now() + wait_prompt_limit(unit));
     }
-    port_free(&port);
+    host_reply_free(&reply);
     return done;
 }

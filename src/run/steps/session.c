@@ -88,6 +88,7 @@ const struct request *session_end(struct step_context *context, const struct ste
 
     struct request *request = trace_add_function(unit->trace, step->nexus, step->function);
 
+    request->own_event = step->own_event[0] ? step->own_event : NULL;
     request_note(request, EVENT_SENT, NULL);
     session_note_effects(context, request);
     if (outage_comes_with(unit, step->function)) {
@@ -101,7 +102,7 @@ const struct request *session_end(struct step_context *context, const struct ste
     else if (step->function == SCSI_EVENT_REINSTATE)
         error = unit_reinstate(unit, step->nexus);
     else
-        error = event_run_command(unit, request);
+        error = event_bring_about(unit, request);
     context->attempt->error = error;
     request->settled = true;
     if (!error)

@@ -11,6 +11,7 @@
 #include "run/steps/hold.h"
 #include "run/steps/mode.h"
 #include "run/steps/order.h"
+#include "run/steps/outage.h"
 #include "run/steps/outcome.h"
 #include "run/steps/reservation.h"
 #include "run/steps/send.h"
@@ -225,7 +226,8 @@ static void run_step(struct step_context *context, const struct step *step, stru
     const struct trace *trace = &context->attempt->trace;
 
     if (conditions_unmet(&step->conditions, &context->attempt->facts) ||
-        (context->attempt->absent & NEXUS_BIT(step->nexus))) {
+        (context->attempt->absent & NEXUS_BIT(step->nexus)) ||
+        outage_takes_place_of(context->attempt->scenario, step, context->unit)) {
         record->progress = STEP_LEFT_OUT;
         return;
     }
@@ -380,6 +382,9 @@ void steps_run(struct step_context *context)
     struct trace *base_trace = unit->trace;
 
     unit_use_trace(unit, &attempt->trace);
+    if (attempt->scenario->parts)
+        trace_note(&attempt->trace, attempt->scenario->lead, EVENT_NOTE,
+                   xstrdup(attempt->scenario->parts));
     run_steps(context);
     if (unit_is_interrupted(unit)) {
         free(attempt->error);

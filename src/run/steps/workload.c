@@ -244,11 +244,13 @@ static struct request *park_writes(struct step_context *context, struct workload
 
 /* So that a write is outstanding when the next step begins, however fast the unit is. If the lane
  * has no room for it, returns the last command that is using the lane. */
-static struct request *send_last_write(struct load *load, struct workload *workload)
+static struct request *send_last_write(struct load *load, struct workload *workload,
+                                       const char *label)
 {
     struct request *write = mix_next_write(&load->mix, workload->step, &workload->lane);
 
     if (write) {
+        write->label = label;
         add_command(load, workload, write);
         send_from(load, workload, workload->count - 1);
     }
@@ -293,7 +295,9 @@ void workload_start(struct step_context *context, const struct step *step, struc
     run_in(context, workload);
 
     struct request *parked = park_writes(context, workload);
-    struct request *last = send_last_write(load, workload);
+    /* A host learns the tag of a command as it sends it, and only if it has a label by then. */
+    struct request *last =
+        send_last_write(load, workload, step->name[0] && !parked ? step->name : NULL);
     struct request *named = parked ? parked : last;
     if (step->name[0] && named)
         named->label = step->name;

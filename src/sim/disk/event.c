@@ -66,6 +66,19 @@ static void reset_port(struct target *target, size_t port)
     reset_hard(target, port);
 }
 
+/* Another controller takes over, which the initiators see as a hard reset. */
+static void fail_over(struct target *target, size_t port)
+{
+    for (struct unit *unit = target->units; !unit->absent; unit++) {
+        if (has_defect(target, unit->survives_power_loss ? DEFECT_FAILOVER_DROPS_KEYS
+                                                         : DEFECT_FAILOVER_NEEDS_APTPL))
+            reservation_clear(unit);
+        if (unit->survives_power_loss && has_defect(target, DEFECT_FAILOVER_DROPS_RESERVATION))
+            reservation_drop(unit);
+    }
+    reset_port(target, port);
+}
+
 static const struct {
     const char *name;
     void (*happen)(struct target *target, size_t port);
@@ -73,6 +86,7 @@ static const struct {
     {"power-loss", expect_power_loss},
     {"power-cycle", cycle_power},
     {"hard-reset", reset_port},
+    {"failover", fail_over},
 };
 
 const char *event_name(size_t index)

@@ -7,9 +7,6 @@
 #include "transport/adapter/answer.h"
 #include "transport/adapter/tags.h"
 
-/* Until sg.c gives `tag` a value. */
-#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
-
 /* The command that ABORT TASK or QUERY TASK names. */
 struct adapter_task {
     const struct command *command;

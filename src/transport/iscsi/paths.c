@@ -69,11 +69,13 @@ static char *add_sim(struct device *device, const char *argument)
     return error;
 }
 
-static void find_destinations(const char *url, destination_taker *take, void *context)
+static void find_destinations(struct device *finder, const char *url, destination_taker *take,
+                              void *context)
 {
     char *error = NULL;
     char *address = session_address(url, &error);
 
+    (void)finder;
     free(error);
     if (!address)
         return;

@@ -8,9 +8,13 @@ enum {
     RESET_ASC = ASC_RESET >> 8,
 };
 
-void sg_audit_start(struct sg_audit *audit, const struct local_path *path)
+void sg_audit_start(struct sg_audit *audit, const struct local_tally *tally, unsigned *link_resets)
 {
-    *audit = (struct sg_audit){.path = path, .tally = local_tally(path)};
+    *audit = (struct sg_audit){.tally = *tally,
+                               .losses = LOSSES_UNKNOWN,
+                               .known_link_resets = *link_resets,
+                               .counted = LOSSES_UNKNOWN};
+    audit->link_resets = link_resets;
 }
 
 void sg_audit_free(struct sg_audit *audit)
@@ -23,7 +27,7 @@ void sg_audit_note_reset(struct sg_audit *audit, enum function function, enum re
 {
     if (trust == RESET_VAGUE) {
         audit->excuse = "the adapter's driver decides what kind of reset it sends";
-        audit->may_reset_link = true;
+        ++*audit->link_resets;
     }
     if (trust != RESET_FAITHFUL)
         audit->unwitnessed = function;
@@ -40,10 +44,10 @@ static bool bears_out(uint16_t code, enum function reset)
 
 /* A new iSCSI login shows. The counters of a phy miss a fault further up, which the disk takes for
  * a lost nexus, and those of a Fibre Channel port miss all that happens beyond the switch. */
-static bool may_come_unseen(const struct local_tally *tally, uint16_t code)
+static bool may_come_unseen(const struct sg_audit *audit, uint16_t code)
 {
-    return code >> 8 == RESET_ASC && tally->login < 0 &&
-           (code == ASC_NEXUS_LOSS || tally->phy_losses < 0);
+    return code >> 8 == RESET_ASC && audit->tally.login < 0 &&
+           (code == ASC_NEXUS_LOSS || audit->losses.phy < 0);
 }
 
 static bool was_asked_for(const struct request *report, uint16_t code)
@@ -63,8 +67,7 @@ void sg_audit_note_attention(struct sg_audit *audit, const struct request *comma
         return;
     if (audit->unwitnessed && bears_out(attention.code, audit->unwitnessed))
         audit->unwitnessed = FUNCTION_NONE;
-    else if (may_come_unseen(&audit->tally, attention.code) &&
-             !was_asked_for(command, attention.code))
+    else if (may_come_unseen(audit, attention.code) && !was_asked_for(command, attention.code))
         sg_audit_note_host_error(audit,
                                  xasprintf("the disk reports 29/%02X, which a fault of the link "
                                            "may have raised unseen",
@@ -88,43 +91,49 @@ void sg_audit_note_host_error(struct sg_audit *audit, char *how)
         audit->host_error = how;
 }
 
-static char *explain_surplus(const struct sg_audit *audit, int32_t count)
+static char *explain_surplus(const struct sg_audit *audit, const struct path_state *now,
+                             int32_t count)
 {
-    const struct local_path *path = audit->path;
-    char *handler = local_device_handler(path);
     struct buffer text = {0};
 
     buffer_printf(&text, "the kernel sent %d more command%s to %s than the tester did: ", count,
-                  count > 1 ? "s" : "", path->node);
-    if (handler)
-        buffer_printf(&text, "its %s handler swallowed a unit attention, ", handler);
+                  count > 1 ? "s" : "", now->node);
+    if (now->handler)
+        buffer_printf(&text, "its %s handler swallowed a unit attention, ", now->handler);
     if (audit->sent_function)
         buffer_printf(&text, "it repeated an aborted command that moves no data, ");
     buffer_printf(&text, "it retried after BUSY, or a program such as multipathd used the path");
-    free(handler);
+
     return buffer_take(&text);
 }
 
-static char *find_loss(const struct sg_audit *audit, const struct local_tally *now)
+/* A count that could not be read shows nothing. */
+static bool has_changed(int64_t before, int64_t now)
+{
+    return before >= 0 && now >= 0 && now != before;
+}
+
+static char *find_loss(const struct sg_audit *audit, const struct path_state *now)
 {
     const struct local_tally *before = &audit->tally;
-    const char *node = audit->path->node;
 
-    if (now->login != before->login)
-        return xasprintf("the kernel lost its connection for %s", node);
-    if (now->adapter_resets != before->adapter_resets)
-        return xasprintf("the adapter of %s has been reset", node);
-    if (!local_is_running(audit->path) || now->port_losses != before->port_losses ||
-        (now->phy_losses != before->phy_losses && !audit->may_reset_link))
-        return xasprintf("the link of %s went down, which nobody asked for", node);
+    if (now->tally.login != before->login)
+        return xasprintf("the kernel lost its connection for %s", now->node);
+    if (now->tally.adapter_resets != before->adapter_resets)
+        return xasprintf("the adapter of %s has been reset", now->node);
+    if (!now->is_running || has_changed(audit->losses.port, audit->counted.port) ||
+        (has_changed(audit->losses.phy, audit->counted.phy) &&
+         *audit->link_resets == audit->known_link_resets))
+        return xasprintf("the link of %s went down, which nobody asked for", now->node);
     return NULL;
 }
 
 /* The kernel counts each command that it hands to the adapter, its own retries too. */
-static char *find_interference(const struct sg_audit *audit, const struct local_tally *now)
+static char *find_interference(const struct sg_audit *audit, const struct path_state *state)
 {
+    const struct local_tally *now = &state->tally;
     const struct local_tally *before = &audit->tally;
-    const char *node = audit->path->node;
+    const char *node = state->node;
     int32_t surplus = (int32_t)((uint32_t)(now->commands - before->commands) - audit->sent);
 
     if (now->commands < 0 || before->commands < 0)
@@ -134,7 +143,7 @@ static char *find_interference(const struct sg_audit *audit, const struct local_
     if (audit->host_error)
         return xasprintf("on %s, %s", node, audit->host_error);
     if (surplus > 0)
-        return explain_surplus(audit, surplus);
+        return explain_surplus(audit, state, surplus);
     if (surplus < 0)
         return xasprintf("the kernel has kept commands for %s in its own queue", node);
     if (audit->unwitnessed)
@@ -144,15 +153,16 @@ static char *find_interference(const struct sg_audit *audit, const struct local_
     return NULL;
 }
 
-void sg_audit_close(struct sg_audit *audit, struct doubt *doubt)
+void sg_audit_close(struct sg_audit *audit, const struct path_state *now, struct doubt *doubt)
 {
-    struct local_tally now = local_tally(audit->path);
+    struct link_losses counted = audit->counted;
 
     if (doubt) {
-        doubt_raise(doubt, DOUBT_LINK_LOST, find_loss(audit, &now));
-        doubt_raise(doubt, DOUBT_SPOILS, find_interference(audit, &now));
+        doubt_raise(doubt, DOUBT_LINK_LOST, find_loss(audit, now));
+        doubt_raise(doubt, DOUBT_SPOILS, find_interference(audit, now));
         doubt_raise(doubt, DOUBT_EXCUSES, audit->excuse ? xstrdup(audit->excuse) : NULL);
     }
-    free(audit->host_error);
-    *audit = (struct sg_audit){.path = audit->path, .tally = now};
+    sg_audit_free(audit);
+    sg_audit_start(audit, &now->tally, audit->link_resets);
+    audit->losses = counted;
 }

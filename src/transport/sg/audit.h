@@ -3,23 +3,26 @@
 #ifndef TRANSPORT_SG_AUDIT_H
 #define TRANSPORT_SG_AUDIT_H
 
-#include "host/driver.h"
-#include "host/tally.h"
 #include "trace/trace.h"
-#include "transport/adapter/answer.h"
+#include "transport/sg/host.h"
 
 struct sg_audit {
-    const struct local_path *path;
-    struct local_tally tally; /* at the last audit; the other fields tell what has happened since */
+    /* How often a driver may have reset a link in place of a function, on any path to the disk. Two
+     * adapters on one expander watch the same phy. */
+    unsigned *link_resets;
+    /* These three are as at the last audit. The other fields tell what has happened since. */
+    struct local_tally tally;
+    struct link_losses losses;
+    unsigned known_link_resets;
+    struct link_losses counted;
     uint32_t sent;
     char *host_error;          /* how the host ended a command */
     const char *excuse;        /* why an answer may not be the disk's */
     enum function unwitnessed; /* a reset that only a unit attention can show to have arrived */
     bool sent_function;
-    bool may_reset_link; /* the driver may have done that in place of a function */
 };
 
-void sg_audit_start(struct sg_audit *audit, const struct local_path *path);
+void sg_audit_start(struct sg_audit *audit, const struct local_tally *tally, unsigned *link_resets);
 void sg_audit_free(struct sg_audit *audit);
 
 /* A reset has gone by SG_SCSI_RESET. */
@@ -31,6 +34,6 @@ void sg_audit_note_answer(struct sg_audit *audit, const struct answer *answer);
 void sg_audit_note_host_error(struct sg_audit *audit, char *how);
 
 /* Raises the doubt as far as the host has given cause, and starts afresh. `doubt` may be NULL. */
-void sg_audit_close(struct sg_audit *audit, struct doubt *doubt);
+void sg_audit_close(struct sg_audit *audit, const struct path_state *now, struct doubt *doubt);
 
 #endif

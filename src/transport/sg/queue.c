@@ -17,6 +17,7 @@ enum {
     /* The kernel's own timeout sets off aborts and resets, so it must come well after the last. */
     KERNEL_TIMEOUTS = 3,
     KERNEL_TIMEOUT_MARGIN_MS = 10000,
+    REQUEST_IS_ACTIVE = 1, /* in SG_GET_REQUEST_TABLE */
 };
 
 static size_t at_most(size_t limit, const char *folder, const char *name)
@@ -36,13 +37,17 @@ static size_t count_requests(const struct local_path *path)
     return count;
 }
 
+int64_t sg_queue_timeout(int64_t timeout)
+{
+    return KERNEL_TIMEOUTS * timeout + KERNEL_TIMEOUT_MARGIN_MS * MILLISECOND;
+}
+
 int sg_queue_open(struct sg_queue *queue, const struct local_path *path, int64_t timeout)
 {
     int error = 0;
 
     queue->limit = count_requests(path);
-    queue->timeout_ms =
-        (unsigned)(KERNEL_TIMEOUTS * timeout / MILLISECOND) + KERNEL_TIMEOUT_MARGIN_MS;
+    queue->timeout_ms = (unsigned)(sg_queue_timeout(timeout) / MILLISECOND);
     for (size_t i = 0; i < SG_FD_COUNT; i++) {
         queue->fds[i] = sg_cmds_open_flags(path->node, O_RDWR | O_NONBLOCK | O_CLOEXEC, 0);
         if (queue->fds[i] < 0)
@@ -78,12 +83,14 @@ size_t sg_queue_max_transfer(const struct sg_queue *queue)
     return MIN((size_t)bytes, (size_t)elements * (size_t)getpagesize());
 }
 
-static void fill_header(const struct sg_queue *queue, struct sg_slot *slot, struct command *command,
-                        struct sg_io_hdr *header)
+static void fill_header(const struct sg_queue *queue, struct sg_slot *slot,
+                        const struct command *command, struct sg_io_hdr *header)
 {
     size_t length = command->out.length ? command->out.length : command->in_length;
     int direction = command->in_length ? SG_DXFER_FROM_DEV : SG_DXFER_NONE;
 
+    slot->command = *command;
+    slot->command.out = (struct buffer){0};
     slot->data = command->out.length ? xmemdup(command->out.bytes, length) : xcalloc(length + 1, 1);
     *header = (struct sg_io_hdr){
         .interface_id = 'S',
@@ -92,7 +99,7 @@ static void fill_header(const struct sg_queue *queue, struct sg_slot *slot, stru
         .mx_sb_len = sizeof slot->sense,
         .dxfer_len = (unsigned)length,
         .dxferp = slot->data,
-        .cmdp = command->cdb,
+        .cmdp = slot->command.cdb,
         .sbp = slot->sense,
         .timeout = queue->timeout_ms,
         .flags = QUEUE_AT_TAIL,
@@ -100,7 +107,7 @@ static void fill_header(const struct sg_queue *queue, struct sg_slot *slot, stru
     };
 }
 
-struct sg_slot *sg_queue_start(struct sg_queue *queue, struct command *command)
+struct sg_slot *sg_queue_start(struct sg_queue *queue, const struct command *command)
 {
     size_t index = 0;
     struct sg_io_hdr header;
@@ -130,6 +137,19 @@ struct sg_slot *sg_queue_collect(struct sg_queue *queue, int fd, struct sg_io_hd
     if (read(fd, header, sizeof *header) < 0)
         return NULL;
     return &queue->slots[(unsigned)header->pack_id % SG_SLOT_COUNT];
+}
+
+bool sg_queue_has_ended(const struct sg_queue *queue, const struct sg_slot *slot)
+{
+    int index = (int)(slot - queue->slots);
+    sg_req_info_t table[SG_MAX_QUEUE] = {0};
+
+    if (ioctl(queue->fds[index / SG_MAX_QUEUE], SG_GET_REQUEST_TABLE, table) < 0)
+        return true;
+    for (size_t i = 0; i < SG_MAX_QUEUE; i++)
+        if (table[i].req_state == REQUEST_IS_ACTIVE && table[i].pack_id == index)
+            return false;
+    return true;
 }
 
 void sg_slot_clear(struct sg_slot *slot)

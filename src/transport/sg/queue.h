@@ -4,7 +4,8 @@
 #define TRANSPORT_SG_QUEUE_H
 
 #include "host/local.h"
-#include "trace/trace.h"
+#include "scsi/command.h"
+#include "transport/adapter/tags.h"
 
 #include <scsi/sg.h>
 
@@ -16,9 +17,10 @@ enum {
 
 struct sg_slot {
     bool busy;
-    bool is_ping;
-    bool aborted;            /* a function on this path has covered it, so the host may end it */
-    struct request *request; /* NULL for a ping, and once nobody waits for it */
+    uint32_t id; /* that of its job; the caller sets this and the next two */
+    bool drops_data;
+    struct known_tag tag;
+    struct command command; /* without its data */
     uint8_t sense[SG_SENSE_LIMIT];
     uint8_t *data;
 };
@@ -31,6 +33,9 @@ struct sg_queue {
     unsigned timeout_ms;
 };
 
+/* When the kernel gives a command up, if `timeout` is the tester's own. */
+int64_t sg_queue_timeout(int64_t timeout);
+
 /* `timeout` is the tester's own. Returns 0, or the errno; the queue must be closed either way. */
 int sg_queue_open(struct sg_queue *queue, const struct local_path *path, int64_t timeout);
 void sg_queue_close(struct sg_queue *queue);
@@ -41,9 +46,11 @@ unsigned sg_queue_depth(const struct sg_queue *queue, const struct local_path *p
 size_t sg_queue_max_transfer(const struct sg_queue *queue);
 
 /* Returns NULL, with errno set, if the host will not take the command. */
-struct sg_slot *sg_queue_start(struct sg_queue *queue, struct command *command);
+struct sg_slot *sg_queue_start(struct sg_queue *queue, const struct command *command);
 /* Reads the result of a command that has ended. NULL, with errno set, if `fd` has none. */
 struct sg_slot *sg_queue_collect(struct sg_queue *queue, int fd, struct sg_io_hdr *header);
+/* Whether its result is there to be read, or the kernel does not tell. */
+bool sg_queue_has_ended(const struct sg_queue *queue, const struct sg_slot *slot);
 void sg_slot_clear(struct sg_slot *slot);
 
 #endif

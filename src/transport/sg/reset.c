@@ -46,7 +46,7 @@ static const char *explain(int error)
 /* The kernel gives no response code, so its failure cannot be laid at the disk's door. */
 static char *reset(const struct local_path *path, int fd, int kind, int64_t deadline, int64_t limit)
 {
-    struct local_tally before = local_quick_tally(path);
+    struct local_tally before = local_tally(path);
     int error = call_when_free(fd, kind | RESET_NO_ESCALATE, deadline);
 
     if (error)
@@ -55,7 +55,7 @@ static char *reset(const struct local_path *path, int fd, int kind, int64_t dead
     if (call_when_free(fd, SG_SCSI_RESET_NOTHING, clock_now() + limit) == EAGAIN)
         return xstrdup("the host reports success, but its error handler is still at work");
 
-    struct local_tally after = local_quick_tally(path);
+    struct local_tally after = local_tally(path);
     /* So the iSCSI initiator makes up for a refusal, and mpt3sas for silence. Both then succeed. */
     if (after.login != before.login)
         return xstrdup("the host has logged in anew in its place");

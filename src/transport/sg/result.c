@@ -2,8 +2,6 @@
 
 #include "util/hex.h"
 
-#include <sys/param.h>
-
 /* The host byte of Linux's scsi_status.h. */
 enum host_status {
     HOST_OK = 0x00,
@@ -48,59 +46,63 @@ static const char *host_status_name(unsigned status)
 }
 
 /* Older kernels and some drivers set a host byte that merely sums up the disk's own status. */
-static bool is_from_disk(const struct sg_io_hdr *header)
+static bool is_from_disk(const struct command_result *result)
 {
-    unsigned driver = header->driver_status & DRIVER_STATUS_MASK;
+    unsigned driver = result->driver_status & DRIVER_STATUS_MASK;
 
     if (driver && driver != DRIVER_HAS_SENSE)
         return false;
-    if (header->status == STATUS_RESERVATION_CONFLICT &&
-        (header->host_status == HOST_ERROR || header->host_status == HOST_NEXUS_FAILURE))
+    if (result->status == STATUS_RESERVATION_CONFLICT &&
+        (result->host_status == HOST_ERROR || result->host_status == HOST_NEXUS_FAILURE))
         return true;
-    if (header->status == STATUS_CHECK_CONDITION && header->host_status >= HOST_TARGET_FAILURE &&
-        header->host_status <= HOST_MEDIUM_ERROR)
+    if (result->status == STATUS_CHECK_CONDITION && result->host_status >= HOST_TARGET_FAILURE &&
+        result->host_status <= HOST_MEDIUM_ERROR)
         return true;
-    return header->host_status == HOST_OK;
+    return result->host_status == HOST_OK;
 }
 
-char *sg_result_host_error(const struct sg_io_hdr *header)
+char *sg_result_host_error(const struct command_result *result)
 {
-    if (!is_from_disk(header))
+    if (!is_from_disk(result))
         return xasprintf(
             "the host ended a command with %s (host status %02Xh, driver status %02Xh)",
-            host_status_name(header->host_status), header->host_status, header->driver_status);
+            host_status_name(result->host_status), result->host_status, result->driver_status);
     /* The kernel's error handler steps in for this one, so what is left is not the disk's word. */
-    if (header->status == STATUS_CHECK_CONDITION &&
-        !sense_parse(header->sbp, header->sb_len_wr).valid)
+    if (result->status == STATUS_CHECK_CONDITION &&
+        !sense_parse(result->sense.bytes, result->sense.length).valid)
         return xstrdup("the host reports CHECK CONDITION, but has no sense data");
     return NULL;
 }
 
-bool sg_result_is_abort(const struct sg_io_hdr *header)
+bool sg_result_is_abort(const struct command_result *result)
 {
-    return !is_from_disk(header) &&
-           (header->host_status == HOST_ABORT || header->host_status == HOST_ERROR ||
-            header->host_status == HOST_RESET || header->host_status == HOST_SOFT_ERROR ||
-            header->host_status == HOST_TRANSPORT_DISRUPTED);
+    return !is_from_disk(result) &&
+           (result->host_status == HOST_ABORT || result->host_status == HOST_ERROR ||
+            result->host_status == HOST_RESET || result->host_status == HOST_SOFT_ERROR ||
+            result->host_status == HOST_TRANSPORT_DISRUPTED);
 }
 
-void sg_result_record(struct request *request, const struct sg_io_hdr *header)
+bool sg_result_is_termination(const struct command_result *result)
 {
-    char *host_error = sg_result_host_error(header);
+    return result->host_status == HOST_RESET || result->host_status == HOST_SOFT_ERROR;
+}
+
+void sg_result_record(struct request *request, const struct command_result *result)
+{
+    char *host_error = sg_result_host_error(result);
 
     if (host_error) {
         request_note(request, EVENT_DROPPED, host_error);
         return;
     }
 
-    struct sense sense = sense_parse(header->sbp, header->sb_len_wr);
-    if (header->dxfer_direction == SG_DXFER_FROM_DEV &&
-        status_meaning(header->status, sense) <= MEANING_DONE_WITH_NOTE) {
-        size_t unfilled = MIN((size_t)MAX(header->resid, 0), header->dxfer_len);
-
-        buffer_append(&request->in, header->dxferp, header->dxfer_len - unfilled);
+    struct sense sense = sense_parse(result->sense.bytes, result->sense.length);
+    if (status_meaning(result->status, sense) <= MEANING_DONE_WITH_NOTE) {
+        if (result->data.length)
+            buffer_append(&request->in, result->data.bytes, result->data.length);
+        request->discarded += result->dropped;
     }
-    request_answer_command(request, header->status, header->sbp, header->sb_len_wr);
+    request_answer_command(request, result->status, result->sense.bytes, result->sense.length);
 }
 
 static void note_frame(struct request *request, const char *name, const struct frame *frame)
@@ -112,6 +114,14 @@ static void note_frame(struct request *request, const char *name, const struct f
     buffer_printf(&text, "%s ", name);
     hex_append(&text, frame->bytes, frame->length);
     request_note(request, EVENT_NOTE, buffer_take(&text));
+}
+
+/* In the form in which iSCSI gives the additional response information. */
+static void keep_information(struct request *request, struct sense sense)
+{
+    const uint8_t information[] = {sense.key, (uint8_t)(sense.code >> 8), (uint8_t)sense.code};
+
+    buffer_append(&request->in, information, sizeof information);
 }
 
 bool sg_result_has_task(const struct request *function)
@@ -128,8 +138,10 @@ void sg_result_record_answer(struct request *request, struct answer *answer)
     }
     note_frame(request, "the adapter was sent", &answer->frames.request);
     note_frame(request, "the driver gave back", &answer->frames.reply);
+    if (answer->from_disk && answer->sense.valid)
+        keep_information(request, answer->sense);
     if (answer->from_disk)
-        request_answer(request, (int)answer->response, (struct sense){0});
+        request_answer(request, (int)answer->response, answer->sense);
     else
         request_note(request, EVENT_DROPPED, xstrdup(answer->note));
 }

@@ -1,5 +1,6 @@
 #include "transport/sg/route.h"
 
+#include "scsi/names.h"
 #include "transport/sg/reset.h"
 
 #include <stdlib.h>
@@ -11,19 +12,29 @@ struct survey {
     struct sg_permissions permissions;
 };
 
+static const char needs_adapter[] =
+    "it needs --adapter, with which a timeout resets the whole adapter";
+
 static char *adapter_obstacle(const struct survey *survey, enum function function)
 {
     const char *refusal =
         survey->no_adapter ? survey->no_adapter : adapter_refuses(survey->adapter, function);
 
     if (!refusal && !survey->permissions.use_adapter)
-        refusal = "it needs --adapter, with which a timeout resets the whole adapter";
+        refusal = needs_adapter;
     return refusal ? xstrdup(refusal) : NULL;
 }
 
 static bool would_go_by_adapter(const struct survey *survey, enum function function)
 {
     return !survey->no_adapter && !adapter_refuses(survey->adapter, function);
+}
+
+/* SAS and FCP have no target reset, and no function for iSCSI's own needs. Where Linux has a target
+ * reset all the same, that is the driver's choice. */
+static bool is_foreign(enum function function)
+{
+    return function_resets_target(function) || function_is_protocol_probe(function);
 }
 
 static struct sg_route find_route(const struct survey *survey, enum function function)
@@ -38,6 +49,8 @@ static struct sg_route find_route(const struct survey *survey, enum function fun
                                  .needs_adapter = possible};
     if (reset->lack)
         return (struct sg_route){.refusal = xasprintf("%s %s", survey->driver, reset->lack)};
+    if (reset->is_risky && !survey->permissions.use_adapter)
+        return (struct sg_route){.refusal = xstrdup(needs_adapter), .needs_adapter = true};
     if (!survey->permissions.may_reset)
         return (struct sg_route){.refusal =
                                      xstrdup("SG_SCSI_RESET needs CAP_SYS_ADMIN; run as root")};
@@ -54,15 +67,17 @@ void sg_routes_find(struct sg_routes *routes, const char *root, const struct loc
     survey.no_adapter = back_end
                             ? adapter_locate(&routes->adapter, back_end, root, path)
                             : xasprintf("Linux gives no way to send it through %s", survey.driver);
-    for (enum function function = 0; function < FUNCTION_LIMIT; function++)
+    for (enum function function = 0; function < FUNCTION_LIMIT; function++) {
         routes->of[function] = find_route(&survey, function);
+        routes->of[function].is_foreign = is_foreign(function);
+    }
     free(survey.no_adapter);
     free(survey.driver);
 }
 
-bool sg_routes_can_reclaim(const struct sg_routes *routes)
+bool sg_route_can_reclaim(const struct sg_route *lu_reset)
 {
-    return !routes->of[FUNCTION_LU_RESET].refusal && !routes->of[FUNCTION_LU_RESET].is_deferred;
+    return !lu_reset->refusal && !lu_reset->is_deferred;
 }
 
 void sg_routes_free(struct sg_routes *routes)
@@ -76,6 +91,9 @@ char *sg_routes_caveat(const struct sg_routes *routes)
 {
     const struct back_end *back_end = routes->adapter.back_end;
 
+    if (routes->of[FUNCTION_LU_RESET].needs_adapter)
+        return xstrdup("without --adapter, each command that the disk aborts in silence must wait "
+                       "for the kernel's timeout, which makes the run slow");
     if (!routes->of[FUNCTION_ABORT_TASK_SET].by_adapter)
         return NULL;
     return xasprintf("functions go through the %s pass-through, which has not been run on "

@@ -12,6 +12,7 @@ struct sg_route {
     bool is_deferred;       /* likewise */
     char *refusal;          /* why there is none, or NULL */
     bool needs_adapter;     /* --adapter would give one */
+    bool is_foreign;        /* the function is none that this kind of host ever sends */
 };
 
 struct sg_routes {
@@ -30,7 +31,7 @@ void sg_routes_find(struct sg_routes *routes, const char *root, const struct loc
 void sg_routes_free(struct sg_routes *routes);
 
 /* Whether LOGICAL UNIT RESET makes the host let go of a command that the disk will never end. */
-bool sg_routes_can_reclaim(const struct sg_routes *routes);
+bool sg_route_can_reclaim(const struct sg_route *lu_reset);
 
 /* What each report must say of them, or NULL. The caller frees. */
 char *sg_routes_caveat(const struct sg_routes *routes);

@@ -1,44 +1,42 @@
 #include "transport/sg/sg.h"
 
-#include "host/access.h"
-#include "host/follow.h"
-#include "host/port.h"
 #include "trace/scope.h"
 #include "transport/sg/audit.h"
+#include "transport/sg/disk.h"
 #include "transport/sg/queue.h"
 #include "transport/sg/result.h"
-#include "transport/sg/route.h"
-#include "transport/sg/worker.h"
 #include "util/clock.h"
 
-#include <errno.h>
-#include <linux/capability.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/epoll.h>
-#include <unistd.h>
 
 enum {
-    WORKER_LIMIT = 4,
     PING_LENGTH = 36,
 };
 
-static const char needs_raw_io[] =
-    "needs CAP_SYS_RAWIO, without which Linux passes on no reservation command; run as root";
+/* A job that the host has not ended yet. */
+struct sent {
+    uint32_t id;
+    enum job_kind kind;
+    int64_t time;
+    bool is_ping;
+    bool aborted;            /* a function on this path has covered it, so the host may end it */
+    struct request *request; /* NULL if it has none, and once nobody waits for it */
+};
 
 struct sg {
     struct link link; /* first, so that a link is its sg */
-    struct local_path *path;
-    bool is_gone;
-    int64_t timeout;
-    struct sg_queue queue;
-    uint32_t last_tag;
-    struct sg_routes routes;
-    struct sg_worker workers[WORKER_LIMIT];
-    size_t worker_count;
-    int events; /* an epoll descriptor for the queue and the workers' pipes */
+    struct host *host;
+    size_t path; /* the host's number for it */
+    bool is_open;
+    int64_t kernel_timeout;
+    struct path_survey survey;
+    struct sent *sent;
+    size_t sent_count;
+    uint32_t last_id;
+    bool owes_acknowledgement; /* of a TASK ABORTED */
+    unsigned host_stalls;      /* at the last audit */
     struct sg_audit audit;
-    struct buffer caveat;
 };
 
 static void go_down(struct sg *sg, char *failure)
@@ -50,53 +48,69 @@ static void go_down(struct sg *sg, char *failure)
 
 static struct refusal sg_refuses(const struct link *link, enum function function)
 {
-    const struct sg_route *route = &((const struct sg *)link)->routes.of[function];
+    const struct sg_route *route = &((const struct sg *)link)->survey.routes[function];
 
+    if (route->needs_adapter)
+        return (struct refusal){route->refusal, REFUSED_WITHOUT_ADAPTER};
     return (struct refusal){route->refusal,
-                            route->needs_adapter ? REFUSED_WITHOUT_ADAPTER : REFUSED_BY_PATH};
+                            route->is_foreign ? REFUSED_AS_FOREIGN : REFUSED_BY_PATH};
 }
 
-static void count_request(struct sg *sg)
+static size_t count_sent(const struct sg *sg, enum job_kind kind)
 {
+    size_t count = 0;
+
+    for (size_t i = 0; i < sg->sent_count; i++)
+        count += sg->sent[i].kind == kind;
+    return count;
+}
+
+static void take_refusal(struct sg *sg, struct request *request, const struct host_result *refusal)
+{
+    if (request)
+        request_note(request, EVENT_DROPPED,
+                     xasprintf("the host does not take it: %s", refusal->reason));
+    if (refusal->kind == RESULT_DOWN)
+        go_down(sg, xstrdup(refusal->reason));
+}
+
+/* A job with no request counts as a ping. Returns whether the host has taken it so far. */
+static bool start(struct sg *sg, struct host_job job, struct request *request)
+{
+    struct host_result refusal = {0};
+
+    job.path = sg->path;
+    job.id = ++sg->last_id;
+    if (!sg->host->ops->start(sg->host, &job, &refusal)) {
+        take_refusal(sg, request, &refusal);
+        host_result_free(&refusal);
+        return false;
+    }
+    sg->sent = array_grow(sg->sent, sg->sent_count, sizeof *sg->sent);
+    sg->sent[sg->sent_count++] = (struct sent){.id = job.id,
+                                               .kind = job.kind,
+                                               .time = clock_now(),
+                                               .is_ping = !request,
+                                               .request = request};
+    sg->audit.sent += job.kind == JOB_COMMAND;
+    sg->link.pings += !request;
     if (!sg->link.outstanding++)
         sg->link.busy_since = clock_now();
+    return true;
 }
 
-/* Returns NULL, with errno set, if the host will not take the command. */
-static struct sg_slot *start_command(struct sg *sg, struct command *command)
+static void submit_function(struct sg *sg, struct request *request)
 {
-    struct sg_slot *slot = sg_queue_start(&sg->queue, command);
-    int error = errno;
+    const struct sg_route *route = &sg->survey.routes[request->function];
+    struct host_job job = {.kind = JOB_FUNCTION,
+                           .function = request->function,
+                           .task = sg_result_has_task(request) ? request->referenced->tag : 0};
 
-    if (slot) {
-        sg->audit.sent++;
-        count_request(sg);
-    } else if (error == ENODEV || error == ENXIO) {
-        go_down(sg, xstrdup("the device has gone, or is offline"));
-    } else if (error == EPERM) { /* the capability of a user namespace does not count */
-        go_down(sg, xstrdup(needs_raw_io));
-    }
-    errno = error;
-    return slot;
-}
-
-static void watch_fd(const struct sg *sg, int fd)
-{
-    epoll_ctl(sg->events, EPOLL_CTL_ADD, fd,
-              &(struct epoll_event){.events = EPOLLIN, .data.fd = fd});
-}
-
-/* Closing alone would leave it in the set for as long as a worker has a copy. */
-static void close_watched(const struct sg *sg, int fd)
-{
-    epoll_ctl(sg->events, EPOLL_CTL_DEL, fd, NULL);
-    close(fd);
-}
-
-static void note_function(struct sg *sg, struct request *request, const struct sg_route *route)
-{
-    for (struct sg_slot *slot = sg->queue.slots; slot < sg->queue.slots + SG_SLOT_COUNT; slot++)
-        slot->aborted |= slot->request && scope_covers(request, slot->request);
+    if (!start(sg, job, request))
+        return;
+    for (struct sent *sent = sg->sent; sent < sg->sent + sg->sent_count; sent++)
+        sent->aborted |=
+            sent->kind == JOB_COMMAND && sent->request && scope_covers(request, sent->request);
     sg->audit.sent_function = true;
     if (!route->by_adapter)
         sg_audit_note_reset(&sg->audit, request->function, route->trust);
@@ -106,43 +120,19 @@ static void note_function(struct sg *sg, struct request *request, const struct s
                                            : ", by the host, which tells only whether it worked"));
 }
 
-static bool start_function(struct sg *sg, struct request *request)
-{
-    const struct sg_route *route = &sg->routes.of[request->function];
-    struct sg_worker *worker = &sg->workers[sg->worker_count];
-    struct adapter_task task = {sg_result_has_task(request) ? &request->referenced->command : NULL,
-                                sg->link.outstanding == 1};
-    struct sg_errand errand = {sg->path, sg->queue.fds[0],
-                               route->by_adapter ? &sg->routes.adapter : NULL,
-                               task.command ? &task : NULL, sg->timeout};
-
-    errno = route->refusal ? ENOTSUP : EAGAIN;
-    if (route->refusal || sg->worker_count == WORKER_LIMIT ||
-        !sg_worker_start(worker, request, &errand))
-        return false;
-    watch_fd(sg, worker->pipe);
-    sg->worker_count++;
-    count_request(sg);
-    note_function(sg, request, route);
-    return true;
-}
-
 static void sg_submit(struct link *link, struct request *request)
 {
     struct sg *sg = (struct sg *)link;
-    struct sg_slot *slot = NULL;
+    struct host_job job = {.command = request->command,
+                           .may_be_named = request->label != NULL,
+                           .drops_data = request->backlog};
 
     if (request->lun != OWN_LUN) {
         request_note(request, EVENT_DROPPED, xstrdup("an sg node reaches only its own unit"));
-        return;
-    }
-    if (request->function ? !start_function(sg, request)
-                          : !(slot = start_command(sg, &request->command))) {
-        request_note(request, EVENT_DROPPED,
-                     xasprintf("the host does not take it: %s", strerror(errno)));
-    } else if (slot) {
-        slot->request = request;
-        request->tag = ++sg->last_tag;
+    } else if (request->function) {
+        submit_function(sg, request);
+    } else if (start(sg, job, request)) {
+        request->tag = sg->last_id;
         request_note(request, EVENT_SENT, NULL);
     }
 }
@@ -157,13 +147,7 @@ static void sg_release(struct link *link, struct request *request)
 /* INQUIRY is the one command that leaves unit attentions alone. */
 static void sg_ping(struct link *link)
 {
-    struct command inquiry = command_inquiry(PING_LENGTH);
-    struct sg_slot *slot = start_command((struct sg *)link, &inquiry);
-
-    if (slot) {
-        slot->is_ping = true;
-        link->pings++;
-    }
+    start((struct sg *)link, (struct host_job){.command = command_inquiry(PING_LENGTH)}, NULL);
 }
 
 static void sg_log_out(struct link *link)
@@ -173,88 +157,95 @@ static void sg_log_out(struct link *link)
 
 static struct pollfd sg_watch(const struct link *link)
 {
-    return (struct pollfd){.fd = ((const struct sg *)link)->events, .events = POLLIN};
+    const struct sg *sg = (const struct sg *)link;
+
+    return sg->host->ops->watch(sg->host, sg->path);
 }
 
-/* Returns whether the disk has ended a command of the tester's with TASK ABORTED. */
-static bool finish_command(struct sg *sg, struct sg_slot *slot, const struct sg_io_hdr *header)
+/* Before Linux 6.1, no counter shows that the kernel has given a command up. */
+static void check_age(struct sg *sg, const struct sent *sent)
 {
-    struct request *request = slot->request;
-    bool host_aborted = slot->aborted && sg_result_is_abort(header);
+    if (sg->audit.tally.timeouts < 0 && sent->kind == JOB_COMMAND &&
+        clock_now() - sent->time >= sg->kernel_timeout)
+        sg_audit_note_host_error(&sg->audit, xstrdup("a command outlasted the kernel's timeout"));
+}
+
+/* A disk with BAE set sends BROADCAST (ASYNCHRONOUS EVENT) whenever it raises a unit attention. The
+ * driver then ends the commands that another nexus has aborted, as if it had been asked to. */
+static bool is_ended_by_driver(const struct sg *sg, const struct sent *sent,
+                               const struct command_result *result)
+{
+    return sg->survey.queries_tasks && sent->request && sg_result_is_termination(result) &&
+           scope_possible_cause(sent->request, true);
+}
+
+static void finish_command(struct sg *sg, const struct sent *sent,
+                           const struct command_result *result)
+{
+    struct request *request = sent->request;
+    bool host_aborted =
+        (sent->aborted && sg_result_is_abort(result)) || is_ended_by_driver(sg, sent, result);
 
     if (!host_aborted)
-        sg_audit_note_host_error(&sg->audit, sg_result_host_error(header));
-    if (request) {
-        request->host_aborted = host_aborted;
-        sg_result_record(request, header);
-        sg_audit_note_attention(&sg->audit, request);
-    }
-    sg->link.pings -= slot->is_ping;
+        sg_audit_note_host_error(&sg->audit, sg_result_host_error(result));
+    if (!request)
+        return;
+    request->host_aborted = host_aborted;
+    sg_result_record(request, result);
+    sg_audit_note_attention(&sg->audit, request);
+    sg->owes_acknowledgement |= request_ended_with(request, STATUS_TASK_ABORTED);
+}
+
+static void finish(struct sg *sg, const struct sent *sent, struct host_result *result)
+{
+    sg->link.pings -= sent->is_ping;
     sg->link.outstanding--;
-    sg_slot_clear(slot);
-    return request && request_ended_with(request, STATUS_TASK_ABORTED);
+    check_age(sg, sent);
+    if (result->kind != RESULT_ENDED) {
+        sg->audit.sent -= sent->kind == JOB_COMMAND;
+        /* It has been recorded as sent, and so could pass for aborted. */
+        sg_audit_note_host_error(&sg->audit,
+                                 xasprintf("the host did not take a request: %s", result->reason));
+        take_refusal(sg, sent->request, result);
+    } else if (sent->kind == JOB_COMMAND) {
+        finish_command(sg, sent, &result->command);
+    } else if (sent->kind == JOB_COUNT_LOSSES) {
+        sg->audit.counted = result->losses;
+    } else if (sent->request) {
+        sg_result_record_answer(sent->request, &result->answer);
+        sg_audit_note_answer(&sg->audit, &result->answer);
+    }
+}
+
+static void take_result(void *context, struct host_result *result)
+{
+    struct sg *sg = context;
+
+    for (size_t i = 0; i < sg->sent_count; i++) {
+        struct sent sent = sg->sent[i];
+
+        if (sent.id == result->id) {
+            sg->sent[i] = sg->sent[--sg->sent_count];
+            finish(sg, &sent, result);
+            return;
+        }
+    }
+    if (result->kind == RESULT_DOWN)
+        go_down(sg, xstrdup(result->reason));
 }
 
 /* An iSCSI target may keep the issuer waiting until TASK ABORTED is acknowledged (RFC 7143 11.6.1),
  * and the kernel does that only with its next PDU. */
-static void collect_commands(struct sg *sg, int fd, uint32_t events)
-{
-    struct sg_io_hdr header;
-    bool any_aborted = false;
-
-    for (struct sg_slot *slot; (slot = sg_queue_collect(&sg->queue, fd, &header));)
-        any_aborted |= finish_command(sg, slot, &header);
-    sg->is_gone |= events & (EPOLLHUP | EPOLLERR);
-    if (sg->is_gone)
-        go_down(sg, xstrdup("the device has gone"));
-    else if (errno != EAGAIN && errno != EINTR)
-        go_down(sg, xasprintf("the host gives no result: %s", strerror(errno)));
-    else if (any_aborted && sg->audit.tally.login >= 0)
-        sg_ping(&sg->link);
-}
-
-static void collect_statuses(struct sg *sg)
-{
-    struct epoll_event ready[SG_FD_COUNT + WORKER_LIMIT];
-    int count = epoll_wait(sg->events, ready, COUNT_OF(ready), 0);
-
-    for (int i = 0; i < count; i++)
-        for (size_t at = 0; at < SG_FD_COUNT; at++)
-            if (ready[i].data.fd == sg->queue.fds[at])
-                collect_commands(sg, sg->queue.fds[at], ready[i].events);
-}
-
-/* Statuses go first: one that is ready together with a response may have come before it. */
 static void sg_service(struct link *link, short events)
 {
     struct sg *sg = (struct sg *)link;
-    struct answer answer;
 
     (void)events;
-    collect_statuses(sg);
-    for (size_t i = sg->worker_count; i-- > 0;) {
-        if (!sg_worker_collect(&sg->workers[i], &answer))
-            continue;
-        collect_statuses(sg);
-        if (sg->workers[i].request) {
-            sg_result_record_answer(sg->workers[i].request, &answer);
-            sg_audit_note_answer(&sg->audit, &answer);
-        }
-        close_watched(sg, sg->workers[i].pipe);
-        sg->workers[i] = sg->workers[--sg->worker_count];
-        link->outstanding--;
-    }
+    sg->host->ops->collect(sg->host, sg->path, take_result, sg);
+    if (sg->owes_acknowledgement && link->state == LINK_UP && sg->audit.tally.login >= 0)
+        sg_ping(link);
+    sg->owes_acknowledgement = false;
     link->needs_witness = sg->audit.unwitnessed;
-    if (sg->is_gone) {
-        sg_queue_close(&sg->queue);
-        local_let_go(sg->path);
-    }
-}
-
-static void forget_request(struct request **request, const struct trace *trace)
-{
-    if (*request && (!trace || (*request)->trace == trace))
-        *request = NULL;
 }
 
 /* With NULL, of every trace. */
@@ -262,44 +253,63 @@ static void sg_forget(struct link *link, const struct trace *trace)
 {
     struct sg *sg = (struct sg *)link;
 
-    for (size_t i = 0; i < SG_SLOT_COUNT; i++)
-        forget_request(&sg->queue.slots[i].request, trace);
-    for (size_t i = 0; i < sg->worker_count; i++)
-        forget_request(&sg->workers[i].request, trace);
+    for (size_t i = 0; i < sg->sent_count; i++)
+        if (sg->sent[i].request && (!trace || sg->sent[i].request->trace == trace))
+            sg->sent[i].request = NULL;
 }
 
 static bool sg_disown(struct link *link)
 {
     sg_forget(link, NULL);
-    return link->outstanding > ((struct sg *)link)->worker_count;
+    return count_sent((struct sg *)link, JOB_COMMAND);
+}
+
+static void sg_count_losses(struct link *link)
+{
+    struct sg *sg = (struct sg *)link;
+
+    if (sg->survey.counts_losses && !count_sent(sg, JOB_COUNT_LOSSES))
+        start(sg, (struct host_job){.kind = JOB_COUNT_LOSSES}, NULL);
+}
+
+static char *find_unfinished(const struct sg *sg)
+{
+    if (count_sent(sg, JOB_FUNCTION))
+        return xstrdup("the host is still at work on a function");
+    if (count_sent(sg, JOB_COUNT_LOSSES))
+        return xstrdup("the driver is still reading the link's counters");
+    return sg->link.pings ? xstrdup("not even INQUIRY is answered") : NULL;
 }
 
 static void sg_audit(struct link *link, struct doubt *doubt)
 {
     struct sg *sg = (struct sg *)link;
+    struct host *host = sg->host;
+    struct path_state now = host_look(host, sg->path);
 
-    if (sg->worker_count)
-        sg_audit_note_host_error(&sg->audit, xstrdup("the host is still at work on a function"));
-    if (link->pings)
-        sg_audit_note_host_error(&sg->audit, xstrdup("not even INQUIRY is answered"));
-    sg_audit_close(&sg->audit, doubt);
+    if (doubt && host->failure)
+        doubt_raise(doubt, DOUBT_LINK_LOST, xstrdup(host->failure));
+    else if (doubt && host->stalls != sg->host_stalls)
+        doubt_raise(doubt, DOUBT_LINK_LOST,
+                    xasprintf("the connection to %s stood still for a while", host->name));
+    sg->host_stalls = host->stalls;
+    for (size_t i = 0; i < sg->sent_count; i++)
+        check_age(sg, &sg->sent[i]);
+    sg_audit_note_host_error(&sg->audit, find_unfinished(sg));
+    sg_audit_close(&sg->audit, &now, doubt);
     link->needs_witness = false;
+    path_state_free(&now);
 }
 
 static void sg_free(struct link *link)
 {
     struct sg *sg = (struct sg *)link;
 
-    for (size_t i = 0; i < sg->worker_count; i++) {
-        sg_worker_give_up(&sg->workers[i]);
-        close(sg->workers[i].pipe);
-    }
-    sg_queue_close(&sg->queue);
-    if (sg->events >= 0)
-        close(sg->events);
+    if (sg->is_open)
+        free(host_ask(sg->host, (struct host_call){.kind = HOST_CLOSE, .path = sg->path}, NULL));
     sg_audit_free(&sg->audit);
-    sg_routes_free(&sg->routes);
-    buffer_free(&sg->caveat);
+    path_survey_free(&sg->survey);
+    free(sg->sent);
     free(link->failure);
     free(link->port);
     free(sg);
@@ -315,96 +325,48 @@ static const struct link_ops sg_ops = {
     .service = sg_service,
     .forget = sg_forget,
     .disown = sg_disown,
+    .count_losses = sg_count_losses,
     .audit = sg_audit,
     .free = sg_free,
 };
 
-/* Takes over `text`, which may be NULL. */
-static void add_caveat(struct sg *sg, char *text)
+static void take_survey(struct sg *sg, struct path_survey *survey, struct sg_disk *disk)
 {
-    if (text) {
-        buffer_separate(&sg->caveat, "; ");
-        buffer_printf(&sg->caveat, "%s", text);
-        sg->link.caveat = buffer_text(&sg->caveat);
-    }
-    free(text);
+    struct path_state state = host_look(sg->host, sg->path);
+
+    sg->survey = *survey;
+    *survey = (struct path_survey){0};
+    sg->is_open = true;
+    sg->host_stalls = sg->host->stalls;
+    sg->link.port = host_path_name(sg->host, sg->survey.port ? sg->survey.port : "");
+    sg->link.caveat = sg->survey.caveat;
+    sg->link.max_transfer = sg->survey.max_transfer;
+    sg->link.max_commands = sg->survey.max_commands;
+    sg->link.can_reclaim = sg_route_can_reclaim(&sg->survey.routes[FUNCTION_LU_RESET]);
+    sg_audit_start(&sg->audit, &state.tally, &disk->link_resets);
+    path_state_free(&state);
 }
 
-/* The kernel asks for a handler's module by its name, which modprobe's blacklist does not stop. */
-static char *handler_caveat(const struct local_path *path)
-{
-    char *handler = local_device_handler(path);
-    char *caveat = handler
-                       ? xasprintf("scsi_dh_%s swallows some unit attentions, which makes their "
-                                   "scenarios inconclusive; boot with module_blacklist=scsi_dh_%s",
-                                   handler, handler)
-                       : NULL;
-
-    free(handler);
-    return caveat;
-}
-
-/* The lock that a run holds on the node keeps its number from passing to another disk. */
-static void open_node(struct sg *sg)
-{
-    int error = sg_queue_open(&sg->queue, sg->path, sg->timeout);
-
-    if (!error && sg->events < 0)
-        error = EMFILE;
-    for (size_t i = 0; !error && i < SG_FD_COUNT; i++)
-        watch_fd(sg, sg->queue.fds[i]);
-    if (error)
-        go_down(sg, xasprintf("cannot open it: %s", strerror(error)));
-    else if (!access_has_capability(CAP_SYS_RAWIO))
-        go_down(sg, xstrdup(needs_raw_io));
-    sg->link.max_transfer = sg_queue_max_transfer(&sg->queue);
-    sg->link.max_commands = sg_queue_depth(&sg->queue, sg->path);
-}
-
-static char *port_caveat(const struct local_path *path)
-{
-    struct port port;
-    char *lack = port_find(&port, path);
-    char *caveat =
-        lack ? NULL
-             : xasprintf("link events switch %s through sysfs, which has not been run on hardware",
-                         port.is_sas ? "a phy" : "an NPIV port");
-
-    free(lack);
-    port_free(&port);
-    return caveat;
-}
-
-static void survey(struct sg *sg, bool use_adapter)
-{
-    const struct local_path *path = sg->path;
-    char *driver = local_driver(path);
-
-    sg->link.port = xasprintf("%s at %s, on %s", path->node, path->address, driver);
-    free(driver);
-    sg_routes_find(&sg->routes, "", path,
-                   (struct sg_permissions){use_adapter, access_has_capability(CAP_SYS_ADMIN)});
-    sg->link.can_reclaim = sg_routes_can_reclaim(&sg->routes);
-    add_caveat(sg, sg_routes_caveat(&sg->routes));
-    add_caveat(sg, use_adapter ? port_caveat(path) : NULL);
-    add_caveat(sg, handler_caveat(path));
-    sg_audit_start(&sg->audit, path);
-}
-
-struct link *sg_open(struct local_path *path, int64_t timeout, bool use_adapter)
+struct link *sg_open(const struct device *device, size_t path, const struct link_request *request)
 {
     struct sg *sg = xcalloc(1, sizeof *sg);
-    char *error = follow_path(path, "");
+    struct host_reply reply = {0};
 
     sg->link = (struct link){.ops = &sg_ops, .state = LINK_UP};
-    sg->path = path;
-    sg->timeout = timeout;
-    sg->events = epoll_create1(EPOLL_CLOEXEC);
-    if (error) {
+    sg->kernel_timeout = sg_queue_timeout(request->timeout);
+    sg->host = device->paths[path].host;
+    sg->path = device->paths[path].number_on_host;
+
+    char *error = host_ask(sg->host,
+                           (struct host_call){.kind = HOST_OPEN,
+                                              .path = sg->path,
+                                              .flag = request->use_adapter,
+                                              .duration = request->timeout},
+                           &reply);
+    if (error)
         go_down(sg, error);
-    } else {
-        survey(sg, use_adapter);
-        open_node(sg);
-    }
+    else
+        take_survey(sg, &reply.survey, device->disk);
+    host_reply_free(&reply);
     return &sg->link;
 }

@@ -21,20 +21,34 @@ static struct answer reset(const struct sg_errand *errand, enum function functio
     return answer;
 }
 
-bool sg_worker_start(struct sg_worker *worker, struct request *request,
-                     const struct sg_errand *errand)
+/* It holds no pointer. On another host, the command that a function names may end while the job is
+ * on its way. */
+static struct host_result work(const struct sg_errand *errand)
+{
+    const struct host_job *job = errand->job;
+    struct host_result result = {.id = job->id};
+
+    if (job->kind == JOB_COUNT_LOSSES)
+        result.losses = local_count_losses(errand->path);
+    else if (errand->adapter)
+        result.answer = adapter_send(errand->adapter, job->function, errand->task, errand->timeout);
+    else
+        result.answer = reset(errand, job->function);
+    result.answer.missed_task |= job->task && !errand->task;
+    return result;
+}
+
+bool sg_worker_start(struct sg_worker *worker, const struct sg_errand *errand)
 {
     int ends[2];
 
     if (pipe2(ends, O_CLOEXEC | O_NONBLOCK) < 0)
         return false;
-    *worker = (struct sg_worker){request, fork(), ends[0]};
+    *worker = (struct sg_worker){errand->job->id, fork(), ends[0]};
     if (worker->pid == 0) {
-        struct answer answer = errand->adapter ? adapter_send(errand->adapter, request->function,
-                                                              errand->task, errand->timeout)
-                                               : reset(errand, request->function);
+        struct host_result result = work(errand);
 
-        _exit(write(ends[1], &answer, sizeof answer) < 0);
+        _exit(write(ends[1], &result, sizeof result) < 0);
     }
     int error = errno;
     close(ends[1]);
@@ -44,10 +58,12 @@ bool sg_worker_start(struct sg_worker *worker, struct request *request,
     return worker->pid > 0;
 }
 
-bool sg_worker_collect(struct sg_worker *worker, struct answer *answer)
+bool sg_worker_collect(struct sg_worker *worker, struct host_result *result)
 {
-    *answer = (struct answer){.note = "the process that sent it has died"};
-    if (read(worker->pipe, answer, sizeof *answer) < 0 && errno == EAGAIN)
+    *result = (struct host_result){.id = worker->id,
+                                   .answer.note = "the process that sent it has died",
+                                   .losses = LOSSES_UNKNOWN};
+    if (read(worker->pipe, result, sizeof *result) < 0 && errno == EAGAIN)
         return false;
     waitpid(worker->pid, NULL, 0);
     return true;

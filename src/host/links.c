@@ -1,7 +1,7 @@
-#include "safety/links.h"
+#include "host/links.h"
 
-#include "safety/error.h"
-#include "safety/journal.h"
+#include "util/error.h"
+
 #include "util/clock.h"
 #include "util/file.h"
 
@@ -17,7 +17,7 @@
 
 static char *records_folder(void)
 {
-    char *state = journal_folder();
+    char *state = folder_for_state();
     char *folder = state ? xasprintf("%s/links", state) : NULL;
 
     free(state);

@@ -2,8 +2,8 @@
  * unit's journal, which cannot be found while the disk's node is gone: each is an empty file, named
  * after its phy or port, and locked while its run lives. Functions that return `char *` give NULL,
  * or a message that the caller frees. */
-#ifndef SAFETY_LINKS_H
-#define SAFETY_LINKS_H
+#ifndef HOST_LINKS_H
+#define HOST_LINKS_H
 
 #include "host/port.h"
 

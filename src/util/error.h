@@ -1,6 +1,6 @@
 /* Clean-up goes on after a failure, and reports the first. */
-#ifndef SAFETY_ERROR_H
-#define SAFETY_ERROR_H
+#ifndef UTIL_ERROR_H
+#define UTIL_ERROR_H
 
 #include <stdlib.h>
 
