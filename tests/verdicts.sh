@@ -7,7 +7,7 @@ require_report_tools
 # require.test raises them under the sanitizers.
 RAISE="\"\$TMFCHECK_FAST\" sim --raise"
 EVENTS=()
-for event in power-loss power-cycle hard-reset; do
+for event in power-loss power-cycle hard-reset failover; do
     EVENTS+=(--event "$event=$RAISE $event \"\$TMFCHECK_DEVICE\"")
 done
 export TMFCHECK TMFCHECK_FAST

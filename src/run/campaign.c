@@ -153,6 +153,26 @@ void campaign_run(struct campaign *campaign, const struct observer *observer)
     campaign_finish(campaign, observer);
 }
 
+/* A node that has died must not leave the disk reserved, with the tester's data on it. */
+static void put_back_by_other_hosts(struct campaign *campaign)
+{
+    const struct device *device = campaign->unit.device;
+    bool has_lost_host = false;
+
+    for (int nexus = 0; nexus < (int)device_usable_paths(device); nexus++)
+        has_lost_host |= device_host_failure(device, nexus) != NULL;
+    if (!has_lost_host || !campaign->left_behind || campaign->unit.others.intrusion)
+        return;
+
+    char *error = killed_run_undo_by_rest(&campaign->safety, &campaign->unit);
+
+    if (!error) {
+        free(campaign->left_behind);
+        campaign->left_behind = NULL;
+    }
+    free(error);
+}
+
 void campaign_finish(struct campaign *campaign, const struct observer *observer)
 {
     const struct library *library = campaign->library;
@@ -167,6 +187,7 @@ void campaign_finish(struct campaign *campaign, const struct observer *observer)
     other_hosts_conclude(unit);
     campaign->interrupted |= unit->others.intrusion != NULL;
     unit_log_out(unit);
+    put_back_by_other_hosts(campaign);
     for (size_t i = 0; i < campaign->result_count; i++) {
         struct result *result = &campaign->results[i];
 

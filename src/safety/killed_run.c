@@ -4,6 +4,7 @@
 #include "unit/exchange.h"
 #include "unit/login.h"
 #include "unit/modes.h"
+#include "unit/probe.h"
 #include "unit/redo.h"
 #include "unit/reservations.h"
 #include "util/error.h"
@@ -128,6 +129,29 @@ char *killed_run_undo(struct safety *safety, struct unit *unit)
     undo_free(&undo);
     if (!error)
         journal_remove(&safety->journal);
+    return error;
+}
+
+char *killed_run_undo_by_rest(struct safety *safety, const struct unit *unit)
+{
+    struct path paths[NEXUS_A2];
+    struct device rest = {.paths = paths, .disk = unit->device->disk, .paths_checked = true};
+    struct settings settings = *unit->settings;
+    struct unit again;
+
+    for (int nexus = 0; nexus < (int)device_usable_paths(unit->device); nexus++)
+        if (!device_host_failure(unit->device, nexus))
+            paths[rest.path_count++] = *device_path(unit->device, nexus);
+    if (!rest.path_count)
+        return xstrdup("no path is left");
+    settings.interrupted = NULL;
+
+    char *error = unit_open(&again, &rest, &settings);
+
+    again.in_clean_up = true;
+    if (!error)
+        error = killed_run_undo(safety, &again);
+    unit_close(&again);
     return error;
 }
 

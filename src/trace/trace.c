@@ -186,6 +186,14 @@ int64_t trace_absence(const struct trace *trace, moment start, moment end)
     return trace->events[end - 1].absence - trace->events[start - 1].absence;
 }
 
+bool trace_has_fault(const struct trace *trace)
+{
+    TRACE_EACH (request, trace)
+        if (request_faulted(request))
+            return true;
+    return false;
+}
+
 struct request *trace_find(const struct trace *trace, const char *label)
 {
     for (size_t i = trace->request_count; i-- > 0;)

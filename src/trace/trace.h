@@ -184,6 +184,8 @@ bool moment_before(moment earlier, moment later);
 int64_t trace_time(const struct trace *trace, moment when);
 /* For how much of the time between two events the tester was not serving the links. */
 int64_t trace_absence(const struct trace *trace, moment start, moment end);
+/* Whether a command has begun an ACA, on a unit that has it. */
+bool trace_has_fault(const struct trace *trace);
 /* The last request with this label, or NULL. */
 struct request *trace_find(const struct trace *trace, const char *label);
 

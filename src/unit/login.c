@@ -240,7 +240,8 @@ static char *log_in(struct unit *unit, int index)
             error = check_same_unit(unit, index);
         if (!error || (got_in && unit->links_lost == losses) ||
             (!nexus->port && unit->absences.stalls == stalls) ||
-            unit_clock(unit) + 2 * LOGIN_PAUSE >= end || unit_is_interrupted(unit))
+            device_host_failure(unit->device, index) || unit_clock(unit) + 2 * LOGIN_PAUSE >= end ||
+            unit_is_interrupted(unit))
             break;
         wait_until(unit, NULL, NULL, clock_now() + LOGIN_PAUSE);
         free(error);

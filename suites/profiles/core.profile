@@ -14,10 +14,14 @@ require  abort.no-late-status, abort.own.no-notice  or-unobservable
 require  abort.write-stays-out  in load/abort-task-set  rounds 300  "aborts of a task set under load"
 require  abort.write-stays-out  in load/clear-task-set  rounds 300  "clearings of a task set under load"
 require  abort.write-stays-out  in load/abort-late
+require  abort-task-set.spares-others  in load/abort-task-set
 
-# QUERY TASK SET is optional.
+# QUERY TASK SET is optional. Behind a host adapter, which ends aborted commands itself, it alone
+# shows that they have left the task set.
 if-supported  query-task-set.present  or-unobservable
 if-supported  query-task-set.absent
+if-supported  query-task-set.absent  in query/after-abort-task-set  or-unobservable
+if-supported  query-task-set.absent  in query/after-clear-task-set  or-unobservable
 
 require  preempt-abort.aborts, preempt-abort.spares-others  or-unobservable
 require  preempt-abort.removes-keys, preempt-abort.takes-reservation

@@ -18,6 +18,12 @@ require  abort.write-stays-out  in load/lu-reset    rounds 300  "resets under lo
 require  abort.write-stays-out  in load/abort-late
 require  status.once
 
+# A host adapter ends an aborted command itself, whatever the disk does. Behind one, only the medium
+# and the optional QUERY TASK SET show that the disk has let it go.
+if-supported  query-task-set.absent  in query/after-abort-task  or-unobservable
+if-supported  query-task-set.absent  in query/after-lu-reset    or-unobservable
+require       abort-task.only-named  in load/abort-task
+
 # The last step before the disk goes offline is a new login, after which the host sends all again.
 require  nexus-loss.reinstatement  in load/connection-lost*  or-unobservable  rounds 300  "lost connections"
 

@@ -21,6 +21,8 @@
 #                                  Its I_T NEXUS LOSS TIME is in /run/loss-time, and it reports
 #                                  the loss only if /run/notices exists. It stays away while
 #                                  /run/refuses does. Removing /run/phy ends all this
+#   start-sshd                     OpenSSH on loopback, where root logs in as "node2" with no question.
+#                                  Its commands find tmfcheck in /run/node2
 #   detach NODE...                 a target ends with its last session; scsi_debug goes whole
 #
 # An iSCSI attachment has a folder in /run/attached. It holds a file for each node, with its
@@ -389,6 +391,24 @@ detach() {
     [ -z "$debug" ] || rmmod scsi_debug
 }
 
+# OpenSSH
+
+start_sshd() {
+    mkdir -p /run/sshd /run/node2 /root/.ssh
+    echo sshd:x:100:65534::/run/sshd:/bin/false >>/etc/passwd
+    ln -s /bin/tmfcheck /run/node2/tmfcheck
+    ssh-keygen -q -t ed25519 -N '' -f /root/.ssh/id_ed25519
+    echo "[127.0.0.1]:2222 $(cat /root/.ssh/id_ed25519.pub)" >/root/.ssh/known_hosts
+    # The first exchange of keys in the default list takes seconds under emulation.
+    printf '%s\n' 'Host node2' 'HostName 127.0.0.1' 'Port 2222' 'KexAlgorithms curve25519-sha256' \
+        >/root/.ssh/config
+    printf '%s\n' 'PidFile /run/sshd.pid' 'ListenAddress 127.0.0.1:2222' 'HostKey /root/.ssh/id_ed25519' 'StrictModes no' \
+        'AuthorizedKeysFile /root/.ssh/id_ed25519.pub' "SetEnv PATH=/run/node2 ASAN_OPTIONS=$ASAN_OPTIONS" \
+        >/etc/sshd_config
+    /bin/sshd -f /etc/sshd_config -E /tmp/sshd.log </dev/null >/dev/null 2>&1
+    await exists /run/sshd.pid
+}
+
 NODES=
 case ${0##*/}:$#:${1-} in
 load:[1-9]*)
@@ -408,6 +428,7 @@ attach-virtio:0:) attach_virtio ;;
 attach-fc:*:[1-9]) attach_fc "$@" ;;
 fc-link:2:*) fc_link "$@" ;;
 fake-phy:1:*) fake_phy "$1" ;;
+start-sshd:0:) start_sshd ;;
 detach:[1-9]*) detach "$@" ;;
 *) die "wrong arguments; see the head of /bin/guest-tools.sh" ;;
 esac

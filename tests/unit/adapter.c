@@ -222,7 +222,7 @@ START_TEST(it_is_used_only_if_allowed_and_then_each_report_says_so)
     if (_i) {
         assert_contains(caveat, "mpi3mr pass-through, which has not been run on hardware");
     } else {
-        ck_assert_ptr_null(caveat);
+        assert_contains(caveat, "without --adapter, each command that the disk aborts in silence");
         assert_contains(routes.of[FUNCTION_CLEAR_TASK_SET].refusal, "needs --adapter");
         ck_assert(routes.of[FUNCTION_CLEAR_TASK_SET].needs_adapter);
     }

@@ -17,6 +17,7 @@
 #include "transport/ssh/server.h"
 #include "util/clock.h"
 
+#include <scsi/sg_unaligned.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +32,7 @@
 enum {
     QUEUE_DEPTH = 64,
     MAX_TRANSFER = 1024 * 1024,
+    SENSE_KEY_BITS = 0x0f,
     DID_RESET = 0x08,
     DID_NO_CONNECT = 0x01,
     SHELL_ARGUMENTS = 3, /* HOST tmfcheck serve */
@@ -286,6 +288,11 @@ static struct host_result make_result(const struct node *node, const struct task
         result.answer.from_disk = request->code != RESPONSE_REJECTED;
         result.answer.response =
             response_is_complete(request->code) ? RESPONSE_COMPLETE : request->code;
+        if (request->function == FUNCTION_QUERY_EVENT && request->in.length >= 3)
+            result.answer.sense =
+                (struct sense){.valid = true,
+                               .key = request->in.bytes[0] & SENSE_KEY_BITS,
+                               .code = sg_get_unaligned_be16(request->in.bytes + 1)};
         result.answer.needs_task = request->code == RESPONSE_NO_SUCH_TASK;
         snprintf(result.answer.note, sizeof result.answer.note,
                  "the adapter reports: the function failed");

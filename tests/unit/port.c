@@ -5,9 +5,12 @@
 
 #include "host/follow.h"
 #include "host/port.h"
+#include "run/casting.h"
 #include "run/event_sources.h"
 #include "scsi/pages.h"
+#include "transport/sg/disk.h"
 #include "transport/sg/paths.h"
+#include "transport/sg/this_host.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -25,6 +28,7 @@
 static const char *root;
 static struct local_disk disk;
 static struct port port;
+static struct device given;
 
 static void put_in(const char *folder, const char *name, const char *text)
 {
@@ -100,6 +104,7 @@ static void tear_down(void)
 {
     port_free(&port);
     local_free(&disk);
+    device_free(&given);
     tree_remove();
 }
 
@@ -108,6 +113,15 @@ static struct local_path *add_path(const char *node)
     assert_no_error(local_add(&disk, root, node));
     follow_begin(&disk.paths[disk.count - 1]);
     return &disk.paths[disk.count - 1];
+}
+
+/* As on the command line. */
+static char *give_path(const char *node)
+{
+    struct host *host = sg_disk_find_host(&given, "");
+
+    return sg_disk_add_paths(&given, &sg_transport,
+                             host ? host : sg_disk_add_host(&given, this_host_new(root)), node);
 }
 
 /* Takes over `text`. */
@@ -143,9 +157,8 @@ START_TEST(the_disks_mode_page_sets_how_long_its_phy_is_down)
     struct buffer pages = {0};
 
     buffer_append(&pages, page, sizeof page);
-    assert_no_error(port_find(&port, add_path("/dev/sg3")));
-    port_allow_for(&port, pages_nexus_loss_time(&pages));
-    ck_assert_int_eq(port.loss_time, port_pages[_i].seconds * SECOND);
+    ck_assert_int_eq(port_loss_time(pages_nexus_loss_time(&pages)),
+                     port_pages[_i].seconds * SECOND);
     buffer_free(&pages);
 }
 END_TEST
@@ -253,25 +266,103 @@ static const struct {
 
 START_TEST(an_event_needs_a_link_that_can_bring_it_about)
 {
-    struct step step = {.verb = VERB_EVENT, .function = sources[_i].event};
+    struct step steps[] = {{.verb = VERB_EVENT, .function = sources[_i].event},
+                           {.nexus = NEXUS_B, .verb = VERB_TUR}};
     struct settings settings = {
         .dataloss = true, .force = true, .use_adapter = sources[_i].adapter};
 
-    add_path(sources[_i].node);
+    assert_no_error(give_path(sources[_i].node));
     if (sources[_i].second) {
         add_device(sources[_i].second, "sg5", "naa.9");
-        add_path("/dev/sg5");
+        assert_no_error(give_path("/dev/sg5"));
     }
-    struct path paths[2] = {{.transport = &sg_transport}, {.transport = &sg_transport}};
-    struct device device = {.paths = paths, .path_count = disk.count, .local = disk};
+
     struct event_obstacle obstacle =
-        event_sources_check(&(struct scenario){.steps = &step, .step_count = 1},
-                            &(struct unit){.settings = &settings, .device = &device});
+        event_sources_check(&(struct scenario){.steps = steps, .step_count = COUNT_OF(steps)},
+                            &(struct unit){.settings = &settings, .device = &given});
 
     if (sources[_i].reason)
         assert_error(obstacle.reason, "", sources[_i].reason);
     else
         assert_no_error(obstacle.reason);
+}
+END_TEST
+
+/* sg9 and sg5 share an NPIV port, sg6 has one of its own, and sg7 is on the adapter's own port. */
+static const struct {
+    const char *nodes[4];
+    const char *loser; /* the path that is to lose its link, or NULL if none can */
+} casts[] = {
+    {{"/dev/sg7", "/dev/sg6"}, "/dev/sg6"},
+    {{"/dev/sg6", "/dev/sg7"}, "/dev/sg6"},
+    {{"/dev/sg9", "/dev/sg5"}, NULL},
+    {{"/dev/sg9", "/dev/sg5", "/dev/sg7"}, "/dev/sg9"},
+    {{"/dev/sg7", "/dev/sg9", "/dev/sg5"}, "/dev/sg9"},
+    {{"/dev/sg9", "/dev/sg5", "/dev/sg6", "/dev/sg7"}, "/dev/sg6"},
+};
+
+static void add_more_paths(void)
+{
+    add_device(VPORT "/host9/rport-9:0-2/target9:0:1/9:0:1:0", "sg5", "naa.9");
+    tree_put("sys/devices/host2/vport-2:0-1/fc_vports/vport-2:0-1/vport_disable", "");
+    add_device("sys/devices/host2/vport-2:0-1/host10/rport-10:0-1/target10:0:0/10:0:0:0", "sg6",
+               "naa.9");
+    add_device("sys/devices/host2/rport-2:0-1/target2:0:0/2:0:0:0", "sg7", "naa.9");
+}
+
+START_TEST(the_path_that_can_be_lost_alone_plays_that_part)
+{
+    struct settings settings = {.dataloss = true, .force = true, .use_adapter = true};
+    struct unit unit = {.settings = &settings, .device = &given};
+    struct catalogue catalogue = {0};
+    struct casting casting = {0};
+    struct scenario scenario = {0};
+
+    add_more_paths();
+    for (size_t i = 0; i < COUNT_OF(casts[_i].nodes) && casts[_i].nodes[i]; i++)
+        assert_no_error(give_path(casts[_i].nodes[i]));
+    assert_no_error(scenario_parse(&scenario, "own/it", "it.tmf",
+                                   "title It\nB register\nB logout\nA keys -> B", &catalogue));
+
+    const struct scenario *cast = casting_choose(&casting, &scenario, &catalogue, &unit);
+    const struct step *keys = &cast->steps[2];
+    int loser = cast->steps[1].nexus;
+    char *obstacle = event_sources_check(cast, &unit).reason;
+
+    ck_assert_pstr_eq(obstacle ? NULL : device_path(&given, loser)->name, casts[_i].loser);
+    ck_assert(cast->steps[0].key == loser && keys->nexus != loser);
+    ck_assert_uint_eq(keys->expectation.nexuses, NEXUS_BIT(loser));
+    ck_assert_str_eq(strrchr(keys->expectation.text, ' ') + 1, nexus_name(loser));
+    free(obstacle);
+    casting_free(&casting);
+    scenario_free(&scenario);
+}
+END_TEST
+
+START_TEST(two_luns_of_one_port_are_one_nexus)
+{
+    add_device(_i ? END("3") "/target7:0:3/7:0:3:1" : END("4") "/target7:0:30/7:0:30:0", "sg5",
+               "naa.3");
+    assert_no_error(give_path("/dev/sg3"));
+    if (_i)
+        assert_error(give_path("/dev/sg5"), "two names lead to one nexus", "/dev/sg3");
+    else
+        assert_no_error(give_path("/dev/sg5"));
+}
+END_TEST
+
+/* So the far end of an ssh:// path does when its connection is lost. */
+START_TEST(a_host_that_is_let_go_of_enables_its_link)
+{
+    setenv("XDG_STATE_HOME", root, 1);
+    assert_no_error(give_path("/dev/sg3"));
+    assert_no_error(
+        device_ask_host(&given, NEXUS_A, (struct host_call){.kind = HOST_RECORD_PORT}, NULL));
+    assert_no_error(
+        device_ask_host(&given, NEXUS_A, (struct host_call){.kind = HOST_DISABLE_PORT}, NULL));
+    ck_assert(sysfs_is(PHY("3"), "enable", "0"));
+    device_free(&given);
+    ck_assert(sysfs_is(PHY("3"), "enable", "1"));
 }
 END_TEST
 
@@ -317,5 +408,8 @@ TCase *port_tests(void)
     ADD_TEST_BOTH_WAYS(tests, a_switch_is_found_again_by_its_lasting_name);
     ADD_TABLE_TEST(tests, an_event_needs_a_link_that_can_bring_it_about, sources);
     ADD_TABLE_TEST(tests, a_path_follows_only_the_same_disk_by_the_same_ports, returns);
+    ADD_TABLE_TEST(tests, the_path_that_can_be_lost_alone_plays_that_part, casts);
+    ADD_TEST_BOTH_WAYS(tests, two_luns_of_one_port_are_one_nexus);
+    tcase_add_test(tests, a_host_that_is_let_go_of_enables_its_link);
     return tests;
 }

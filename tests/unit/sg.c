@@ -21,13 +21,29 @@ static struct local_path path = {.node = "/dev/sg3", .address = "7:0:3:0"};
 static struct sg_audit audit;
 static struct doubt doubt;
 
+static unsigned link_resets;
+
+static void close_audit(struct doubt *raised)
+{
+    struct path_state now = {.tally = local_tally(&path), .is_running = true, .node = path.node};
+
+    audit.counted = local_count_losses(&path);
+    sg_audit_close(&audit, &now, raised);
+}
+
+static void start_audit(void)
+{
+    sg_audit_start(&audit, &(struct local_tally){0}, &link_resets);
+    close_audit(NULL);
+}
+
 static void set_up(void)
 {
     root = tree_make();
     tree_put(DEVICE "/iorequest_cnt", "0xfffffffffffffffe");
     tree_put(DEVICE "/iotmo_cnt", "0x0");
     path.sysfs = realpath(DEVICE, NULL);
-    sg_audit_start(&audit, &path);
+    start_audit();
 }
 
 static void tear_down(void)
@@ -68,13 +84,13 @@ START_TEST(only_the_disks_own_status_is_an_answer)
     struct trace trace = {0};
     struct request *request = trace_add_command(&trace, NEXUS_A, command_plain(OP_TEST_UNIT_READY));
 
-    sg_result_record(request, &(struct sg_io_hdr){
-                                  .status = results[_i].status,
-                                  .host_status = results[_i].host,
-                                  .driver_status = results[_i].driver,
-                                  .sbp = sense,
-                                  .sb_len_wr = results[_i].has_sense ? sizeof sense : 0,
-                              });
+    sg_result_record(
+        request, &(struct command_result){
+                     .status = results[_i].status,
+                     .host_status = results[_i].host,
+                     .driver_status = results[_i].driver,
+                     .sense = {.bytes = sense, .length = results[_i].has_sense ? sizeof sense : 0},
+                 });
     ck_assert(request_ended_with(request, results[_i].status) == !results[_i].host_error);
     if (results[_i].host_error)
         assert_contains(trace.events[request->at[EVENT_DROPPED] - 1].text, results[_i].host_error);
@@ -115,7 +131,7 @@ START_TEST(the_kernels_counts_must_match_the_testers)
     audit.sent = 3;
     tree_put(DEVICE "/iorequest_cnt", tallies[_i].commands);
     tree_put(DEVICE "/iotmo_cnt", tallies[_i].timeouts);
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     assert_raised(DOUBT_SPOILS, tallies[_i].spoilt);
 }
 END_TEST
@@ -125,8 +141,8 @@ START_TEST(a_host_error_spoils_only_its_own_attempt)
     sg_audit_note_host_error(&audit, xstrdup("the first"));
     sg_audit_note_host_error(&audit, xstrdup("the second"));
     if (_i)
-        sg_audit_close(&audit, NULL);
-    sg_audit_close(&audit, &doubt);
+        close_audit(NULL);
+    close_audit(&doubt);
     assert_raised(DOUBT_SPOILS, _i ? NULL : "the first");
 }
 END_TEST
@@ -145,12 +161,12 @@ static void report(enum function cause, uint16_t code)
     trace_clear(&trace);
 }
 
-static struct sg_routes find_routes(const char *driver)
+static struct sg_routes find_routes(const char *driver, bool use_adapter)
 {
     struct sg_routes routes;
 
     tree_put(HOST "/scsi_host/host7/proc_name", driver);
-    sg_routes_find(&routes, root, &path, (struct sg_permissions){.may_reset = true});
+    sg_routes_find(&routes, root, &path, (struct sg_permissions){use_adapter, true});
     return routes;
 }
 
@@ -177,13 +193,13 @@ static const struct {
 
 START_TEST(a_reset_counts_as_far_as_its_driver_is_known)
 {
-    struct sg_routes routes = find_routes(resets[_i].driver);
+    struct sg_routes routes = find_routes(resets[_i].driver, true);
     const struct sg_route *route = &routes.of[resets[_i].function];
 
     ck_assert_pstr_eq(route->refusal, NULL);
     sg_audit_note_reset(&audit, resets[_i].function, route->trust);
     report(resets[_i].function, resets[_i].attention);
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     assert_raised(DOUBT_SPOILS, resets[_i].spoilt ? "shows that the disk was reset" : NULL);
     if (!resets[_i].spoilt)
         assert_raised(DOUBT_EXCUSES, resets[_i].excused ? "driver decides" : NULL);
@@ -201,12 +217,16 @@ static const struct {
     {"uas", FUNCTION_LU_RESET, "resets the USB device"},
     {"smartpqi", FUNCTION_WARM_RESET, "no such reset"},
     {"cxgb4i", FUNCTION_WARM_RESET, "may log in anew"},
+    {"mpt3sas", FUNCTION_WARM_RESET, "needs --adapter"},
+    {"mpt3sas", FUNCTION_LU_RESET, "needs --adapter"},
+    {"mpi3mr", FUNCTION_LU_RESET, "needs --adapter"},
+    {"megaraid_sas", FUNCTION_WARM_RESET, "needs --adapter"},
     {"lpfc", FUNCTION_CLEAR_TASK_SET, "no way to send it through lpfc"},
 };
 
 START_TEST(a_function_that_the_driver_would_not_send_is_not_offered)
 {
-    struct sg_routes routes = find_routes(refusals[_i].driver);
+    struct sg_routes routes = find_routes(refusals[_i].driver, false);
 
     assert_contains(routes.of[refusals[_i].function].refusal, refusals[_i].refusal);
     ck_assert(routes.of[refusals[_i].function].needs_adapter ==
@@ -222,9 +242,9 @@ static const struct {
 
 START_TEST(a_reset_that_waits_for_a_silent_command_is_not_sent_to_free_it)
 {
-    struct sg_routes routes = find_routes(reclaims[_i].driver);
+    struct sg_routes routes = find_routes(reclaims[_i].driver, true);
 
-    ck_assert(sg_routes_can_reclaim(&routes) == reclaims[_i].can_reclaim);
+    ck_assert(sg_route_can_reclaim(&routes.of[FUNCTION_LU_RESET]) == reclaims[_i].can_reclaim);
     sg_routes_free(&routes);
 }
 END_TEST
@@ -236,7 +256,7 @@ static const struct {
 
 START_TEST(each_drivers_way_of_ending_an_aborted_command_is_known)
 {
-    ck_assert(sg_result_is_abort(&(struct sg_io_hdr){.host_status = endings[_i].host}) ==
+    ck_assert(sg_result_is_abort(&(struct command_result){.host_status = endings[_i].host}) ==
               endings[_i].is_abort);
 }
 END_TEST
@@ -245,7 +265,7 @@ static void restart_audit_with(const char *counter)
 {
     tree_link(PORT "/phy-7:2", HOST "/phy-7:2");
     tree_put(counter, "0x4");
-    sg_audit_start(&audit, &path);
+    start_audit();
 }
 
 static const struct {
@@ -264,11 +284,39 @@ static const struct {
 START_TEST(a_loss_that_is_counted_spoils_the_attempt)
 {
     restart_audit_with(losses[_i].counter);
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     assert_raised(DOUBT_SPOILS, NULL);
     tree_put(losses[_i].counter, "0x5");
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     assert_raised(DOUBT_SPOILS, losses[_i].spoilt);
+}
+END_TEST
+
+START_TEST(a_counter_that_cannot_be_read_is_no_loss)
+{
+    tree_put(PHY "/phy_reset_problem_count", "0x2");
+    restart_audit_with(PHY "/loss_of_dword_sync_count");
+    tree_put(PHY "/phy_reset_problem_count", "");
+    close_audit(&doubt);
+    tree_put(PHY "/phy_reset_problem_count", "0x2");
+    close_audit(&doubt);
+    assert_raised(DOUBT_SPOILS, NULL);
+}
+END_TEST
+
+START_TEST(two_adapters_on_one_expander_see_each_others_link_resets)
+{
+    struct sg_audit other;
+
+    restart_audit_with(PHY "/loss_of_dword_sync_count");
+    sg_audit_start(&other, &audit.tally, &link_resets);
+    sg_audit_note_reset(&other, FUNCTION_WARM_RESET, RESET_VAGUE);
+    tree_put(PHY "/loss_of_dword_sync_count", "0x5");
+    close_audit(&doubt);
+    assert_raised(DOUBT_SPOILS, NULL);
+    tree_put(PHY "/loss_of_dword_sync_count", "0x6");
+    close_audit(&doubt);
+    assert_raised(DOUBT_SPOILS, "nobody asked for");
 }
 END_TEST
 
@@ -292,7 +340,7 @@ START_TEST(so_does_the_attention_of_a_loss_that_no_counter_would_show)
     if (attentions[_i].has_phy)
         restart_audit_with(PHY "/loss_of_dword_sync_count");
     report(attentions[_i].cause, attentions[_i].code);
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     assert_raised(DOUBT_SPOILS, attentions[_i].spoilt ? "may have raised unseen" : NULL);
 }
 END_TEST
@@ -309,9 +357,26 @@ START_TEST(a_reply_that_needs_its_command_counts_only_while_that_is_outstanding)
         request_answer(read, STATUS_GOOD, (struct sense){0});
     sg_result_record_answer(query, &answer);
     sg_audit_note_answer(&audit, &answer);
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     ck_assert_uint_eq(query->answers, !_i);
     assert_raised(DOUBT_SPOILS, _i ? "did not find its command" : NULL);
+    trace_clear(&trace);
+}
+END_TEST
+
+START_TEST(the_code_that_a_query_names_reaches_the_judge)
+{
+    struct trace trace = {0};
+    struct request *query = trace_add_function(&trace, NEXUS_A, FUNCTION_QUERY_EVENT);
+
+    sg_result_record_answer(
+        query, &(struct answer){
+                   .from_disk = true,
+                   .response = RESPONSE_SUCCEEDED,
+                   .sense = {.valid = true, .key = KEY_UNIT_ATTENTION, .code = ASC_UNIT_RESET}});
+    ck_assert_uint_eq(query->in.length, 3);
+    ck_assert_mem_eq(query->in.bytes, "\x06\x29\x03", 3);
+    ck_assert_uint_eq(query->sense.code, ASC_UNIT_RESET);
     trace_clear(&trace);
 }
 END_TEST
@@ -319,7 +384,7 @@ END_TEST
 START_TEST(a_refusal_that_may_be_the_adapters_accuses_nobody)
 {
     sg_audit_note_answer(&audit, &(struct answer){.from_disk = true, .may_be_local = _i});
-    sg_audit_close(&audit, &doubt);
+    close_audit(&doubt);
     assert_raised(DOUBT_EXCUSES, _i ? "a function that it lacks" : NULL);
 }
 END_TEST
@@ -334,6 +399,8 @@ static const struct {
     {"A hold w1\nA tmf abort-task-set\nA outcome w1 -> silent", "own commands"},
     {"A hold w1\nA tmf lu-reset\nA outcome w1 -> aborted [lu-reset.aborts-all]", "own commands"},
     {"watch\nA hold w1\nA tmf abort-task-set", "own commands"},
+    {"A hold w1 w2\nA tmf abort-task w1\nA outcome w2 -> good [abort-task.only-named]", NULL},
+    {"rounds 1\nA workload as=w1\nA tmf abort-task w1\nA read-back", NULL},
     {"A read as=r1\nA tmf abort-task r1", "still has"},
     {"A hold w1\nA tmf abort-task w1\nA tmf query-task w1", "still has"},
 };
@@ -363,15 +430,17 @@ START_TEST(a_new_transport_runs_no_event_unseen)
     struct catalogue catalogue = {0};
     struct scenario scenario = {0};
     struct path only = {.transport = &(struct transport){0}};
-    struct settings settings = {.dataloss = true, .events[SCSI_EVENT_LOGOUT] = "true"};
+    struct settings settings = {.dataloss = true};
     struct unit unit = {.settings = &settings,
                         .device = &(struct device){.paths = &only, .path_count = 1}};
 
+    assert_no_error(events_add(&settings.events, "nexus-loss=true"));
     assert_no_error(
         scenario_parse(&scenario, "own/it", "it.tmf", "title It\nA logout\nB tur", &catalogue));
     assert_error(event_sources_check(&scenario, &unit).reason, "this path cannot show", "event");
     ck_assert_uint_eq(device_nexuses(unit.device), NEXUS_BIT(NEXUS_A));
     scenario_free(&scenario);
+    events_free(&settings.events);
 }
 END_TEST
 
@@ -398,20 +467,6 @@ START_TEST(a_member_of_an_md_array_is_refused)
 }
 END_TEST
 
-START_TEST(two_luns_of_one_port_are_one_nexus)
-{
-    struct local_path paths[] = {
-        path, {.node = "/dev/sg4", .sysfs = "other", .address = _i ? "7:0:3:1" : "7:0:30:0"}};
-
-    tree_put(DEVICE "/wwid", "naa.5000");
-    tree_put("other/wwid", "naa.5000");
-
-    char *error = local_check_paths(&(struct local_disk){.paths = paths, .count = COUNT_OF(paths)});
-    assert_reason(error, _i ? "one nexus" : NULL);
-    free(error);
-}
-END_TEST
-
 TCase *sg_tests(void)
 {
     TCase *tests = tcase_create("sg");
@@ -432,6 +487,8 @@ TCase *sg_tests(void)
     ADD_TABLE_TEST(tests, a_host_rules_out_just_what_it_hides, limits);
     ADD_TEST_BOTH_WAYS(tests, a_host_without_a_name_goes_by_its_adapters_driver);
     tcase_add_test(tests, a_member_of_an_md_array_is_refused);
-    ADD_TEST_BOTH_WAYS(tests, two_luns_of_one_port_are_one_nexus);
+    tcase_add_test(tests, a_counter_that_cannot_be_read_is_no_loss);
+    tcase_add_test(tests, two_adapters_on_one_expander_see_each_others_link_resets);
+    tcase_add_test(tests, the_code_that_a_query_names_reaches_the_judge);
     return tests;
 }

@@ -86,10 +86,14 @@ static bool send_unparked(struct step_context *context, const struct step *step,
     return true;
 }
 
+/* Another nexus's ACA would answer it with BUSY, which a host retries unseen, unless it has NACA.
+ */
 bool hold_pass_through_unit(struct unit *unit, int nexus)
 {
     struct request *inquiry = unit_command(unit, nexus, command_inquiry(SHORT_ALLOCATION));
 
+    if (!unit_can(unit, CAN_SEE_BUSY) && trace_has_fault(unit->trace))
+        command_set_naca(&inquiry->command);
     return exchange_request(unit, inquiry, RETRY_IF_NOT_RUN)->answers;
 }
 

@@ -300,9 +300,8 @@ static void read_back_aborted_writes(struct step_context *context)
     const struct trace *trace = &context->attempt->trace;
     size_t count = trace->request_count;
 
-    TRACE_EACH (request, trace)
-        if (request_faulted(request))
-            context->unit->retry_limit = wait_grace(context->unit);
+    if (trace_has_fault(trace))
+        context->unit->retry_limit = wait_grace(context->unit);
     for (size_t i = 0; i < count; i++) {
         const struct request *write = trace->requests[i];
         const struct request *cause = scope_cause(write);

@@ -144,10 +144,15 @@ static void sg_release(struct link *link, struct request *request)
     (void)request;
 }
 
-/* INQUIRY is the one command that leaves unit attentions alone. */
+/* INQUIRY is the one command that leaves unit attentions alone. With NACA, it gets ACA ACTIVE under
+ * the ACA of another nexus, in place of a BUSY that the kernel would retry. */
 static void sg_ping(struct link *link)
 {
-    start((struct sg *)link, (struct host_job){.command = command_inquiry(PING_LENGTH)}, NULL);
+    struct host_job job = {.command = command_inquiry(PING_LENGTH)};
+
+    if (link->trace && trace_has_fault(link->trace))
+        command_set_naca(&job.command);
+    start((struct sg *)link, job, NULL);
 }
 
 static void sg_log_out(struct link *link)
