@@ -63,6 +63,11 @@ void judgement_add_check(struct judgement *judgement, const struct rule *rule, i
                          const char *expected, struct observation *observation)
 {
     apply_doubt(judgement, rule, observation);
+    /* What a host lets through can show a breach of such a rule, but its absence shows nothing. */
+    if (rule_hidden(rule, &judgement->attempt->facts) && observation->outcome != OUTCOME_BROKEN) {
+        buffer_free(&observation->observed);
+        return;
+    }
 
     struct ruling *ruling = &judgement->ruling;
     const struct facts *facts = &judgement->attempt->facts;

@@ -48,7 +48,7 @@ static void note_omission(void *context, const struct scenario *scenario, const 
 /* For a rule that no step cites, and that only the monitors watch. */
 static struct omission omission_of_watched(const struct survey *survey, const struct rule *rule)
 {
-    struct omission found = omission_of_unbound(rule, &survey->unit->device.claims);
+    struct omission found = omission_of_rule(rule, &survey->unit->device.claims);
     const char *error = report_unit_error(survey->unit);
 
     if (found.cause || (survey->unit->is_forecast && json_object_object_length(survey->judged)))

@@ -54,13 +54,13 @@ static struct omission gap_of_condition(enum cause cause, const struct condition
     return made;
 }
 
-struct omission omission_of_unbound(const struct rule *rule, const struct facts *facts)
+struct omission omission_of_rule(const struct rule *rule, const struct facts *facts)
 {
     const struct condition *unmet = conditions_unmet(&rule->binds, facts);
 
-    return unmet && facts->value[unmet->fact] != UNKNOWN
-               ? gap_of_condition(CAUSE_UNIT, unmet, facts)
-               : (struct omission){0};
+    if (unmet && facts->value[unmet->fact] != UNKNOWN)
+        return gap_of_condition(CAUSE_UNIT, unmet, facts);
+    return rule_hidden(rule, facts) ? gap(CAUSE_HIDDEN, rule->hidden, NULL) : (struct omission){0};
 }
 
 /* These flags put more than the unit's data at risk, or need more than the unit. */
@@ -289,6 +289,8 @@ static struct omission gap_of_step(const struct survey *survey, const struct sce
         return gap_of_condition(CAUSE_OTHER_VARIANT, unmet, facts);
 
     struct omission found = gap_of_unit(survey, scenario, step->rule, facts);
+    if (!found.cause)
+        found = omission_of_rule(step->rule, facts);
     if (found.cause)
         return found;
     if (!result)

@@ -44,8 +44,8 @@ typedef void omission_taker(void *context, const struct scenario *scenario, cons
  * are keys of `settled`, which may be NULL, and which the taker may add to. */
 void omissions_find(const struct unit_view *unit, const struct library *library, const char *within,
                     json_object *settled, omission_taker *take, void *context);
-/* Of a rule that does not bind the unit, and otherwise one with CAUSE_NONE. */
-struct omission omission_of_unbound(const struct rule *rule, const struct facts *facts);
+/* Of a rule that does not bind the unit or that a host hides, and otherwise one with CAUSE_NONE. */
+struct omission omission_of_rule(const struct rule *rule, const struct facts *facts);
 enum gap_class cause_class(enum cause cause);
 
 #endif

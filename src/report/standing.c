@@ -17,6 +17,7 @@ struct survey {
     /* One for each set of scenarios that a demand names, at the index of the first such demand. The
      * unit's own may come from another release, so it is made anew as well. */
     struct coverage *coverages;
+
     struct omission *not_run; /* for each demand, of a scenario that cites its rule */
     json_object *acceptance;
 };
@@ -32,6 +33,7 @@ static const struct gap *find_gap(const struct survey *survey, const struct dema
 
     while (!are_alike(survey->requirement->demands[first].within, demand->within))
         first++;
+
     if (!survey->coverages[first].rule_count)
         survey->coverages[first] = coverage_make(survey->unit, survey->library, demand->within);
     return coverage_find(&survey->coverages[first], demand->rule);
@@ -136,7 +138,8 @@ static struct standing judge_demand(const struct survey *survey, size_t index)
     return instead;
 }
 
-/* The rules about effects stand in only if each count is there, and the unit has any of them. */
+/* The rules about effects stand in only if each count is there, and the unit has any of them.
+ * A count that is missing blocks the outcome itself, and no run would show what a host hides. */
 static void withdraw_stand_ins(struct standing *standings, const struct requirement *requirement)
 {
     bool has_any = false;
@@ -147,7 +150,8 @@ static void withdraw_stand_ins(struct standing *standings, const struct requirem
         lacks_any |= requirement->demands[i].rounds && standings[i].kind >= STANDING_MISSING;
     }
     for (size_t i = 0; (lacks_any || !has_any) && i < requirement->count; i++)
-        if (standings[i].kind == STANDING_UNOBSERVABLE)
+        if (standings[i].kind == STANDING_UNOBSERVABLE &&
+            !(lacks_any && standings[i].gap.class == GAP_TRANSPORT))
             standings[i].kind = STANDING_MISSING;
 }
 
@@ -159,6 +163,7 @@ struct standing *standings_make(const struct unit_view *unit, const struct requi
                             requirement,
                             library,
                             xcalloc(count, sizeof(struct coverage)),
+
                             xcalloc(count, sizeof(struct omission)),
                             acceptance};
     struct standing *standings = xcalloc(count, sizeof *standings);
@@ -174,6 +179,7 @@ struct standing *standings_make(const struct unit_view *unit, const struct requi
         coverage_free(&survey.coverages[i]);
         free(survey.not_run[i].reason);
     }
+
     free(survey.coverages);
     free(survey.not_run);
     return standings;

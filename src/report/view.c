@@ -238,6 +238,7 @@ static void read_device(const struct place *at, struct device_view *device)
 
     const struct transport *transport = transport_named(device->transport);
     device->shares_paths = transport && transport->abilities & CAN_SHARE_PATH;
+    device->usable_paths = 0;
     for (size_t i = 0; i < device->paths.count; i++)
         device->usable_paths += !js_flag(
             js_get(js_get(device->json, "access_states"), texts_at(&device->paths, i)), "left_out");

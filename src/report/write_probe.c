@@ -46,7 +46,8 @@ json_object *write_probe(const struct unit *unit)
 }
 
 /* The monitors judge these in any trace, whatever its steps cite. */
-static json_object *foresee(const struct result *result, const struct catalogue *catalogue)
+static json_object *foresee(const struct result *result, const struct catalogue *catalogue,
+                            const struct facts *facts)
 {
     json_object *item = write_result_verdict(result);
     bool has_function = scenario_functions(result->scenario) & ((1U << FUNCTION_LIMIT) - 2);
@@ -54,8 +55,8 @@ static json_object *foresee(const struct result *result, const struct catalogue 
     for (size_t i = 0; i < catalogue->count; i++) {
         const struct rule *rule = catalogue->rules[i];
 
-        if (!rule_has(rule, RULE_OF_EACH_COMMAND) &&
-            !(has_function && rule_has(rule, RULE_OF_EACH_FUNCTION)))
+        if (rule_hidden(rule, facts) || (!rule_has(rule, RULE_OF_EACH_COMMAND) &&
+                                         !(has_function && rule_has(rule, RULE_OF_EACH_FUNCTION))))
             continue;
 
         json_object *check = js_append(js_ensure_array(item, "checks"));
@@ -81,7 +82,8 @@ json_object *write_foreseen(struct unit *unit, const struct library *library)
             &result);
         for (size_t i = 0; i < scenario_variant_count(scenario); i++) {
             result.variant = scenario_variant(scenario, i);
-            json_object_array_add(js_get(item, "results"), foresee(&result, &library->catalogue));
+            json_object_array_add(js_get(item, "results"),
+                                  foresee(&result, &library->catalogue, &unit->claims.facts));
         }
         result_free(&result);
     }

@@ -104,10 +104,12 @@ const char *needs_find_lack(const struct scenario *scenario, const struct unit *
                 return demands[i].lack;
     if (!unit_can(unit, CAN_SHARE_PATH) && (scenario_players(scenario) & NEXUS_BIT(NEXUS_A2)))
         return "needs two sessions under one iSCSI name";
-    if (!unit_can(unit, CAN_PARK) && scenario->ways &&
+
+    const char *obstacle = host_limits_obstacle(scenario, unit);
+    if (!obstacle && !unit_can(unit, CAN_PARK) && scenario->ways &&
         !(scenario->ways & (1U << WAY_SLOW | 1U << WAY_QUEUE)))
         return "the host sends a write's data by itself, so no command can be parked";
-    return host_limits_obstacle(scenario, unit);
+    return obstacle;
 }
 
 unsigned needs_functions(const struct scenario *scenario, const struct unit *unit)

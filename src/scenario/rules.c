@@ -18,6 +18,7 @@ enum keyword {
     KEYWORD_TRAITS,
     KEYWORD_MONITOR,
     KEYWORD_EXPECTS,
+    KEYWORD_HIDDEN,
     KEYWORD_COUNT,
 };
 
@@ -31,7 +32,7 @@ static const char *keyword_word(int keyword)
 {
     static const char *const words[KEYWORD_COUNT] = {"rule",    "level",    "source",    "says",
                                                      "binds",   "requires", "underlies", "traits",
-                                                     "monitor", "expects"};
+                                                     "monitor", "expects",  "hidden"};
 
     return words[keyword];
 }
@@ -57,6 +58,11 @@ enum level rule_level(const struct rule *rule, const struct facts *facts)
     return conditions_unmet(&rule->level_if, facts) ? LEVEL_RECALLED : rule->level;
 }
 
+const char *rule_hidden(const struct rule *rule, const struct facts *facts)
+{
+    return facts->value[FACT_ISCSI] == 0 ? rule->hidden : NULL;
+}
+
 bool rule_has(const struct rule *rule, enum rule_trait trait)
 {
     return rule->traits & 1U << trait;
@@ -71,6 +77,7 @@ static void rule_free(struct rule *rule)
     free(rule->source);
     free(rule->monitor);
     free(rule->expected);
+    free(rule->hidden);
     free(rule);
 }
 
@@ -233,6 +240,8 @@ static char *parse_attribute(struct rule *rule, enum keyword keyword, struct lin
         return add_prose(&rule->monitor, line);
     case KEYWORD_EXPECTS:
         return add_prose(&rule->expected, line);
+    case KEYWORD_HIDDEN:
+        return add_prose(&rule->hidden, line);
     case KEYWORD_SOURCE:
         return add_prose(&rule->source, line);
     default:

@@ -37,6 +37,7 @@ struct rule {
     uint64_t underlies; /* a bit for each enum verb whose steps take the rule for granted */
     char *monitor;      /* the name of what checks it in every trace, or NULL */
     char *expected;     /* what a report says that this monitor expects */
+    char *hidden; /* why a host between the tester and the unit keeps it from being seen, or NULL */
     bool built_in;
 };
 
@@ -47,6 +48,8 @@ struct catalogue {
 
 const char *level_word(int level);
 enum level rule_level(const struct rule *rule, const struct facts *facts);
+/* Its `hidden`, if such a unit is reached through a host; else NULL. */
+const char *rule_hidden(const struct rule *rule, const struct facts *facts);
 bool rule_has(const struct rule *rule, enum rule_trait trait);
 
 /* Adds the rules in `text`. A rule may be given again, with the same level and source. A

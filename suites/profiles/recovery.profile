@@ -16,7 +16,7 @@ require  abort.no-late-status   in lu-reset    or-unobservable
 require  abort.write-stays-out  in load/abort-task  rounds 300  "aborts of one write under load"
 require  abort.write-stays-out  in load/lu-reset    rounds 300  "resets under load"
 require  abort.write-stays-out  in load/abort-late
-require  status.once
+require  status.once  or-hidden
 
 # A host adapter ends an aborted command itself, whatever the disk does. Behind one, only the medium
 # and the optional QUERY TASK SET show that the disk has let it go.

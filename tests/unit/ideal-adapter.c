@@ -285,17 +285,17 @@ static struct host_result make_result(const struct node *node, const struct task
     bool is_answered = request->answers && !task->is_ended;
 
     if (request->function && is_answered) {
-        result.answer.from_disk = request->code != RESPONSE_REJECTED;
-        result.answer.response =
-            response_is_complete(request->code) ? RESPONSE_COMPLETE : request->code;
+        result.answer.from_disk = true;
+        result.answer.response = response_is_complete(request->code)  ? RESPONSE_COMPLETE
+                                 : request->code == RESPONSE_REJECTED ? RESPONSE_NOT_SUPPORTED
+                                                                      : request->code;
         if (request->function == FUNCTION_QUERY_EVENT && request->in.length >= 3)
             result.answer.sense =
                 (struct sense){.valid = true,
                                .key = request->in.bytes[0] & SENSE_KEY_BITS,
                                .code = sg_get_unaligned_be16(request->in.bytes + 1)};
         result.answer.needs_task = request->code == RESPONSE_NO_SUCH_TASK;
-        snprintf(result.answer.note, sizeof result.answer.note,
-                 "the adapter reports: the function failed");
+
     } else if (request->function) {
         result.answer.missed_task = task->is_ended;
         answer_deny(&result.answer,
