@@ -44,6 +44,7 @@ static void remove_drafts(const char *folder, const char *path)
         return;
     for (const struct dirent *file; (file = readdir(listing));)
         if (file_is_draft(file->d_name, name))
+            /* NOLINTNEXTLINE(clang-analyzer-unix.StdCLibraryFunctions): dirfd cannot fail here. */
             unlinkat(dirfd(listing), file->d_name, 0);
     closedir(listing);
 }
