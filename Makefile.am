@@ -14,7 +14,7 @@ dist_completion_DATA = completion/tmfcheck.bash
 EXTRA_DIST = .clang-format .clang-tidy LICENSE autogen.sh dev scripts doc tmfcheck.spec \
 	debian/changelog debian/control debian/copyright debian/rules debian/source
 
-libtmfcheck_a_SOURCES = src/transport/iscsi/library.h
+libtmfcheck_a_SOURCES =
 include src/cli/local.mk
 include src/explore/local.mk
 include src/format/local.mk

@@ -12,6 +12,7 @@ libtmfcheck_a_SOURCES += \
 	src/transport/adapter/tags.c src/transport/adapter/tags.h \
 	src/transport/device.c src/transport/device.h \
 	src/transport/iscsi/address.c src/transport/iscsi/address.h \
+	src/transport/iscsi/library.h \
 	src/transport/iscsi/negotiation.c src/transport/iscsi/negotiation.h \
 	src/transport/iscsi/offer.c src/transport/iscsi/offer.h \
 	src/transport/iscsi/paths.c src/transport/iscsi/paths.h \
