@@ -162,15 +162,14 @@ sim_settled() {
     read -r _ <"$1" || has_ended "$SIM_PID"
 }
 
-# start_sim ARGUMENT...: starts the simulated disk. Sets $SIM_URL and $SIM_PID.
+# start_sim ARGUMENT...: starts the simulated disk. Sets $SIM_URL, $SIM_PID and $SIM_OUTPUT.
 # shellcheck disable=SC2120 # The arguments are optional.
 start_sim() {
-    local output
-    output=$(mktemp "$WORK/sim.XXXXXX")
-    "$TMFCHECK" sim --listen 127.0.0.1:0 "$@" >"$output" &
+    SIM_OUTPUT=$(mktemp "$WORK/sim.XXXXXX")
+    "$TMFCHECK" sim --listen 127.0.0.1:0 "$@" >"$SIM_OUTPUT" &
     SIM_PID=$!
-    wait_until 20 sim_settled "$output" || true
-    SIM_URL=$(grep -om 1 'iscsi://[^ ]*' "$output") || true
+    wait_until 20 sim_settled "$SIM_OUTPUT" || true
+    SIM_URL=$(grep -om 1 'iscsi://[^ ]*' "$SIM_OUTPUT") || true
     [[ $SIM_URL ]] || give_up "the simulator does not start: sim $*"
 }
 

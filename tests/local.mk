@@ -11,6 +11,7 @@ TEST_LOG_COMPILER = $(test_runner)
 # fill the gaps.
 script_tests = \
 	tests/defects.test \
+	tests/ideal-adapter.test \
 	tests/broken.test \
 	tests/istgt.test \
 	tests/sg-adapters.test \
@@ -22,6 +23,8 @@ script_tests = \
 	tests/rack.test \
 	tests/safety.test \
 	tests/sg.test \
+	tests/ssh.test \
+	tests/remote.test \
 	tests/lio.test \
 	tests/sg-safety.test \
 	tests/package.test \
@@ -59,7 +62,7 @@ ci_tests = tests/lint.test $(all_tests)
 quick_tests = tests/defects-by-rule.test tests/formats.test $(unit_tests) tests/html.test \
 	tests/cli.test tests/catalogue.test
 
-EXTRA_DIST += tests/defects.sh tests/findings tests/lint.test tests/timed
+EXTRA_DIST += tests/adapter.sh tests/defects.sh tests/findings tests/lint.test tests/timed
 EXTRA_DIST += $(script_tests) tests/guest.sh tests/lib.sh tests/proxy.sh tests/state.sh \
 	tests/verdicts.sh tests/firmware.py tests/mortal.py tests/outline.py tests/proxy.py tests/validate.py tests/driver-headers \
 	tests/scan-relay tests/fuzz tests/journals tests/samples tests/targets tests/unit/missing.test
