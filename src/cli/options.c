@@ -54,7 +54,7 @@ static const struct {
     [OPTION_HAZARDOUS] = {"hazardous", NULL, "also run scenarios that have crashed targets"},
     [OPTION_ADAPTER] = {"adapter", NULL, "send functions by the adapter; a timeout resets it"},
     [OPTION_EVENT] = {"event", "NAME=COMMAND",
-                      "power-cycle, nexus-loss, failover...; NAME=ask prompts"},
+                      "power-loss, power-cycle, hard-reset, nexus-loss or failover"},
     [OPTION_SECOND_LUN] = {"second-lun", "N", "another disk of the target; it is only read"},
     [OPTION_SHUFFLE] = {"shuffle", "SEED", "run the scenarios in a random order"},
     [OPTION_SOAK] = {"soak", "SECONDS", "repeat the rounds of the load suite for this long"},
