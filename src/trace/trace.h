@@ -89,6 +89,7 @@ struct request {
     struct ledger *ledger; /* the one that it was entered in when it was sent, or NULL */
     bool keeps_order;      /* that link does, between its answers (RFC 7143 11.5.1) */
     bool host_aborted;     /* a host dropped it, because it had been aborted */
+    bool host_queried; /* not for a function of ours, but as its own QUERY TASK had not found it */
     uint32_t tag;
     bool is_numbered; /* the next two are known, as they went over the wire */
     uint32_t sequence_number;

@@ -31,6 +31,7 @@
 
 enum {
     QUEUE_DEPTH = 64,
+    MOST_RETRIES = 256,
     MAX_TRANSFER = 1024 * 1024,
     SENSE_KEY_BITS = 0x0f,
     DID_RESET = 0x08,
@@ -337,6 +338,7 @@ static void hand_over(struct node *node, bool functions, result_taker *take, voi
             (task->is_ended || request_is_over(task->request) || node->link->state != LINK_UP);
 
         if (is_due && task->id && !task->is_ended && !functions &&
+            task->trace.request_count < MOST_RETRIES &&
             (request_ended_with(task->request, STATUS_BUSY) ||
              request_ended_with(task->request, STATUS_TASK_SET_FULL))) {
             task->request = trace_add_again(task->request);

@@ -129,6 +129,15 @@ static bool own_nexus_may_abort(const struct request *task)
     return false;
 }
 
+/* The driver also ends each command of a unit that has no QUERY TASK. */
+static bool was_found_gone(const struct attempt *attempt, const struct request *task,
+                           const struct request *action)
+{
+    return task->host_queried && (attempt->reported_functions & 1U << FUNCTION_QUERY_TASK) &&
+           action && task->at[EVENT_PLACED] &&
+           moment_before(action->at[EVENT_SENT], task->at[EVENT_DROPPED]);
+}
+
 static struct observation judge_task(struct judgement *judgement, size_t index,
                                      const struct request *task)
 {
@@ -148,6 +157,9 @@ static struct observation judge_task(struct judgement *judgement, size_t index,
         outcome = OUTCOME_MOOT;
     /* That says nothing of the unit, and so serves only as set-up. */
     if (task->host_aborted && expectation_has(expected, TERM_ABORTED) && !step->rule)
+        outcome = OUTCOME_MET;
+    if (was_found_gone(judgement->attempt, task, action) &&
+        (expectation_has(expected, TERM_ABORTED) || expectation_has(expected, TERM_SILENT)))
         outcome = OUTCOME_MET;
     if (expectation_has(expected, TERM_BLOCKED))
         return judge_blocked(judgement->attempt, index, task, action);

@@ -188,14 +188,15 @@ static void finish_command(struct sg *sg, const struct sent *sent,
                            const struct command_result *result)
 {
     struct request *request = sent->request;
-    bool host_aborted =
-        (sent->aborted && sg_result_is_abort(result)) || is_ended_by_driver(sg, sent, result);
+    bool is_queried = !sent->aborted && is_ended_by_driver(sg, sent, result);
+    bool host_aborted = is_queried || (sent->aborted && sg_result_is_abort(result));
 
     if (!host_aborted)
         sg_audit_note_host_error(&sg->audit, sg_result_host_error(result));
     if (!request)
         return;
     request->host_aborted = host_aborted;
+    request->host_queried = is_queried;
     sg_result_record(request, result);
     sg_audit_note_attention(&sg->audit, request);
     sg->owes_acknowledgement |= request_ended_with(request, STATUS_TASK_ABORTED);
