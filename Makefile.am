@@ -2,7 +2,7 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -DHAVE_BYTESWAP_H=1 -DPKGDATADIR='"$(pkgdatadir)"' -I$(srcdir)/src \
 	$(ISCSI_CFLAGS) $(JSON_CFLAGS)
 AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes \
-	$(WERROR_CFLAGS) $(SANITIZER_CFLAGS)
+	$(QUIET_CFLAGS) $(WERROR_CFLAGS) $(SANITIZER_CFLAGS)
 LDADD = libtmfcheck.a $(ISCSI_LIBS) $(JSON_LIBS)
 
 bin_PROGRAMS = tmfcheck

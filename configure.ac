@@ -50,6 +50,16 @@ AS_IF([test "$have_sgutils" = no],
 PKG_CHECK_MODULES([CHECK], [check >= 0.12], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
+dnl gcc 8 forgets that an initializer is designated once it has met a compound literal in it.
+plain_flags=$CFLAGS
+CFLAGS="$CFLAGS -Werror=missing-field-initializers"
+AC_MSG_CHECKING([whether the warning of missing initializers is sound])
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[struct in { int a; }; struct out { struct in *in; int b; };]],
+        [[struct out out = {.in = &(struct in){1}}; return out.b;]])],
+    [AC_MSG_RESULT([yes])],
+    [AC_MSG_RESULT([no]); AC_SUBST([QUIET_CFLAGS], [-Wno-missing-field-initializers])])
+CFLAGS=$plain_flags
+
 AC_ARG_ENABLE([werror],
     [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR_CFLAGS], [-Werror])])
