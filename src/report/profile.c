@@ -298,7 +298,7 @@ void demand_describe(struct buffer *text, const struct demand *demand)
     enum keyword keyword = demand->if_supported ? KEYWORD_IF_SUPPORTED : KEYWORD_REQUIRE;
 
     buffer_printf(text, "%-13s %s",
-                  keyword_word(demand->if_three_paths ? KEYWORD_IF_THREE_PATHS : keyword),
+                  keyword_word(demand->if_three_paths ? KEYWORD_IF_THREE_PATHS : (int)keyword),
                   demand->rule->id);
     if (demand->within)
         buffer_printf(text, " in %s", demand->within);
