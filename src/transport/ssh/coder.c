@@ -84,7 +84,7 @@ void code_text(struct coder *coder, char **text)
 {
     struct buffer read = {0};
 
-    if (!code_number(coder, *text != NULL, 1))
+    if (!code_number(coder, *text != NULL, 1) || (coder->out && !*text))
         return;
     if (coder->out) {
         code_bytes(coder, &(struct buffer){.bytes = (uint8_t *)*text, .length = strlen(*text)});
