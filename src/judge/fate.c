@@ -9,7 +9,13 @@ static enum ending find_ending(const struct attempt *attempt, const struct fate 
 {
     const struct request *task = fate->task;
 
-    if (!task->at[EVENT_SENT] || task->at[EVENT_DROPPED] || proof_is_garbled(task))
+    /* A host that ends it for a later abort takes nothing from the silence that was proved before.
+     */
+    bool is_cut_off =
+        task->at[EVENT_DROPPED] && !(task->host_aborted && task->settled &&
+                                     moment_before(task->at[EVENT_QUIET], task->at[EVENT_DROPPED]));
+
+    if (!task->at[EVENT_SENT] || is_cut_off || proof_is_garbled(task))
         return ENDING_UNCLEAR;
     if (!task->answers)
         return ENDING_SILENT;
