@@ -146,12 +146,12 @@ void member_count(const struct place *at, const char *key, enum need need, size_
 }
 
 unsigned member_word(const struct place *at, const char *key, enum need need,
-                     const char *(*word_at)(unsigned), unsigned count)
+                     const char *const *words, unsigned count)
 {
     struct place member = member_place(at, key, need, json_type_string);
 
     for (unsigned i = 0; member.json && i < count; i++)
-        if (*word_at(i) && strcmp(json_object_get_string(member.json), word_at(i)) == 0)
+        if (*words[i] && strcmp(json_object_get_string(member.json), words[i]) == 0)
             return i;
     if (member.json && need != NEED_COSMETIC)
         place_complain(&member,
@@ -161,7 +161,11 @@ unsigned member_word(const struct place *at, const char *key, enum need need,
 
 void member_verdict(const struct place *at, const char *key, enum need need, enum verdict *verdict)
 {
-    *verdict = member_word(at, key, need, verdict_word, VERDICT_COUNT);
+    const char *words[VERDICT_COUNT];
+
+    for (enum verdict each = 0; each < VERDICT_COUNT; each++)
+        words[each] = verdict_word(each);
+    *verdict = member_word(at, key, need, words, VERDICT_COUNT);
 }
 
 void member_texts(const struct place *at, const char *key, enum need need, struct texts *texts)

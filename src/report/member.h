@@ -47,9 +47,14 @@ bool texts_have(const struct texts *texts, const char *text);
         struct texts *: member_texts,                                                              \
         struct facts *: member_facts)(at, #name, need, &(view)->name)
 
-/* One of the `count` words of an enum, or `count`. */
+/* One of the `count` words of an enum, or `count`. `word_at` is called here, with its own type. */
 #define MEMBER_WORD(at, view, name, need, word_at, count)                                          \
-    ((view)->name = member_word(at, #name, need, word_at, count))
+    do {                                                                                           \
+        const char *words_[count];                                                                 \
+        for (unsigned i_ = 0; i_ < (count); i_++)                                                  \
+            words_[i_] = word_at(i_);                                                              \
+        (view)->name = member_word(at, #name, need, words_, count);                                \
+    } while (0)
 
 /* `read` takes the place of the object, and the address of the field. */
 #define MEMBER_OBJECT(at, view, name, need, read)                                                  \
@@ -79,7 +84,7 @@ void member_verdict(const struct place *at, const char *key, enum need need, enu
 void member_texts(const struct place *at, const char *key, enum need need, struct texts *texts);
 void member_facts(const struct place *at, const char *key, enum need need, struct facts *facts);
 unsigned member_word(const struct place *at, const char *key, enum need need,
-                     const char *(*word_at)(unsigned), unsigned count);
+                     const char *const *words, unsigned count);
 void *member_array(const struct place *at, const char *key, enum need need, size_t *count,
                    size_t size, void (*read)(const struct place *at, void *item));
 
