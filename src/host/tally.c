@@ -97,7 +97,7 @@ bool local_is_fibre_channel(const struct local_path *path)
     return is_any(fc_hosts(path));
 }
 
-bool local_has_loss_counters(const struct local_path *path)
+bool local_is_sas_or_fcp(const struct local_path *path)
 {
     return is_any(sysfs_phys(path->sysfs)) || local_is_fibre_channel(path);
 }

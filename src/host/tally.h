@@ -23,7 +23,7 @@ struct link_losses {
 struct local_tally local_tally(const struct local_path *path);
 
 bool local_is_fibre_channel(const struct local_path *path);
-bool local_has_loss_counters(const struct local_path *path);
+bool local_is_sas_or_fcp(const struct local_path *path);
 /* The driver must ask its adapter or an expander for these. That blocks, and if no answer comes,
  * the driver may reset the adapter. */
 struct link_losses local_count_losses(const struct local_path *path);

@@ -15,14 +15,38 @@ static bool took_place(const struct request *action)
            (action->code == RESPONSE_COMPLETE || action->code == RESPONSE_SUCCEEDED);
 }
 
+static bool is_in_reach(const struct request *write, const struct request *action)
+{
+    return write->in_workload && command_is_write(&write->command) &&
+           (!scope_aborts_anything(action) || scope_covers(action, write));
+}
+
+/* Between two hosts, a write that is outstanding may be on its way there or back, and an action may
+ * come when all are over. The queue of the tester's own host has no such gaps while it is fed. */
+static bool shows_meeting(const struct request *write, const struct request *action)
+{
+    if (write->far_host == action->far_host)
+        return load_was_outstanding(write, action);
+    if (!moment_before(write->at[EVENT_SENT], action->at[EVENT_ANSWER]))
+        return false;
+    if (!write->answers || request_ended_with(write, STATUS_TASK_ABORTED))
+        return true;
+    return !write->far_host && (!moment_before(request_end(write), action->at[EVENT_ANSWER]) ||
+                                request_ended_with(write, STATUS_RESERVATION_CONFLICT));
+}
+
 static bool met_writes(const struct request *action)
 {
-    TRACE_EACH (write, action->trace)
-        if (write->in_workload && command_is_write(&write->command) &&
-            load_was_outstanding(write, action) &&
-            (!scope_aborts_anything(action) || scope_covers(action, write)))
-            return true;
-    return false;
+    bool was_busy = false;
+    bool has_met = false;
+
+    TRACE_EACH (write, action->trace) {
+        if (!is_in_reach(write, action))
+            continue;
+        was_busy |= load_was_outstanding(write, action);
+        has_met |= shows_meeting(write, action);
+    }
+    return was_busy && has_met;
 }
 
 /* Its victims have no workload, or have lost the connection that carried it. */

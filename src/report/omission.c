@@ -75,11 +75,6 @@ static bool is_extra_flag(const char *remedy)
     return false;
 }
 
-static bool needs_equipment(const struct step *step)
-{
-    return step->lun == LUN_SECOND || function_is_lab_event(step->function);
-}
-
 static bool is_own_event(const struct step *step)
 {
     return step->function == SCSI_EVENT_OWN;
@@ -168,10 +163,17 @@ static struct omission gap_of_absence(const struct unit_view *unit, const struct
                                 : gap(CAUSE_NOT_SELECTED, "its scenarios were not run",
                                       *unit->first_format ? REMEDY_NEW_RUN : REMEDY_ALL_SCENARIOS);
 
-    if (!error && scenario_any_step(scenario, is_own_event))
-        found.cause = CAUSE_NO_OWN_EVENT;
     found.has_not_run = true;
-    found.is_extra = scenario->hazardous || scenario_any_step(scenario, needs_equipment);
+    found.is_extra = scenario->hazardous;
+    for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
+         step++) {
+        bool lacks_event = function_is_lab_event(step->function) &&
+                           !texts_have(&unit->device.events, step_event(step));
+
+        found.is_extra |= lacks_event || step->lun == LUN_SECOND;
+        if (!error && lacks_event && is_own_event(step))
+            found.cause = CAUSE_NO_OWN_EVENT;
+    }
     return found;
 }
 

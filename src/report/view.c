@@ -232,6 +232,7 @@ static void read_device(const struct place *at, struct device_view *device)
     MEMBER(at, device, block_size, NEED_REQUIRED);
     MEMBER(at, device, transport, NEED_OPTIONAL);
     MEMBER(at, device, caveat, NEED_OPTIONAL);
+    MEMBER(at, device, events, NEED_ADVERSE);
     MEMBER(at, device, simulated, NEED_ADVERSE);
     MEMBER(at, device, claims, NEED_OPTIONAL);
     MEMBER(at, device, changeable, NEED_OPTIONAL);

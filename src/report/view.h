@@ -141,6 +141,7 @@ struct device_view {
     const char *transport;
     bool shares_paths; /* the transport is known to give every nexus by one path */
     const char *caveat;
+    struct texts events; /* the names of those that the run was given */
     bool simulated;
     int64_t block_size;
     struct facts claims;

@@ -118,6 +118,8 @@ json_object *write_unit(const struct unit *unit)
     js_put_text(device, "transport", device_transport_name(unit->device));
     if (unit_caveat(unit))
         js_put_text(device, "caveat", unit_caveat(unit));
+    for (size_t i = 0; i < unit->settings->events.names.count; i++)
+        js_append_once(js_ensure_array(device, "events"), unit->settings->events.names.items[i]);
     js_put_flag(device, "simulated", unit->device->simulated);
     js_put_flag(device, "write_protected", claims->write_protected);
     js_put_number(device, "foreign_keys", (int64_t)claims->foreign_keys);

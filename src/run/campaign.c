@@ -153,7 +153,8 @@ void campaign_run(struct campaign *campaign, const struct observer *observer)
     campaign_finish(campaign, observer);
 }
 
-/* A node that has died must not leave the disk reserved, with the tester's data on it. */
+/* A node that has died must not leave the disk reserved, with the tester's data on it. But one
+ * that has only stalled may yet carry out what it was sent, so the work is not over. */
 static void put_back_by_other_hosts(struct campaign *campaign)
 {
     const struct device *device = campaign->unit.device;
@@ -168,7 +169,8 @@ static void put_back_by_other_hosts(struct campaign *campaign)
 
     if (!error) {
         free(campaign->left_behind);
-        campaign->left_behind = NULL;
+        campaign->left_behind = xstrdup("the paths that are left have put the disk back, but the "
+                                        "lost host may yet send it writes that it was given");
     }
     free(error);
 }

@@ -10,8 +10,9 @@
 /* What speaks against a cast. Each outweighs all that follow. Two ports or two hosts may fail to
  * share their state, so the first two parts should lie as far apart as they can. */
 enum cost {
-    COST_CANNOT = 1024,
-    COST_SHARES_LOST_LINK = 64,
+    COST_CANNOT = 4096,
+    COST_SHARES_LOST_LINK = 256,
+    COST_FAR_WORKLOAD = 64,
     COST_FIRST_SHARE_PORT = 32,
     COST_FIRST_SHARE_HOST = 16,
     COST_LATER_SHARE_PORT = 1,
@@ -27,6 +28,26 @@ struct search {
     struct cast cast, best;
     int least_cost;
 };
+
+static const struct host *host_of_part(const struct search *search, int part)
+{
+    return part < search->parts ? device_path(search->unit->device, search->cast.nexus[part])->host
+                                : NULL;
+}
+
+/* Only on its own host can the tester keep a queue full until another host's action arrives. */
+static int cost_of_workload(const struct search *search, const struct step *workload)
+{
+    const struct step *end = search->scenario->steps + search->scenario->step_count;
+    const struct host *host = host_of_part(search, workload->nexus);
+    const struct step *action = workload;
+
+    while (action < end && !step_meets_load(action))
+        action++;
+    return action < end && host && *host->name && host != host_of_part(search, action->nexus)
+               ? COST_FAR_WORKLOAD
+               : 0;
+}
 
 static int cost_of_step(const struct search *search, struct step step, unsigned players)
 {
@@ -56,8 +77,7 @@ static int cost_of_pair(const struct search *search, int part)
     const char *port = unit->nexuses[one].target_port;
     const char *other_port = unit->nexuses[other].target_port;
     bool shares_port = port && other_port && strcmp(port, other_port) == 0;
-    bool shares_host =
-        device_path(unit->device, one)->host == device_path(unit->device, other)->host;
+    bool shares_host = host_of_part(search, part - 1) == host_of_part(search, part);
 
     if (part > NEXUS_B)
         return shares_port * COST_LATER_SHARE_PORT;
@@ -73,8 +93,12 @@ static void weigh(struct search *search)
         players |= search->players & NEXUS_BIT(part) ? NEXUS_BIT(search->cast.nexus[part]) : 0;
         cost += part ? cost_of_pair(search, part) : 0;
     }
-    for (size_t i = 0; i < search->scenario->step_count && cost < search->least_cost; i++)
-        cost += cost_of_step(search, search->scenario->steps[i], players);
+    for (size_t i = 0; i < search->scenario->step_count && cost < search->least_cost; i++) {
+        const struct step *step = &search->scenario->steps[i];
+
+        cost += step->verb == VERB_WORKLOAD ? cost_of_workload(search, step)
+                                            : cost_of_step(search, *step, players);
+    }
     if (cost < search->least_cost) {
         search->least_cost = cost;
         search->best = search->cast;

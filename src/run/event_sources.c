@@ -157,6 +157,11 @@ struct event_obstacle event_sources_check(const struct scenario *scenario, const
         return obstacle("--event", xstrdup("needs --event with a command, since the operator is "
                                            "not asked in each round of load"));
 
+    if (scenario_any_step(scenario, holds) && !unit_can(unit, CAN_PARK) &&
+        event_sources_ask_operator(scenario, unit))
+        return obstacle("--event", xstrdup("needs --event with a command, since a host cannot hold "
+                                           "a command until the operator has acted"));
+
     struct path_links links = path_links_find(scenario, unit);
     struct event_obstacle found = NO_OBSTACLE;
 

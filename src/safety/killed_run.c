@@ -116,32 +116,47 @@ static char *undo_all(struct unit *unit, const struct undo *undo, bool journalle
     return error;
 }
 
+/* `undo` stays empty if there is no journal. */
+static char *read_undo(const struct safety *safety, const struct unit *unit, struct undo *undo)
+{
+    if (!journal_exists(&safety->journal))
+        return NULL;
+
+    char *error = journal_read(&safety->journal, undo);
+
+    return error ? error : check_undo(safety, unit, undo);
+}
+
 char *killed_run_undo(struct safety *safety, struct unit *unit)
 {
     struct undo undo = {0};
-    bool journalled = journal_exists(&safety->journal);
-    char *error = journalled ? journal_read(&safety->journal, &undo) : NULL;
+    char *error = read_undo(safety, unit, &undo);
 
-    if (journalled && !error)
-        error = check_undo(safety, unit, &undo);
     if (!error)
-        error = undo_all(unit, &undo, journalled);
+        error = undo_all(unit, &undo, journal_exists(&safety->journal));
     undo_free(&undo);
     if (!error)
         journal_remove(&safety->journal);
     return error;
 }
 
-char *killed_run_undo_by_rest(struct safety *safety, const struct unit *unit)
+char *killed_run_undo_by_rest(const struct safety *safety, const struct unit *unit)
 {
     struct path paths[NEXUS_A2];
+    int nexus_now[NEXUS_COUNT];
     struct device rest = {.paths = paths, .disk = unit->device->disk, .paths_checked = true};
     struct settings settings = *unit->settings;
+    struct undo undo = {0};
     struct unit again;
 
-    for (int nexus = 0; nexus < (int)device_usable_paths(unit->device); nexus++)
-        if (!device_host_failure(unit->device, nexus))
+    for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
+        bool is_left = nexus < (int)device_usable_paths(unit->device) &&
+                       !device_host_failure(unit->device, nexus);
+
+        nexus_now[nexus] = is_left ? (int)rest.path_count : NEXUS_A2;
+        if (is_left)
             paths[rest.path_count++] = *device_path(unit->device, nexus);
+    }
     if (!rest.path_count)
         return xstrdup("no path is left");
     settings.interrupted = NULL;
@@ -150,7 +165,12 @@ char *killed_run_undo_by_rest(struct safety *safety, const struct unit *unit)
 
     again.in_clean_up = true;
     if (!error)
-        error = killed_run_undo(safety, &again);
+        error = read_undo(safety, &again, &undo);
+    for (size_t i = 0; !error && i < undo.pages.count; i++)
+        undo.pages.sets[i].nexus = nexus_now[undo.pages.sets[i].nexus];
+    if (!error)
+        error = undo_all(&again, &undo, journal_exists(&safety->journal));
+    undo_free(&undo);
     unit_close(&again);
     return error;
 }

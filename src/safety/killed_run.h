@@ -9,7 +9,7 @@ bool killed_run_is_found(const struct safety *safety, const struct unit *unit);
 char *killed_run_undo(struct safety *safety, struct unit *unit);
 
 /* The same at the end of a run that has lost a host, by the paths that are left. `unit` has none
- * up. */
-char *killed_run_undo_by_rest(struct safety *safety, const struct unit *unit);
+ * up. The journal stays. */
+char *killed_run_undo_by_rest(const struct safety *safety, const struct unit *unit);
 
 #endif

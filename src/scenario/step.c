@@ -668,6 +668,11 @@ bool step_uses_reservations(const struct step *step)
            (step->verb == VERB_CDB && step->command.cdb[0] == OP_PERSISTENT_RESERVE_OUT);
 }
 
+bool step_meets_load(const struct step *step)
+{
+    return step->verb == VERB_TMF || step->verb == VERB_PREEMPT || step->verb == VERB_PREEMPT_ABORT;
+}
+
 bool step_is_action(const struct step *step)
 {
     if (verb_syntax(step->verb)->traits & VERB_ACTS)

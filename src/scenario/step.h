@@ -80,6 +80,8 @@ void step_free(struct step *step);
 bool step_observes(const struct step *step);
 /* Whether the step is one that held commands are meant to be in flight for. */
 bool step_is_action(const struct step *step);
+/* A function or a preempt, which a workload is there to meet. */
+bool step_meets_load(const struct step *step);
 bool step_writes(const struct step *step);
 /* The judge cannot tell what a raw CDB does to a block, or what a loss of power leaves of it. */
 bool step_hides_writes(const struct step *step);

@@ -88,6 +88,7 @@ struct request {
     unsigned link;         /* the number of the one that carried it, or 0 */
     struct ledger *ledger; /* the one that it was entered in when it was sent, or NULL */
     bool keeps_order;      /* that link does, between its answers (RFC 7143 11.5.1) */
+    const char *far_host;  /* that link's; only to be compared */
     bool host_aborted;     /* a host dropped it, because it had been aborted */
     bool host_queried; /* not for a function of ours, but as its own QUERY TASK had not found it */
     uint32_t tag;

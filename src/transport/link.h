@@ -30,6 +30,7 @@ struct link {
     const struct link_ops *ops;
     unsigned number;       /* from 1; no other link of the unit has it, not even one that is gone */
     const char *caveat;    /* what each report must say about this path, or NULL */
+    const char *far_host;  /* the other host that it goes by, or NULL; one pointer for each host */
     size_t max_transfer;   /* the most bytes that a command can move, or 0 for no limit */
     unsigned max_commands; /* the most that the unit can be given at once, or 0 likewise */
     unsigned window;       /* how many more it takes just now, if the transport tells */

@@ -273,6 +273,7 @@ void unit_send(struct unit *unit, struct request *request)
         ledger_enter(request->ledger, &request->command);
     }
     request->link = nexus->link->number;
+    request->far_host = nexus->link->far_host;
     request->keeps_order = unit_can(unit, CAN_KEEP_ORDER);
     nexus->link->ops->submit(nexus->link, request);
     notice_loss(unit, nexus->link);

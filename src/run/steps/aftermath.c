@@ -103,11 +103,15 @@ static uint32_t choose_long_size(struct step_context *context, const struct step
 {
     struct mix *mix = &context->load->mix;
     const struct repertoire *repertoire = context->repertoire;
+    bool is_usual =
+        repertoire->writes[index] == data_command_usual(BLOCKS_WRITTEN, mix->area.extent);
 
     if (pass % PASS_SIZES)
         return 1U << pass % PASS_SIZES;
-    if (index == context->timing.round % repertoire->write_count ||
-        repertoire->writes[index] == data_command_usual(BLOCKS_WRITTEN, mix->area.extent))
+    /* A host does not tell how long a burst is. */
+    if (is_usual && mix->has_long_transfers && !unit_can(mix->unit, CAN_PARK))
+        return scratch_most_blocks(mix->unit, repertoire->writes[index]);
+    if (is_usual || index == context->timing.round % repertoire->write_count)
         return mix_blocks_beyond_burst(mix, step->nexus);
     return 2 + mix_choose(mix, SEVERAL_BLOCKS);
 }

@@ -1,9 +1,11 @@
 #include "run/steps/event.h"
 
 #include "run/steps/operator.h"
+#include "trace/registrations.h"
 #include "unit/wait.h"
 
 #include <errno.h>
+#include <scsi/sg_unaligned.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -92,4 +94,26 @@ char *event_bring_about(struct unit *unit, const struct request *event)
     if (!error)
         wait_lingering(unit, NULL, NULL, wait_grace(unit));
     return error;
+}
+
+/* The reset of a port can give 29/00 too, but only a power on sets PRGENERATION back to 0 (SPC-4
+ * 6.15.2). */
+char *event_doubt_power_cycle(const struct trace *trace)
+{
+    bool is_since = false;
+    bool may_have_counted = false;
+    bool has_kept = false;
+
+    TRACE_EACH (request, trace) {
+        if (is_since && request_attention(request).code == ASC_POWER_ON)
+            return NULL;
+        may_have_counted |= is_since && registrations_may_change(request);
+        has_kept |= is_since && !may_have_counted && registrations_reads(request, PR_READ_KEYS) &&
+                    sg_get_unaligned_be32(request->in.bytes);
+        is_since |= request->function == SCSI_EVENT_POWER_CYCLE;
+    }
+    return has_kept
+               ? xstrdup(
+                     "neither 29/01 nor PRGENERATION shows that the disk has been without power")
+               : NULL;
 }

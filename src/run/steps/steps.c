@@ -6,6 +6,7 @@
 #include "run/steps/access.h"
 #include "run/steps/aftermath.h"
 #include "run/steps/controls.h"
+#include "run/steps/event.h"
 #include "run/steps/fill.h"
 #include "run/steps/guard.h"
 #include "run/steps/hold.h"
@@ -391,6 +392,7 @@ void steps_run(struct step_context *context)
     }
     guard_drop_writes(unit);
     unit->in_clean_up = true;
+    doubt_raise(&attempt->doubt, DOUBT_SPOILS, event_doubt_power_cycle(&attempt->trace));
     outcome_settle(context);
     if (unit_is_sound(unit) && !attempt->error) {
         fetch_queried_attentions(context);

@@ -84,7 +84,8 @@ static void fill(struct load *load, struct workload *workload)
     unsigned first = workload->count;
 
     while (link && workload->left && workload->count < workload->depth) {
-        struct request *request = mix_next(&load->mix, workload->step, &workload->lane);
+        struct request *request = (workload->awaits_action ? mix_next_write : mix_next)(
+            &load->mix, workload->step, &workload->lane);
 
         if (!request)
             break;
@@ -317,14 +318,28 @@ void workload_stop_all(struct step_context *context)
         load_set_aside(&context->attempt->trace);
 }
 
+static bool is_far(const struct unit *unit, int nexus)
+{
+    return unit_is_up(unit, nexus) && unit->nexuses[nexus].link->far_host;
+}
+
+static void meet_action(const struct unit *unit, struct workload *workload, const struct step *step)
+{
+    workload->awaits_action = !workload->awaits_action && workload->left && step_meets_load(step) &&
+                              is_far(unit, step->nexus) && !is_far(unit, workload->step->nexus);
+    workload->has_met_action = !workload->awaits_action;
+    workload->left = workload->awaits_action
+                         ? MOST_BEFORE_ACTION
+                         : MIN(workload->left, MIN(workload->depth, MOST_AFTER_ACTION));
+}
+
 void workload_note_step(struct step_context *context, const struct step *step)
 {
-    for (size_t i = 0; context->load && step_is_action(step) && i < context->load->count; i++) {
+    for (size_t i = 0; context->load && i < context->load->count; i++) {
         struct workload *workload = &context->load->workloads[i];
 
-        if (!workload->has_met_action)
-            workload->left = MIN(workload->left, MIN(workload->depth, MOST_AFTER_ACTION));
-        workload->has_met_action = true;
+        if (workload->awaits_action || (!workload->has_met_action && step_is_action(step)))
+            meet_action(context->unit, workload, step);
     }
     if (function_ends_own_session(step->function))
         workload_stop(context, NEXUS_BIT(step->nexus));

@@ -16,6 +16,7 @@ struct workload {
     unsigned ended;
     unsigned left; /* commands that it may yet send */
     bool has_met_action;
+    bool awaits_action; /* which is on its way through another host */
 };
 
 /* All the workloads of a round. */
@@ -37,7 +38,8 @@ struct link *workload_link(const struct unit *unit, const struct workload *workl
 
 /* The rest do nothing in an attempt without a load. */
 /* Comes before each step. After an action a workload sends just a few more commands, and before
- * the end of its session it stops. */
+ * the end of its session it stops. One on this host keeps writing until an action by another host
+ * is answered. */
 void workload_note_step(struct step_context *context, const struct step *step);
 /* The workloads of these nexuses send no more. */
 void workload_stop(struct step_context *context, unsigned nexuses);

@@ -280,7 +280,7 @@ static void take_survey(struct sg_node *node, bool use_adapter, struct path_surv
 
     survey->port = xasprintf("%s at %s, on %s", path->node, path->address, driver);
     survey->counts_losses =
-        local_has_loss_counters(path) && (use_adapter || driver_find(driver)->counts_safely);
+        local_is_sas_or_fcp(path) && (use_adapter || driver_find(driver)->counts_safely);
     survey->queries_tasks = driver_find(driver)->queries_tasks;
     free(driver);
     sg_routes_find(&node->routes, "", path,

@@ -1,5 +1,6 @@
 #include "transport/sg/route.h"
 
+#include "host/tally.h"
 #include "scsi/names.h"
 #include "transport/sg/reset.h"
 
@@ -10,6 +11,7 @@ struct survey {
     char *driver;
     char *no_adapter; /* why its pass-through cannot be used at all, or NULL */
     struct sg_permissions permissions;
+    bool is_sas_or_fcp;
 };
 
 static const char needs_adapter[] =
@@ -32,9 +34,12 @@ static bool would_go_by_adapter(const struct survey *survey, enum function funct
 
 /* SAS and FCP have no target reset, and no function for iSCSI's own needs. Where Linux has a target
  * reset all the same, that is the driver's choice. */
-static bool is_foreign(enum function function)
+static bool is_foreign(const struct survey *survey, enum function function)
 {
-    return function_resets_target(function) || function_is_protocol_probe(function);
+    const struct driver_reset *reset = sg_reset_of(driver_find(survey->driver), function);
+
+    return survey->is_sas_or_fcp && (!reset || reset->lack) &&
+           (function_resets_target(function) || function_is_protocol_probe(function));
 }
 
 static struct sg_route find_route(const struct survey *survey, enum function function)
@@ -60,7 +65,8 @@ static struct sg_route find_route(const struct survey *survey, enum function fun
 void sg_routes_find(struct sg_routes *routes, const char *root, const struct local_path *path,
                     struct sg_permissions permissions)
 {
-    struct survey survey = {&routes->adapter, local_driver(path), NULL, permissions};
+    struct survey survey = {&routes->adapter, local_driver(path), NULL, permissions,
+                            local_is_sas_or_fcp(path)};
     const struct back_end *back_end = adapter_back_end(survey.driver);
 
     *routes = (struct sg_routes){0};
@@ -69,7 +75,7 @@ void sg_routes_find(struct sg_routes *routes, const char *root, const struct loc
                             : xasprintf("Linux gives no way to send it through %s", survey.driver);
     for (enum function function = 0; function < FUNCTION_LIMIT; function++) {
         routes->of[function] = find_route(&survey, function);
-        routes->of[function].is_foreign = is_foreign(function);
+        routes->of[function].is_foreign = is_foreign(&survey, function);
     }
     free(survey.no_adapter);
     free(survey.driver);

@@ -362,6 +362,7 @@ struct link *sg_open(const struct device *device, size_t path, const struct link
     sg->kernel_timeout = sg_queue_timeout(request->timeout);
     sg->host = device->paths[path].host;
     sg->path = device->paths[path].number_on_host;
+    sg->link.far_host = *sg->host->name ? sg->host->name : NULL;
 
     char *error = host_ask(sg->host,
                            (struct host_call){.kind = HOST_OPEN,

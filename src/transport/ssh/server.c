@@ -23,7 +23,8 @@ struct server {
     struct host *host;
     struct buffer in, out;
     bool is_open[NEXUS_A2];
-    int64_t timeout; /* the tester's */
+    bool is_gone[NEXUS_A2]; /* its device, which would stay readable */
+    int64_t timeout;        /* the tester's */
     int64_t last_heard;
     int64_t last_spoken;
     bool has_ended;
@@ -40,9 +41,7 @@ static void send_result(void *context, struct host_result *result)
 {
     struct server *server = context;
 
-    /* A device that has gone would stay readable. */
-    if (result->kind == RESULT_DOWN)
-        server->is_open[result->path] = false;
+    server->is_gone[result->path] |= result->kind == RESULT_DOWN;
     send_message(server, &(struct message_body){.kind = MESSAGE_RESULT, .result = *result});
 }
 
@@ -53,8 +52,10 @@ static void answer_call(struct server *server, const struct host_call *call)
     /* The call may take long, and an echo must not wait for that. */
     buffer_send(&server->out, STDOUT_FILENO);
     server->host->ops->call(server->host, call, &answer.reply);
-    if (call->kind == HOST_OPEN || call->kind == HOST_CLOSE)
-        server->is_open[call->path] = call->kind == HOST_OPEN && !answer.reply.error;
+    if (call->kind == HOST_OPEN || call->kind == HOST_CLOSE) {
+        server->is_open[call->path] = call->kind == HOST_OPEN;
+        server->is_gone[call->path] = answer.reply.error;
+    }
     if (call->kind == HOST_OPEN)
         server->timeout = call->duration;
     send_message(server, &answer);
@@ -122,15 +123,18 @@ static void serve_once(struct server *server)
         [AT_OUTPUT] = {.fd = server->out.length ? STDOUT_FILENO : -1, .events = POLLOUT}};
 
     for (size_t path = 0; path < NEXUS_A2; path++)
-        fds[AT_PATHS + path] =
-            server->is_open[path] ? host->ops->watch(host, path) : (struct pollfd){.fd = -1};
+        fds[AT_PATHS + path] = server->is_open[path] && !server->is_gone[path]
+                                   ? host->ops->watch(host, path)
+                                   : (struct pollfd){.fd = -1};
     clock_poll(fds, COUNT_OF(fds), clock_now() + SECOND);
     for (size_t path = 0; path < NEXUS_A2; path++)
         if (fds[AT_PATHS + path].revents)
             host->ops->collect(host, path, send_result, server);
-    if (fds[AT_INPUT].revents)
-        take_input(server);
     check_silence(server);
+    /* A tester that has hung up, or has given this host up, wants none of its writes any more. */
+    server->has_ended |= fds[AT_INPUT].revents & POLLHUP;
+    if (fds[AT_INPUT].revents && !server->has_ended && !server->failure)
+        take_input(server);
     server->has_ended |= !buffer_send(&server->out, STDOUT_FILENO);
 }
 
