@@ -5,7 +5,7 @@
 #
 #   load MODULE [PARAMETER...]     inserts a module, and those that it needs
 #   attach-debug [PARAMETER...]    scsi_debug; with add_host=2, two paths to one disk
-#   attach-sim N [OPTION...]       N sessions with a new tmfcheck sim
+#   attach-sim N [OPTION...]       N sessions with a new tmfcheck sim, spread over its ports
 #   replace-sim NODE [OPTION...]   another simulator behind the same sessions, without sanitizers
 #   attach-lio N TAS NANOSECONDS   N sessions with a new LIO unit
 #   export-lio TAS NANOSECONDS     a new LIO unit with no session; prints its URL
@@ -266,13 +266,15 @@ new_attachment() {
     FOLDER=/run/attached/$ID
 }
 
-# log_in N URL
+# log_in N URL...: each session goes to the next URL, or to the last.
 log_in() {
-    local address="${2#iscsi://}" portal target number interface session
-    target=${address#*/}
-    # Without the portal group's tag, the interfaces would share one record.
-    portal=${address%%/*},1
-    for number in $(seq "$1"); do
+    local count="$1" address portal target number interface session
+    for number in $(seq "$count"); do
+        [ $# = 1 ] || shift
+        address=${1#iscsi://}
+        target=${address#*/}
+        # Without the portal group's tag, the interfaces would share one record.
+        portal=${address%%/*},1
         interface=host-$ID-$number
         iscsiadm -m iface -I "$interface" -o new
         iscsiadm -m iface -I "$interface" -o update -n iface.initiatorname -v "$IQN:$interface"
@@ -281,7 +283,7 @@ log_in() {
         session=$(grep -lx "$interface" /sys/class/iscsi_session/*/ifacename)
         await_node "${session%/*}/device"
         echo "$interface ${target%/*} $portal" >"$FOLDER/$NODE"
-        echo "$2" >"/tmp/url.$NODE"
+        echo "$1" >"/tmp/url.$NODE"
     done >/dev/null
     echo "$NODES"
 }
@@ -311,7 +313,8 @@ attach_sim() {
     shift
     new_attachment
     start_sim tmfcheck 127.0.0.1:0 "$@"
-    log_in "$count" "$(grep -om 1 'iscsi://[^ ]*' "$FOLDER/sim.log")"
+    # shellcheck disable=SC2046 # One URL for each port.
+    log_in "$count" $(grep -o 'iscsi://[^ ]*' "$FOLDER/sim.log")
 }
 
 # iscsid is held meanwhile, since it pauses after a refused connection. The read waits until it has
