@@ -34,3 +34,42 @@ status_for() {
 caught_in() {
     ended_as "$1" "broke [\"${RULES[$2]}\"], exit $(status_for "$2"), 0 errors"
 }
+
+# scenarios_for DEFECT: those that can show one of LOADED or RACES.
+scenarios_for() {
+    case $1 in
+        leak-non-holder) echo load/fence-registrant ;;
+        leak-second-path) echo load/fence-two-paths ;;
+        leak-idle-victim) echo load/fence-idle ;;
+        leak-cut-off-victim) echo load/fence-cut-off ;;
+        leak-cut-off-registrant) echo load/fence-cut-off-registrant ;;
+        leak-logged-out-registrant) echo load/fence-logged-out-registrant ;;
+        drop-loses-registrant) echo load/connection-lost-registrant ;;
+        absence-loses-key) echo load/return-late ;;
+        preempt-spares-absent) echo load/fence-logged-out ;;
+        leak-all-registrants) echo load/fence-types ;;
+        leak-after-login) echo load/fence-new-login ;;
+        leak-after-reset) echo load/fence-lu-reset ;;
+        leak-new-isid) echo load/fence-new-isid ;;
+        leak-later | leak-for-a-while | leak-after-many-tries | leak-huge-writes) echo load/fence-late ;;
+        lands-very-late | spares-stalled) echo load/fence-late ;;
+        leak-stranger* | ports-share-no-reservation) echo load/stranger ;;
+        second-path-replaces-first) echo load/second-path ;;
+        crossed-preempts-both-win) echo load/preempt-crossed ;;
+        drop-loses-key | lands-late-after-nexus-loss) echo load/connection-lost ;;
+        lands-late-after-abort-task | abort-costs-window) echo load/abort-task ;;
+        queued-function-leaks) echo load/queued-functions ;;
+        *abort-task-set* | write-lost-behind-abort) echo load/abort-task-set ;;
+        *clear-task-set*) echo load/clear-task-set ;;
+        *lu-reset* | reset-under-load-crashes) echo load/lu-reset ;;
+        stale-reads | write-lost-rarely) echo load/steady ;;
+        abort-between-bursts-leaks) echo load/abort-between-bursts,load/fence-between-bursts ;;
+        spares-long-write) echo load/fence-between-bursts ;;
+        takes-from-deep-bystander | write-lost-under-load) echo load/fence-bystander ;;
+        aborted-compare-keeps-lock | abort-of-refused-crashes) echo commands ;;
+        reset-skips-asker) echo lu-reset/victim-asks ;;
+        abort-drops-notice) echo clear-task-set/notice-outlasts-abort ;;
+        query-blind-behind-abort) echo query/behind-abort ;;
+        *) echo load/fence-holder ;;
+    esac
+}

@@ -66,11 +66,7 @@ static bool fences_absent_node(const struct scenario *scenario, const struct req
     return preempt->preempted && !(preempt->preempted & busy);
 }
 
-/* A round counts if its action met writes that it could abort, or fenced a node that the scenario
- * has idle or gone. Where it has a preempt, that is the action, and the rest only sets the scene.
- * A round with none is a control, and needs just a load.
- */
-static bool counts(const struct attempt *attempt)
+bool rounds_counts(const struct attempt *attempt)
 {
     struct actions actions = load_find_actions(&attempt->trace);
     bool preempts = false;
@@ -111,7 +107,7 @@ static bool shows_passes(const struct ruling *ruling)
 
 static void count(struct rounds *rounds, const struct attempt *attempt, const struct ruling *ruling)
 {
-    bool is_counted = shows_passes(ruling) && counts(attempt);
+    bool is_counted = shows_passes(ruling) && rounds_counts(attempt);
 
     rounds->total++;
     rounds->counted += is_counted;

@@ -4,6 +4,10 @@
 
 #include "judge/result.h"
 
+/* A round counts if its action met writes that it could abort, or fenced a node that the scenario
+ * has idle or gone. Where it has a preempt, that is the action, and the rest only sets the scene.
+ * A round with none is a control, and needs just a load. */
+bool rounds_counts(const struct attempt *attempt);
 /* Takes over the attempt and its ruling. No link may have its requests any longer. */
 void rounds_add(struct result *result, struct attempt *attempt, struct ruling ruling);
 /* Whether the ruling finds a rule broken that no earlier round of the result did. */

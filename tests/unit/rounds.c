@@ -3,6 +3,7 @@
 #include "play.h"
 #include "unit.h"
 
+#include "judge/rounds.h"
 #include "run/earlier_rounds.h"
 #include "scsi/data_command.h"
 #include "scsi/keys.h"
@@ -301,6 +302,38 @@ START_TEST(nor_for_errors_all_over_a_queue_that_was_to_be_spared)
 }
 END_TEST
 
+static const char node2[] = "node2";
+
+/* A write of B's is outstanding when A's reset is sent. */
+static const struct {
+    const char *writer, *issuer; /* their hosts */
+    int status;
+    bool ends_first; /* before the reset's answer */
+    bool counts;
+} meetings[] = {
+    {NULL, NULL, STATUS_GOOD, true, true},          {node2, node2, STATUS_GOOD, true, true},
+    {node2, NULL, STATUS_GOOD, true, false},        {node2, NULL, STATUS_GOOD, false, false},
+    {node2, NULL, STATUS_TASK_ABORTED, true, true}, {NULL, node2, STATUS_GOOD, true, false},
+    {NULL, node2, STATUS_GOOD, false, true},        {NULL, node2, STATUS_TASK_ABORTED, true, true},
+};
+
+START_TEST(between_two_hosts_a_round_counts_only_if_the_action_is_seen_to_meet_writes)
+{
+    struct attempt *attempt = begin();
+    struct request *write = send_write(B, OLD);
+    struct request *reset = play_send_function(A, FUNCTION_LU_RESET);
+
+    write->far_host = meetings[_i].writer;
+    reset->far_host = meetings[_i].issuer;
+    if (meetings[_i].ends_first)
+        play_answer(write, meetings[_i].status);
+    play_answer(reset, RESPONSE_COMPLETE);
+    if (!meetings[_i].ends_first)
+        play_answer(write, meetings[_i].status);
+    ck_assert_int_eq(rounds_counts(attempt), meetings[_i].counts);
+}
+END_TEST
+
 TCase *round_tests(void)
 {
     TCase *tests = tcase_create("rounds");
@@ -320,5 +353,8 @@ TCase *round_tests(void)
     tcase_add_test(tests, a_deferred_error_excuses_a_lost_write_and_passes_nothing);
     tcase_add_test(tests, no_round_makes_up_for_a_reset_of_the_unit_s_own);
     ADD_TEST_BOTH_WAYS(tests, nor_for_errors_all_over_a_queue_that_was_to_be_spared);
+    ADD_TABLE_TEST(tests,
+                   between_two_hosts_a_round_counts_only_if_the_action_is_seen_to_meet_writes,
+                   meetings);
     return tests;
 }

@@ -235,6 +235,19 @@ START_TEST(a_function_that_the_driver_would_not_send_is_not_offered)
 }
 END_TEST
 
+START_TEST(a_missing_target_reset_is_excused_only_where_the_protocol_has_none)
+{
+    if (_i)
+        tree_put(HOST "/fc_host/host7/port_name", "0x1");
+
+    struct sg_routes routes = find_routes(_i ? "fcoe" : "cxgb4i", true);
+
+    ck_assert_ptr_nonnull(routes.of[FUNCTION_WARM_RESET].refusal);
+    ck_assert_int_eq(routes.of[FUNCTION_WARM_RESET].is_foreign, _i);
+    sg_routes_free(&routes);
+}
+END_TEST
+
 static const struct {
     const char *driver;
     bool can_reclaim;
@@ -478,6 +491,7 @@ TCase *sg_tests(void)
     ADD_TEST_BOTH_WAYS(tests, a_host_error_spoils_only_its_own_attempt);
     ADD_TABLE_TEST(tests, a_reset_counts_as_far_as_its_driver_is_known, resets);
     ADD_TABLE_TEST(tests, a_function_that_the_driver_would_not_send_is_not_offered, refusals);
+    ADD_TEST_BOTH_WAYS(tests, a_missing_target_reset_is_excused_only_where_the_protocol_has_none);
     ADD_TABLE_TEST(tests, a_reset_that_waits_for_a_silent_command_is_not_sent_to_free_it, reclaims);
     ADD_TABLE_TEST(tests, each_drivers_way_of_ending_an_aborted_command_is_known, endings);
     ADD_TABLE_TEST(tests, a_loss_that_is_counted_spoils_the_attempt, losses);
