@@ -43,12 +43,10 @@ scenarios_for() {
         leak-idle-victim) echo load/fence-idle ;;
         leak-cut-off-victim) echo load/fence-cut-off ;;
         leak-cut-off-registrant) echo load/fence-cut-off-registrant ;;
-        leak-logged-out-registrant) echo load/fence-logged-out-registrant ;;
         drop-loses-registrant) echo load/connection-lost-registrant ;;
         absence-loses-key) echo load/return-late ;;
         preempt-spares-absent) echo load/fence-logged-out ;;
         leak-all-registrants) echo load/fence-types ;;
-        leak-after-login) echo load/fence-new-login ;;
         leak-after-reset) echo load/fence-lu-reset ;;
         leak-new-isid) echo load/fence-new-isid ;;
         leak-later | leak-for-a-while | leak-after-many-tries | leak-huge-writes) echo load/fence-late ;;

@@ -146,12 +146,26 @@ static bool holds_across_loss(const struct scenario *scenario, const struct unit
            !unit_can(unit, CAN_END_SESSIONS) && scenario_any_step(scenario, holds);
 }
 
+static bool keeps_link_down(const struct scenario *scenario, const struct unit *unit)
+{
+    for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
+         step++)
+        if (loses_link(step, unit) && scenario_stays_away(scenario, step))
+            return true;
+    return false;
+}
+
 struct event_obstacle event_sources_check(const struct scenario *scenario, const struct unit *unit)
 {
     if (holds_across_loss(scenario, unit))
         return (struct event_obstacle){
             .reason = xstrdup("the host owns the nexus, and a link takes longer to lose than "
                               "commands can be held"),
+            .is_hidden = true};
+    if (scenario->rounds && keeps_link_down(scenario, unit))
+        return (struct event_obstacle){
+            .reason =
+                xstrdup("the host owns the nexus, and a link takes too long to lose in each round"),
             .is_hidden = true};
     if (scenario->rounds && event_sources_ask_operator(scenario, unit))
         return obstacle("--event", xstrdup("needs --event with a command, since the operator is "

@@ -85,16 +85,8 @@ static bool is_within(const struct quota *quota, const struct series *series)
     return !quota->within || word_matches(quota->within, series->result->scenario->id);
 }
 
-/* Each such round takes seconds, and wears the lab's equipment. */
-static bool takes_link_down(const struct load_run *load, const struct series *series)
-{
-    return (scenario_functions(series->result->scenario) & 1U << SCSI_EVENT_LOGOUT) &&
-           !unit_can(load->rounds.runner->unit, CAN_END_SESSIONS);
-}
-
-/* One breach settles it, and so does the lack of any variant that could add to it. With
- * `sparing_links`, those that take a link down could not. */
-static bool is_unmet(const struct load_run *load, const struct quota *quota, bool sparing_links)
+/* One breach settles it, and so does the lack of any variant that could add to it. */
+static bool is_unmet(const struct load_run *load, const struct quota *quota)
 {
     int64_t tries = 0;
     bool can_grow = false;
@@ -108,8 +100,7 @@ static bool is_unmet(const struct load_run *load, const struct quota *quota, boo
         if (count.breaches)
             return false;
         tries += count.tries;
-        can_grow |= series->is_open && !(sparing_links && takes_link_down(load, series)) &&
-                    !scenario_waits(series->result->scenario) &&
+        can_grow |= series->is_open && !scenario_waits(series->result->scenario) &&
                     series->begun < LEAST_ROUNDS + LEAST_YIELD * count.tries;
     }
     return can_grow && tries < quota->rounds;
@@ -126,9 +117,7 @@ static bool is_wanted(const struct load_run *load, const struct series *series)
         return clock_now() - series->ended > WAIT_RARITY * settings->timeout &&
                clock_now() - load->start < settings->soak - settings->timeout;
     for (size_t i = 0; i < settings->quota_count; i++)
-        if (is_within(&settings->quotas[i], series) &&
-            is_unmet(load, &settings->quotas[i], false) &&
-            !(takes_link_down(load, series) && is_unmet(load, &settings->quotas[i], true)))
+        if (is_within(&settings->quotas[i], series) && is_unmet(load, &settings->quotas[i]))
             return true;
     return clock_now() - load->start < settings->soak;
 }

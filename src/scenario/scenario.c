@@ -479,6 +479,16 @@ static bool acts(const struct step *step)
     return step_is_action(step) || step_uses_reservations(step);
 }
 
+bool scenario_stays_away(const struct scenario *scenario, const struct step *step)
+{
+    const struct step *end = scenario->steps + scenario->step_count;
+
+    for (const struct step *later = step + 1; step->verb == VERB_LOGOUT && later < end; later++)
+        if (later->verb == VERB_LOGIN || later->verb == VERB_LOGOUT)
+            return later > step + 1 && later->verb == VERB_LOGIN && later->nexus == step->nexus;
+    return false;
+}
+
 bool scenario_is_control(const struct scenario *scenario)
 {
     return scenario->rounds && !scenario_any_step(scenario, acts);

@@ -64,6 +64,8 @@ bool scenario_is_basic(const struct scenario *scenario);
 bool scenario_waits(const struct scenario *scenario);
 /* Whether it runs in rounds, and no step acts on its workloads. */
 bool scenario_is_control(const struct scenario *scenario);
+/* Whether the step is a logout, and other steps come before the login that follows it. */
+bool scenario_stays_away(const struct scenario *scenario, const struct step *step);
 /* The step that gives this label. NULL for an empty one. */
 const struct step *scenario_find_giver(const struct scenario *scenario, const char *label);
 /* Whether the held command with this label must be a write: the step names one, or another depends

@@ -33,7 +33,8 @@ struct step_context {
     struct overdue *overdue;
     struct attempt *attempt;
     const struct repertoire *repertoire;
-    struct load *load; /* NULL until a step needs it */
+    struct load *load;     /* NULL until a step needs it */
+    struct outage *outage; /* NULL unless a link is being kept down */
     int absent_lun;
     bool waited_for_close; /* a connection has had all its time to close, and so have the others */
     struct timing timing;

@@ -54,29 +54,51 @@ static bool has_exited(const void *pid)
            info.si_pid;
 }
 
-static char *run_command(struct unit *unit, const struct request *event)
+struct lab_event event_begin(const struct unit *unit, const struct request *event)
 {
-    const char *word = name_of(event);
-    int64_t limit = TIMEOUTS_FOR_EVENT * unit->settings->timeout;
-    int64_t deadline = clock_now() + limit;
+    struct lab_event begun = {.name = name_of(event), .limit = OPERATOR_LIMIT};
+
+    if (events_ask_operator(&unit->settings->events, begun.name)) {
+        begun.answer = operator_ask(unit, event, begun.name);
+        if (begun.answer < 0)
+            begun.error = xasprintf("there is no terminal to ask for %s at", begun.name);
+    } else {
+        char *url = device_locate(unit->device, event->nexus);
+
+        begun.limit = TIMEOUTS_FOR_EVENT * unit->settings->timeout;
+        begun.command = fork();
+        if (!begun.command)
+            execute(unit, event, url);
+        if (begun.command < 0)
+            begun.error =
+                xasprintf("cannot run the command for %s: %s", begun.name, strerror(errno));
+        free(url);
+    }
+    begun.deadline = clock_now() + begun.limit;
+    return begun;
+}
+
+bool event_is_over(const struct lab_event *begun)
+{
+    return begun->error || clock_now() >= begun->deadline ||
+           (begun->command ? has_exited(&begun->command) : operator_has_answered(&begun->answer));
+}
+
+static char *await_command(struct unit *unit, const struct lab_event *begun)
+{
+    const char *word = begun->name;
     int status = 0;
-    char *url = device_locate(unit->device, event->nexus);
-    pid_t pid = fork();
 
-    if (!pid)
-        execute(unit, event, url);
-    free(url);
-    if (pid < 0)
-        return xasprintf("cannot run the command for %s: %s", word, strerror(errno));
-    while (!has_exited(&pid) && clock_now() < deadline && !unit_is_interrupted(unit))
-        wait_until(unit, has_exited, &pid, clock_now() + wait_window(unit));
+    while (!event_is_over(begun) && !unit_is_interrupted(unit))
+        wait_until(unit, has_exited, &begun->command, clock_now() + wait_window(unit));
 
-    bool ended = has_exited(&pid);
+    bool ended = has_exited(&begun->command);
     if (!ended)
-        kill(pid, SIGKILL);
-    waitpid(pid, &status, 0);
+        kill(begun->command, SIGKILL);
+    waitpid(begun->command, &status, 0);
     if (!ended)
-        return xasprintf("the command for %s did not end in %g s", word, (double)limit / SECOND);
+        return xasprintf("the command for %s did not end in %g s", word,
+                         (double)begun->limit / SECOND);
     if (WIFSIGNALED(status))
         return xasprintf("the command for %s was ended by signal %d", word, WTERMSIG(status));
     if (WEXITSTATUS(status))
@@ -84,16 +106,24 @@ static char *run_command(struct unit *unit, const struct request *event)
     return NULL;
 }
 
-char *event_bring_about(struct unit *unit, const struct request *event)
+char *event_finish(struct unit *unit, struct lab_event *begun)
 {
-    char *error = events_ask_operator(&unit->settings->events, name_of(event))
-                      ? operator_ask(unit, event, name_of(event))
-                      : run_command(unit, event);
+    char *error = begun->error;
 
+    if (!error)
+        error = begun->command ? await_command(unit, begun)
+                               : operator_await(unit, begun->answer, begun->name);
     /* The event may still be on its way to the unit. */
     if (!error)
         wait_lingering(unit, NULL, NULL, wait_grace(unit));
     return error;
+}
+
+char *event_bring_about(struct unit *unit, const struct request *event)
+{
+    struct lab_event begun = event_begin(unit, event);
+
+    return event_finish(unit, &begun);
 }
 
 /* The reset of a port can give 29/00 too, but only a power on sets PRGENERATION back to 0 (SPC-4

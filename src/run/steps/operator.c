@@ -10,8 +10,6 @@
 #include <termios.h>
 #include <unistd.h>
 
-#define OPERATOR_LIMIT (3600 * SECOND)
-
 /* Returns a descriptor to read the answer from, or -1. */
 static int open_input(void)
 {
@@ -75,7 +73,7 @@ static void prompt(int output, const struct unit *unit, const struct request *ev
     free(path);
 }
 
-static bool has_input(const void *input)
+bool operator_has_answered(const void *input)
 {
     return poll(&(struct pollfd){.fd = *(const int *)input, .events = POLLIN}, 1, 0) > 0;
 }
@@ -86,7 +84,7 @@ static char *await_line(struct unit *unit, int input, const char *name)
     int64_t deadline = clock_now() + OPERATOR_LIMIT;
 
     for (char letter = 0; letter != '\n' && letter != '\r';) {
-        if (!wait_until(unit, has_input, &input, deadline))
+        if (!wait_until(unit, operator_has_answered, &input, deadline))
             return unit_is_interrupted(unit)
                        ? xstrdup(unit_interruption(unit))
                        : xasprintf("the operator did not confirm %s within an hour", name);
@@ -98,17 +96,22 @@ static char *await_line(struct unit *unit, int input, const char *name)
     return NULL;
 }
 
-char *operator_ask(struct unit *unit, const struct request *event, const char *name)
+int operator_ask(const struct unit *unit, const struct request *event, const char *name)
 {
     int input = open_input();
 
-    if (input < 0)
-        return xasprintf("there is no terminal to ask for %s at", name);
-    /* An Enter that was typed earlier says nothing of this event. */
-    tcflush(input, TCIFLUSH);
-    prompt(isatty(input) ? input : STDERR_FILENO, unit, event, name);
+    if (input >= 0) {
+        /* An Enter that was typed earlier says nothing of this event. */
+        tcflush(input, TCIFLUSH);
+        prompt(isatty(input) ? input : STDERR_FILENO, unit, event, name);
+    }
+    return input;
+}
 
+char *operator_await(struct unit *unit, int input, const char *name)
+{
     char *error = await_line(unit, input, name);
+
     close(input);
     return error;
 }

@@ -4,9 +4,15 @@
 
 #include "unit/unit.h"
 
+#define OPERATOR_LIMIT (3600 * SECOND)
+
 /* Whether there is a terminal to ask at, or a program that answers on standard input. */
 bool operator_is_there(void);
-/* Returns NULL once the operator has pressed Enter, or else a message that the caller frees. */
-char *operator_ask(struct unit *unit, const struct request *event, const char *name);
+/* Returns the descriptor that the answer will come on, or -1 if there is nobody to ask. */
+int operator_ask(const struct unit *unit, const struct request *event, const char *name);
+bool operator_has_answered(const void *input);
+/* Closes the descriptor. Returns NULL once the operator has pressed Enter, or else a message that
+ * the caller frees. */
+char *operator_await(struct unit *unit, int input, const char *name);
 
 #endif

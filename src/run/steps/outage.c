@@ -1,6 +1,5 @@
 #include "run/steps/outage.h"
 
-#include "run/steps/event.h"
 #include "run/steps/port_event.h"
 #include "trace/registrations.h"
 #include "unit/exchange.h"
@@ -8,6 +7,7 @@
 #include "unit/login.h"
 #include "unit/reservations.h"
 #include "unit/wait.h"
+#include "util/error.h"
 
 #include <scsi/sg_unaligned.h>
 #include <stdlib.h>
@@ -21,7 +21,11 @@ struct outage {
     struct unit *unit;
     struct attempt *attempt;
     struct request *event;
-    unsigned nexuses; /* those whose links may go down */
+    struct record *record;
+    struct port_event port;
+    bool is_kept_down; /* while the other nexuses go on with their steps */
+    bool was_down;     /* when they began */
+    unsigned nexuses;  /* those whose links may go down */
     struct path_state before[NEXUS_COUNT], after[NEXUS_COUNT];
     unsigned visited; /* those on which the kernel has sent commands of its own */
     bool is_sure;     /* the host shows that the nexus was lost */
@@ -318,36 +322,81 @@ static void weigh(struct outage *outage)
     check_extent(outage);
 }
 
-void outage_run(struct step_context *context, struct request *event, struct record *record)
+void outage_begin(struct step_context *context, const struct step *step, struct request *event,
+                  struct record *record)
 {
-    struct unit *unit = context->unit;
-    struct outage outage = {.unit = unit, .attempt = context->attempt, .event = event};
+    struct outage *outage = xcalloc(1, sizeof *outage);
 
-    begin(&outage);
-
-    struct port_event done =
-        event_is_given(unit, event) ? port_event_await(unit, event) : port_event_run(unit, event);
-
-    bool is_enabled = !done.error;
-
-    outage.is_sure = done.logged_out;
-    outage.is_exact = done.logged_out || function_powers_on(event->function);
-    for (int nexus = 0; !done.error && nexus < NEXUS_COUNT; nexus++)
-        if (outage.nexuses & NEXUS_BIT(nexus))
-            done.error = come_back(&outage, nexus);
-    /* An expander can refuse unseen, so only the disk's return shows that its link is up. */
-    ask_host(&outage, HOST_RELEASE_PORT, is_enabled && (!done.error || unit_is_interrupted(unit)));
-    context->attempt->error = done.error;
-    if (done.obstacle) {
-        record_give_up(record, STEP_NOT_POSSIBLE, done.obstacle);
-        doubt_raise(&outage.attempt->doubt, DOUBT_SPOILS, xstrdup(done.obstacle));
-    } else if (!done.error) {
+    outage_end(context);
+    *outage =
+        (struct outage){.unit = context->unit,
+                        .attempt = context->attempt,
+                        .event = event,
+                        .record = record,
+                        .port = {context->unit, event},
+                        .is_kept_down = scenario_stays_away(context->attempt->scenario, step)};
+    context->outage = outage;
+    begin(outage);
+    port_event_begin(&outage->port);
+    if (outage->is_kept_down && !outage->port.obstacle) {
+        port_event_await_loss(&outage->port);
+        outage->was_down = port_event_is_down(&outage->port);
+    }
+    if (outage->was_down)
         request_answer(event, RESPONSE_COMPLETE, (struct sense){0});
-        weigh(&outage);
+    else
+        outage_end(context);
+}
+
+static void bring_back(struct outage *outage)
+{
+    struct port_event *port = &outage->port;
+
+    port_event_finish(port);
+
+    bool is_enabled = !port->error;
+
+    outage->is_sure = port->logged_out;
+    outage->is_exact = port->logged_out || function_powers_on(outage->event->function);
+    for (int nexus = 0; !port->error && nexus < NEXUS_COUNT; nexus++)
+        if (outage->nexuses & NEXUS_BIT(nexus))
+            port->error = come_back(outage, nexus);
+    /* An expander can refuse unseen, so only the disk's return shows that its link is up. */
+    ask_host(outage, HOST_RELEASE_PORT,
+             is_enabled && (!port->error || unit_is_interrupted(outage->unit)));
+}
+
+void outage_end(struct step_context *context)
+{
+    struct outage *outage = context->outage;
+
+    if (!outage)
+        return;
+
+    struct attempt *attempt = outage->attempt;
+    const struct port_event *port = &outage->port;
+    bool has_stayed_down = outage->was_down && port_event_is_down(port);
+
+    context->outage = NULL;
+    bring_back(outage);
+    error_keep_first(&attempt->error, port->error);
+    if (port->obstacle) {
+        record_give_up(outage->record, STEP_NOT_POSSIBLE, port->obstacle);
+        doubt_raise(&attempt->doubt, DOUBT_SPOILS, xstrdup(port->obstacle));
+    } else if (!attempt->error) {
+        if (!outage->was_down)
+            request_answer(outage->event, RESPONSE_COMPLETE, (struct sense){0});
+        weigh(outage);
     }
-    event->settled = true;
+    if (outage->is_kept_down && !has_stayed_down)
+        doubt_raise(&attempt->doubt, DOUBT_SPOILS,
+                    xasprintf("the host did not show the link of %s as down while the other path "
+                              "acted; keep it down for longer",
+                              device_path(outage->unit->device, outage->event->nexus)->name));
+    outage->event->settled = true;
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
-        path_state_free(&outage.before[nexus]);
-        path_state_free(&outage.after[nexus]);
+        path_state_free(&outage->before[nexus]);
+        path_state_free(&outage->after[nexus]);
     }
+    free(outage);
 }

@@ -12,7 +12,10 @@ bool outage_comes_with(const struct unit *unit, enum function event);
 bool outage_takes_place_of(const struct scenario *scenario, const struct step *step,
                            const struct unit *unit);
 /* Ends the event's request. A failure becomes the attempt's error, a doubt, or the record's reason.
- */
-void outage_run(struct step_context *context, struct request *event, struct record *record);
+ * If the step's nexus is to stay away, its link is down until outage_end(). */
+void outage_begin(struct step_context *context, const struct step *step, struct request *event,
+                  struct record *record);
+/* Does nothing unless a link is being kept down. */
+void outage_end(struct step_context *context);
 
 #endif

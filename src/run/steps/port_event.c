@@ -1,7 +1,7 @@
 #include "run/steps/port_event.h"
 
 #include "host/port.h"
-#include "run/steps/event.h"
+
 #include "run/steps/ways.h"
 #include "trace/describe.h"
 #include "unit/wait.h"
@@ -37,103 +37,124 @@ static void give_work(struct unit *unit, int nexus)
     }
 }
 
-/* A path whose link the lab is to take down at some time. */
-struct busy_path {
-    struct unit *unit;
-    int nexus;
-    const struct request *last;
-    int64_t sent;
-};
-
 /* Nobody knows when that will be, so one long VERIFY follows another. A disk that cannot deliver
  * its status finds the nexus lost. */
 static void keep_busy(void *subject)
 {
-    struct busy_path *path = subject;
-    struct unit *unit = path->unit;
+    struct port_event *port = subject;
+    struct unit *unit = port->unit;
+    int nexus = port->event->nexus;
 
-    if (!unit_is_up(unit, path->nexus) || clock_now() < path->sent + WORK_INTERVAL ||
-        (path->last && !request_succeeded(path->last)))
+    if (!unit_is_up(unit, nexus) || clock_now() < port->work_sent + WORK_INTERVAL ||
+        (port->work && !request_succeeded(port->work)))
         return;
 
-    struct request *verify =
-        ways_slow_verify(unit, path->nexus, VERIFY_SIZE / unit->claims.block_size);
+    struct request *verify = ways_slow_verify(unit, nexus, VERIFY_SIZE / unit->claims.block_size);
 
     verify->auxiliary = true;
-    path->last = verify;
-    path->sent = clock_now();
+    port->work = verify;
+    port->work_sent = clock_now();
     unit_send(unit, verify);
 }
 
-static char *ask_host(struct unit *unit, const struct request *event, enum host_call_kind kind,
+static char *ask_host(const struct port_event *port, enum host_call_kind kind,
                       struct host_reply *reply)
 {
-    return device_ask_host(unit->device, event->nexus,
-                           (struct host_call){.kind = kind, .duration = unit->settings->timeout},
-                           reply);
+    return device_ask_host(
+        port->unit->device, port->event->nexus,
+        (struct host_call){.kind = kind, .duration = port->unit->settings->timeout}, reply);
 }
 
-struct port_event port_event_await(struct unit *unit, struct request *event)
+static void stay_down(const struct port_event *port, const struct port_facts *facts)
 {
-    struct busy_path busy = {.unit = unit, .nexus = event->nexus};
-    struct after_poll before = unit->after_poll;
-    struct host_reply reply = {0};
-
-    if (event->function == SCSI_EVENT_LOGOUT)
-        free(ask_host(unit, event, HOST_FIND_PORT, &reply));
-    if (reply.port.is_sas && !before.run)
-        unit->after_poll = (struct after_poll){keep_busy, &busy};
-
-    struct port_event done = {.error = event_bring_about(unit, event)};
-
-    unit->after_poll = before;
-    host_reply_free(&reply);
-    return done;
-}
-
-static void stay_down(struct unit *unit, struct request *event, const struct port_facts *port)
-{
-    int64_t duration = port->loss_time;
+    int64_t duration = facts->is_sas ? port->sas_loss_time : facts->loss_time;
     struct buffer text = {0};
 
-    if (port->is_sas)
-        duration = MAX(duration, port_loss_time(pages_nexus_loss_time(&unit->claims.mode_pages)));
-    buffer_printf(&text, "%s is disabled for ", port->name);
+    buffer_printf(&text, "%s is disabled for ", facts->name);
     describe_duration(&text, duration);
-    request_note(event, EVENT_NOTE, buffer_take(&text));
-    wait_until(unit, NULL, NULL, clock_now() + duration);
+    request_note(port->event, EVENT_NOTE, buffer_take(&text));
+    wait_until(port->unit, NULL, NULL, clock_now() + duration);
 }
 
-static struct port_event lose_nexus(struct unit *unit, struct request *event,
-                                    const struct port_facts *port)
+static void disable(struct port_event *port, const struct port_facts *facts)
 {
-    struct port_event done = {.obstacle = ask_host(unit, event, HOST_RECORD_PORT, NULL),
-                              .logged_out = !port->is_sas};
-
-    if (!done.obstacle && port->is_sas)
-        give_work(unit, event->nexus);
-    if (!done.obstacle)
-        done.obstacle = ask_host(unit, event, HOST_DISABLE_PORT, NULL);
-    if (!done.obstacle)
-        stay_down(unit, event, port);
-    done.error = ask_host(unit, event, HOST_ENABLE_PORT, NULL);
-    return done;
+    port->must_enable = true;
+    port->logged_out = !facts->is_sas;
+    port->obstacle = ask_host(port, HOST_RECORD_PORT, NULL);
+    if (!port->obstacle && facts->is_sas)
+        give_work(port->unit, port->event->nexus);
+    if (!port->obstacle)
+        port->obstacle = ask_host(port, HOST_DISABLE_PORT, NULL);
+    if (!port->obstacle)
+        stay_down(port, facts);
 }
 
-struct port_event port_event_run(struct unit *unit, struct request *event)
+static void use_link(struct port_event *port, const struct port_facts *facts)
 {
+    if (!facts->name) {
+        port->obstacle = xstrdup("its host names no link for it");
+    } else if (port->event->function == SCSI_EVENT_LOGOUT) {
+        disable(port, facts);
+    } else {
+        request_note(port->event, EVENT_NOTE, xasprintf("through %s", facts->name));
+        port->obstacle = ask_host(port, HOST_RESET_PORT, NULL);
+        wait_until(port->unit, NULL, NULL, clock_now() + wait_prompt_limit(port->unit));
+    }
+}
+
+void port_event_begin(struct port_event *port)
+{
+    struct unit *unit = port->unit;
+    bool is_given = event_is_given(unit, port->event);
+    bool is_loss = port->event->function == SCSI_EVENT_LOGOUT;
     struct host_reply reply = {0};
-    struct port_event done = {.obstacle = ask_host(unit, event, HOST_FIND_PORT, &reply)};
+    char *lack = is_loss || !is_given ? ask_host(port, HOST_FIND_PORT, &reply) : NULL;
 
-    if (!done.obstacle && !reply.port.name) {
-        done.obstacle = xstrdup("its host names no link for it");
-    } else if (!done.obstacle && event->function == SCSI_EVENT_LOGOUT) {
-        done = lose_nexus(unit, event, &reply.port);
-    } else if (!done.obstacle) {
-        request_note(event, EVENT_NOTE, xasprintf("through %s", reply.port.name));
-        done.obstacle = ask_host(unit, event, HOST_RESET_PORT, NULL);
-        wait_until(unit, NULL, NULL, clock_now() + wait_prompt_limit(unit));
+    if (is_loss && reply.port.is_sas)
+        port->sas_loss_time = MAX(reply.port.loss_time,
+                                  port_loss_time(pages_nexus_loss_time(&unit->claims.mode_pages)));
+    if (is_given) {
+        if (port->sas_loss_time && !unit->after_poll.run)
+            unit->after_poll = (struct after_poll){keep_busy, port};
+        port->by_lab = event_begin(unit, port->event);
+        free(lack);
+    } else if (lack) {
+        port->obstacle = lack;
+    } else {
+        use_link(port, &reply.port);
     }
     host_reply_free(&reply);
-    return done;
+}
+
+bool port_event_is_down(const struct port_event *port)
+{
+    if (port->must_enable)
+        return !port->obstacle;
+
+    struct path_state state = device_look(port->unit->device, port->event->nexus);
+    bool is_down = !state.is_running;
+
+    path_state_free(&state);
+    return is_down;
+}
+
+void port_event_await_loss(struct port_event *port)
+{
+    struct unit *unit = port->unit;
+
+    while (port->by_lab.name && !port_event_is_down(port) && !event_is_over(&port->by_lab) &&
+           !unit_is_interrupted(unit))
+        wait_until(unit, NULL, NULL, clock_now() + WORK_INTERVAL);
+    if (port->by_lab.name && port_event_is_down(port))
+        wait_until(unit, NULL, NULL, clock_now() + port->sas_loss_time);
+}
+
+void port_event_finish(struct port_event *port)
+{
+    if (port->by_lab.name)
+        port->error = event_finish(port->unit, &port->by_lab);
+    else if (port->must_enable)
+        port->error = ask_host(port, HOST_ENABLE_PORT, NULL);
+    if (port->unit->after_poll.run == keep_busy)
+        port->unit->after_poll = (struct after_poll){0};
 }

@@ -92,7 +92,7 @@ const struct request *session_end(struct step_context *context, const struct ste
     request_note(request, EVENT_SENT, NULL);
     session_note_effects(context, request);
     if (outage_comes_with(unit, step->function)) {
-        outage_run(context, request, record);
+        outage_begin(context, step, request, record);
         return request;
     }
     if (step->function == SCSI_EVENT_LOGOUT)
@@ -115,7 +115,8 @@ void session_log_in(struct step_context *context, const struct step *step)
 {
     struct unit *unit = context->unit;
 
-    if (!wait_round_trip(unit, step->nexus)) {
+    outage_end(context);
+    if (!context->attempt->error && !wait_round_trip(unit, step->nexus)) {
         /* A host has its nexus back when the event ends, so this is another loss. */
         if (!unit_can(unit, CAN_END_SESSIONS))
             doubt_raise(&context->attempt->doubt, DOUBT_LINK_LOST,

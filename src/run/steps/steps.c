@@ -386,6 +386,7 @@ void steps_run(struct step_context *context)
         trace_note(&attempt->trace, attempt->scenario->lead, EVENT_NOTE,
                    xstrdup(attempt->scenario->parts));
     run_steps(context);
+    outage_end(context);
     if (unit_is_interrupted(unit)) {
         free(attempt->error);
         attempt->error = xstrdup(unit_interruption(unit));
