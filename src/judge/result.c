@@ -179,3 +179,9 @@ bool result_is_uncaught(const struct result *result)
     return result->verdict == VERDICT_INCONCLUSIVE &&
            (ruling ? ruling->disposition == DISPOSITION_UNPROVED : has_obstacle);
 }
+
+bool result_lost_link(const struct result *result)
+{
+    return result->verdict == VERDICT_INCONCLUSIVE && result->attempt_count &&
+           result->attempts[result->decisive]->doubt.kind == DOUBT_LINK_LOST;
+}

@@ -69,6 +69,8 @@ struct rule_count result_finding_count(const struct result *result);
 
 /* Whether it is inconclusive only because no command was shown to be in flight. */
 bool result_is_uncaught(const struct result *result);
+/* Whether it is inconclusive because a link went down in the attempt that decides it. */
+bool result_lost_link(const struct result *result);
 
 /* Each is NULL if nothing was attempted. */
 const struct attempt *result_attempt(const struct result *result);

@@ -301,6 +301,21 @@ static struct omission gap_of_step(const struct survey *survey, const struct sce
                                            : gap_of_result(survey->unit, result, step);
 }
 
+/* A host cannot tell a disk that drops its links from a bad cable, so neither is accepted. */
+static void note_lost_link(const struct survey *survey, const struct scenario *scenario,
+                           const struct result_view *result)
+{
+    for (size_t i = 0; i < survey->catalogue->count; i++) {
+        const struct rule *rule = survey->catalogue->rules[i];
+
+        if (rule_has(rule, RULE_OF_THE_LINK) && !js_get(survey->settled, rule->id))
+            survey->take(survey->context, scenario, rule,
+                         (struct omission){CAUSE_INCONCLUSIVE,
+                                           xasprintf("in %s, %s", scenario->id, result->reason),
+                                           .is_unsettled = true});
+    }
+}
+
 static void survey_variant(const struct survey *survey, const struct scenario *scenario,
                            size_t index)
 {
@@ -311,6 +326,8 @@ static void survey_variant(const struct survey *survey, const struct scenario *s
     for (int fact = 0; fact < FACT_COUNT; fact++)
         if (facts.value[fact] == UNKNOWN)
             facts.value[fact] = survey->claims->value[fact];
+    if (result && result->lost_link)
+        note_lost_link(survey, scenario, result);
     for (size_t i = 0; i <= scenario->step_count; i++) {
         const struct step *step = i < scenario->step_count ? &scenario->steps[i] : &watch;
 

@@ -88,6 +88,7 @@ static void read_result(const struct place *at, void *item)
     MEMBER(at, result, refused, NEED_OPTIONAL);
     MEMBER(at, result, hidden, NEED_OPTIONAL);
     MEMBER(at, result, uncaught, NEED_OPTIONAL);
+    MEMBER(at, result, lost_link, NEED_ADVERSE);
     MEMBER_OBJECT(at, result, rounds, NEED_OPTIONAL, read_rounds);
     MEMBER_ARRAY(at, result, checks, check_count, NEED_REQUIRED, read_check);
     MEMBER_JSON(at, result, trace, NEED_REQUIRED, json_type_array);

@@ -76,6 +76,7 @@ struct result_view {
     const char *refused;
     const char *hidden;
     bool uncaught;
+    bool lost_link;
     struct rounds_view rounds;
     const char *reproduce;
     struct check_view *checks;

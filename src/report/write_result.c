@@ -259,6 +259,8 @@ json_object *write_result(const struct campaign *campaign, const struct result *
         put_hold(item, result);
     if (result_is_uncaught(result) && tried_each_way(campaign->unit.settings, result->scenario))
         js_put_flag(item, "uncaught", true);
+    if (result_lost_link(result))
+        js_put_flag(item, "lost_link", true);
     put_tries(item, result);
 
     json_object *checks = js_put(item, "checks", json_object_new_array());

@@ -40,8 +40,9 @@ static const char *keyword_word(int keyword)
 static const char *trait_word(int trait)
 {
     static const char *const words[RULE_TRAIT_COUNT] = {
-        "stands-alone",    "yields-to-outcome", "despite-strays", "explains-losses",
-        "of-each-command", "of-each-function",  "of-the-medium",  "of-other-nexuses"};
+        "stands-alone",    "yields-to-outcome", "despite-strays",
+        "explains-losses", "of-each-command",   "of-each-function",
+        "of-the-medium",   "of-other-nexuses",  "of-the-link"};
 
     return words[trait];
 }

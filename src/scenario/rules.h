@@ -22,6 +22,7 @@ enum rule_trait {
     RULE_OF_EACH_FUNCTION,
     RULE_OF_THE_MEDIUM,
     RULE_OF_OTHER_NEXUSES,
+    RULE_OF_THE_LINK,
     RULE_TRAIT_COUNT,
 };
 

@@ -354,7 +354,7 @@ START_TEST(so_does_the_attention_of_a_loss_that_no_counter_would_show)
         restart_audit_with(PHY "/loss_of_dword_sync_count");
     report(attentions[_i].cause, attentions[_i].code);
     close_audit(&doubt);
-    assert_raised(DOUBT_SPOILS, attentions[_i].spoilt ? "may have raised unseen" : NULL);
+    assert_raised(DOUBT_LINK_LOST, attentions[_i].spoilt ? "may have raised unseen" : NULL);
 }
 END_TEST
 

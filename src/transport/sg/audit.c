@@ -68,10 +68,7 @@ void sg_audit_note_attention(struct sg_audit *audit, const struct request *comma
     if (audit->unwitnessed && bears_out(attention.code, audit->unwitnessed))
         audit->unwitnessed = FUNCTION_NONE;
     else if (may_come_unseen(audit, attention.code) && !was_asked_for(command, attention.code))
-        sg_audit_note_host_error(audit,
-                                 xasprintf("the disk reports 29/%02X, which a fault of the link "
-                                           "may have raised unseen",
-                                           attention.code & UINT8_MAX));
+        audit->sign_of_loss = attention.code;
 }
 
 /* A function that has missed its command has lost a race, which another attempt may win. */
@@ -125,6 +122,10 @@ static char *find_loss(const struct sg_audit *audit, const struct path_state *no
         (has_changed(audit->losses.phy, audit->counted.phy) &&
          *audit->link_resets == audit->known_link_resets))
         return xasprintf("the link of %s went down, which nobody asked for", now->node);
+    if (audit->sign_of_loss)
+        return xasprintf(
+            "on %s, the disk reports 29/%02X, which a fault of the link may have raised unseen",
+            now->node, audit->sign_of_loss & UINT8_MAX);
     return NULL;
 }
 

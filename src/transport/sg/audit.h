@@ -17,6 +17,7 @@ struct sg_audit {
     struct link_losses counted;
     uint32_t sent;
     char *host_error;          /* how the host ended a command */
+    uint16_t sign_of_loss;     /* a unit attention that nobody asked for, or 0 */
     const char *excuse;        /* why an answer may not be the disk's */
     enum function unwitnessed; /* a reset that only a unit attention can show to have arrived */
     bool sent_function;
