@@ -40,6 +40,14 @@ static char *explain_lack_of_hold(const struct result *result)
     return buffer_take(&text);
 }
 
+/* Once may be the cable. A disk that drops its link only with a deep queue would pass in the other
+ * rounds. */
+static bool keeps_losing_link(const struct result *result)
+{
+    return result->link_losses > 1 &&
+           (result->verdict == VERDICT_PASS || result->verdict == VERDICT_INCONCLUSIVE);
+}
+
 static void conclude(struct result *result)
 {
     result->decisive = 0;
@@ -55,6 +63,9 @@ static void conclude(struct result *result)
     result->skip_class = ruling->skip_class;
     result->remedy = ruling->skip_class == SKIP_OPTION ? REMEDY_PATH : NULL;
     result->refused = ruling->refused;
+    if (keeps_losing_link(result))
+        result_decide(result, VERDICT_INCONCLUSIVE,
+                      xasprintf("%s (%u times)", result->link_loss, result->link_losses));
 }
 
 void result_add(struct result *result, struct attempt *attempt, const struct catalogue *catalogue)
@@ -70,6 +81,8 @@ void result_add_ruled(struct result *result, struct attempt *attempt, struct rul
     result->rulings = array_grow(result->rulings, count, sizeof *result->rulings);
     result->attempts[count] = attempt;
     result->rulings[count] = ruling;
+    if (attempt->doubt.kind == DOUBT_LINK_LOST && !result->link_losses++)
+        result->link_loss = xstrdup(attempt->doubt.reason);
     conclude(result);
 }
 
@@ -115,6 +128,7 @@ void result_free(struct result *result)
     free(result->attempts);
     free(result->rulings);
     free(result->rounds.rules);
+    free(result->link_loss);
     free(result->reason);
 }
 
@@ -176,12 +190,13 @@ bool result_is_uncaught(const struct result *result)
 
     for (enum way way = WAY_PARKED; way < WAY_LIMIT; way++)
         has_obstacle |= result->obstacles[way] != NULL;
-    return result->verdict == VERDICT_INCONCLUSIVE &&
+    return result->verdict == VERDICT_INCONCLUSIVE && !keeps_losing_link(result) &&
            (ruling ? ruling->disposition == DISPOSITION_UNPROVED : has_obstacle);
 }
 
 bool result_lost_link(const struct result *result)
 {
-    return result->verdict == VERDICT_INCONCLUSIVE && result->attempt_count &&
-           result->attempts[result->decisive]->doubt.kind == DOUBT_LINK_LOST;
+    return keeps_losing_link(result) ||
+           (result->verdict == VERDICT_INCONCLUSIVE && result->attempt_count &&
+            result_attempt(result)->doubt.kind == DOUBT_LINK_LOST);
 }

@@ -35,6 +35,8 @@ struct result {
     size_t attempt_count;
     const char *obstacles[WAY_LIMIT]; /* borrowed: why a way of holding was not tried */
     struct rounds rounds;
+    unsigned link_losses; /* the attempts in which a link went down unasked */
+    char *link_loss;      /* what showed that in the first */
 
     enum verdict verdict;
     char *reason;
@@ -69,7 +71,7 @@ struct rule_count result_finding_count(const struct result *result);
 
 /* Whether it is inconclusive only because no command was shown to be in flight. */
 bool result_is_uncaught(const struct result *result);
-/* Whether it is inconclusive because a link went down in the attempt that decides it. */
+/* Whether it is inconclusive because a link went down in the attempt that decides it, or in two. */
 bool result_lost_link(const struct result *result);
 
 /* Each is NULL if nothing was attempted. */
