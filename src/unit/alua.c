@@ -6,6 +6,7 @@
 #include "unit/redo.h"
 
 #include <scsi/sg_unaligned.h>
+#include <sys/param.h>
 
 enum {
     TYPE_MASK = 0x0f,
@@ -47,32 +48,43 @@ static int read_group(struct unit *unit, int nexus)
     return UNKNOWN;
 }
 
-static int read_state(struct unit *unit, int nexus)
+/* The descriptors, borrowed from the request; none if it fails. A host that is told of no residual
+ * hands over a whole buffer, with older data behind them. */
+static struct buffer read_groups(struct unit *unit, int nexus)
 {
     const struct request *report = ask(unit, nexus, command_report_port_groups(LIST_LIMIT));
-    const struct buffer *list = &report->in;
-    int group = request_succeeded(report) ? read_group(unit, nexus) : UNKNOWN;
+    const struct buffer *data = &report->in;
 
-    for (size_t at = LIST_HEADER_SIZE; group != UNKNOWN && at + GROUP_SIZE <= list->length;
-         at += GROUP_SIZE + PORT_SIZE * list->bytes[at + GROUP_AT_PORT_COUNT])
-        if (sg_get_unaligned_be16(list->bytes + at + GROUP_AT_ID) == group)
-            return list->bytes[at] & STATE_MASK;
+    if (!request_succeeded(report) || data->length < LIST_HEADER_SIZE)
+        return (struct buffer){0};
+    return (struct buffer){
+        .bytes = data->bytes + LIST_HEADER_SIZE,
+        .length = MIN(sg_get_unaligned_be32(data->bytes), data->length - LIST_HEADER_SIZE)};
+}
+
+static int read_state(struct unit *unit, int nexus)
+{
+    struct buffer list = read_groups(unit, nexus);
+    int group = list.length ? read_group(unit, nexus) : UNKNOWN;
+
+    for (size_t at = 0; group != UNKNOWN && at + GROUP_SIZE <= list.length;
+         at += GROUP_SIZE + PORT_SIZE * list.bytes[at + GROUP_AT_PORT_COUNT])
+        if (sg_get_unaligned_be16(list.bytes + at + GROUP_AT_ID) == group)
+            return list.bytes[at] & STATE_MASK;
     return UNKNOWN;
 }
 
 void alua_read_ports(struct unit *unit)
 {
-    const struct request *report = ask(unit, NEXUS_A, command_report_port_groups(LIST_LIMIT));
-    const struct buffer *list = &report->in;
+    struct buffer list = read_groups(unit, NEXUS_A);
 
-    for (size_t at = LIST_HEADER_SIZE;
-         request_succeeded(report) && at + GROUP_SIZE <= list->length;) {
-        const uint8_t *group = list->bytes + at;
+    for (size_t at = 0; at + GROUP_SIZE <= list.length;) {
+        const uint8_t *group = list.bytes + at;
 
         at += GROUP_SIZE;
-        for (int i = 0; i < group[GROUP_AT_PORT_COUNT] && at + PORT_SIZE <= list->length;
+        for (int i = 0; i < group[GROUP_AT_PORT_COUNT] && at + PORT_SIZE <= list.length;
              i++, at += PORT_SIZE)
-            claims_port(&unit->claims, sg_get_unaligned_be16(list->bytes + at + PORT_AT_NUMBER))
+            claims_port(&unit->claims, sg_get_unaligned_be16(list.bytes + at + PORT_AT_NUMBER))
                 ->state = state_words[group[0] & STATE_MASK];
     }
 }
