@@ -242,11 +242,13 @@ static void add_unobservable(struct strings *notes, const struct acceptance_view
     for (size_t i = 0; i < acceptance->unobservable_count; i++) {
         const struct cause_view *cause = &acceptance->unobservable[i];
         bool is_of_path = strcmp(cause->class, gap_class_word(GAP_TRANSPORT)) == 0;
+        char *what = xasprintf("%s%s%s", cause->rule, *cause->in ? " in " : "", cause->in);
 
         js_append_text(js_ensure_array(reasons, is_of_path
                                                     ? cause->reason
                                                     : "no command was caught in the task set"),
-                       cause->rule);
+                       what);
+        free(what);
     }
     add_reasons(notes, "Unobservable, so the counts stand in: ", reasons);
 }

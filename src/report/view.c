@@ -159,6 +159,7 @@ static void read_cause(const struct place *at, void *item)
     MEMBER(at, cause, rule, NEED_REQUIRED);
     MEMBER(at, cause, class, NEED_COSMETIC);
     MEMBER(at, cause, reason, NEED_REQUIRED);
+    MEMBER(at, cause, in, NEED_COSMETIC);
 }
 
 static void read_required_rules(const struct place *at, struct acceptance_view *acceptance,

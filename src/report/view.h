@@ -119,6 +119,7 @@ struct coverage_view {
 /* A rule, and why it is listed. */
 struct cause_view {
     const char *rule, *class, *reason;
+    const char *in; /* the scenarios, if the rule is required in just some */
 };
 
 struct acceptance_view {
