@@ -77,8 +77,8 @@ void acceptance_put(struct unit_view *unit, const struct requirement *requiremen
         if (standings[decisive].kind != STANDING_NOT_ASKED)
             put_rule(acceptance, &requirement->demands[decisive], &standings[decisive]);
     }
+    counts_append(js_get(acceptance, "evidence"), unit, requirement, standings);
     standings_free(standings, requirement->count);
-    counts_append(js_get(acceptance, "evidence"), unit, requirement);
     js_put(unit->json, "acceptance", acceptance);
     view_update(unit);
 }

@@ -67,10 +67,10 @@ static void append_demand(json_object *evidence, const struct unit_view *unit,
 }
 
 void counts_append(json_object *evidence, const struct unit_view *unit,
-                   const struct requirement *requirement)
+                   const struct requirement *requirement, const struct standing *standings)
 {
     for (size_t i = 0; i < requirement->count; i++)
-        if (requirement->demands[i].rounds)
+        if (requirement->demands[i].rounds && standings[i].kind != STANDING_NOT_ASKED)
             append_demand(evidence, unit, &requirement->demands[i]);
     for (size_t i = 0; i < requirement->count; i++) {
         struct count_view sum = counts_sum(unit, requirement->demands[i].rule->id, NULL);

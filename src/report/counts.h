@@ -3,6 +3,7 @@
 #define REPORT_COUNTS_H
 
 #include "report/profile.h"
+#include "report/standing.h"
 #include "report/view.h"
 
 /* Of the results that match `within`, or with NULL of all. */
@@ -10,6 +11,6 @@ struct count_view counts_sum(const struct unit_view *unit, const char *rule, con
 /* Adds to an array "evidence" an item for each demand with rounds, and for each other rule that is
  * required and has a count. */
 void counts_append(json_object *evidence, const struct unit_view *unit,
-                   const struct requirement *requirement);
+                   const struct requirement *requirement, const struct standing *standings);
 
 #endif

@@ -90,7 +90,9 @@ static const struct data_command *choose_write(struct mix *mix, const struct ste
 
     const struct data_command *kind =
         mix->repertoire->writes[mix_choose(mix, mix->repertoire->write_count)];
-    return kind->effect == EFFECT_SWAPS && !mix->may_compare ? NULL : kind;
+    bool is_hazardous = kind->effect == EFFECT_SWAPS || kind->effect == EFFECT_COPIES;
+
+    return is_hazardous && !mix->has_all_kinds ? NULL : kind;
 }
 
 struct request *mix_next_write(struct mix *mix, const struct step *step, struct lane *lane)

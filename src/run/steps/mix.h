@@ -24,7 +24,7 @@ struct mix {
     struct scratch *scratch;
     struct area area;
     unsigned short random[3];
-    bool may_compare; /* the target of Linux 6.1 may crash when COMPARE AND WRITE is aborted */
+    bool has_all_kinds;      /* LIO may crash when a running COMPARE AND WRITE or copy is aborted */
     bool has_long_transfers; /* they take most of the time, so most rounds go without */
 };
 

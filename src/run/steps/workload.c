@@ -129,8 +129,8 @@ struct load *workload_load(struct step_context *context)
                          .scratch = context->scratch,
                          .area = area_make(context->scratch),
                          .random = {(unsigned short)(round >> 16), 1, (unsigned short)round},
-                         .may_compare = context->unit->settings->hazardous ||
-                                        scenario_is_control(context->attempt->scenario),
+                         .has_all_kinds = context->unit->settings->hazardous ||
+                                          scenario_is_control(context->attempt->scenario),
                          .has_long_transfers = round % LONG_ROUNDS == 1};
         context->load->overwritten = area_spare(&context->load->mix.area);
         context->unit->after_poll = (struct after_poll){tend, context->load};
