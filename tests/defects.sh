@@ -31,8 +31,11 @@ status_for() {
 }
 
 # caught_in NAME DEFECT: the run ended in order, and found the defect's rule broken, and no other.
+# A key that stays is not seen in READ KEYS if the issuer has the same one, but only by its writes.
 caught_in() {
-    ended_as "$1" "broke [\"${RULES[$2]}\"], exit $(status_for "$2"), 0 errors"
+    local also=
+    [[ $2 != preempt-keeps-key ]] || also='"preempt-abort.fences",'
+    ended_as "$1" "broke [$also\"${RULES[$2]}\"], exit $(status_for "$2"), 0 errors"
 }
 
 # scenarios_for DEFECT: those that can show one of LOADED or RACES.

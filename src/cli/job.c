@@ -68,7 +68,8 @@ static char *check_event(const struct library *library, const char *name)
             if (step_event(&scenario->steps[j]))
                 suggestion_offer(&suggestion, step_event(&scenario->steps[j]));
     }
-    if (event != SCSI_EVENT_OWN)
+    /* A script may give the same events to the built-in suites and to its own. */
+    if (event != SCSI_EVENT_OWN || strcmp(name, "failover") == 0)
         return NULL;
     return suggestion.best
                ? suggestion_message(&suggestion, "event")

@@ -22,17 +22,18 @@ static const struct syntax syntax = {
     TAKES_LOGIN,
 };
 
-static bool is_host(const char *place)
-{
-    const struct transport *transport = transport_of_argument(place);
-
-    return transport && (transport->abilities & CAN_WATCH_PORT);
-}
-
 /* NULL if the place stands for all disks of its host. */
 static const char *node_of(const char *rest)
 {
     return word_matches("/,/dev,/dev/", rest) || !*rest ? NULL : rest;
+}
+
+static bool is_host(const char *place)
+{
+    const struct transport *transport = transport_of_argument(place);
+
+    return transport && (transport->abilities & CAN_WATCH_PORT) &&
+           (transport == &ssh_transport || !node_of(place));
 }
 
 static char *scan_host(struct listing *listing, struct device *finder, const char *place)

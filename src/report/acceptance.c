@@ -77,7 +77,10 @@ void acceptance_put(struct unit_view *unit, const struct requirement *requiremen
         if (standings[decisive].kind != STANDING_NOT_ASKED)
             put_rule(acceptance, &requirement->demands[decisive], &standings[decisive]);
     }
-    counts_append(js_get(acceptance, "evidence"), unit, requirement, standings);
+    for (size_t i = 0; i < requirement->count; i++)
+        if (requirement->demands[i].rounds && standings[i].kind != STANDING_NOT_ASKED)
+            counts_append_demand(js_get(acceptance, "evidence"), unit, &requirement->demands[i]);
+    counts_append_others(js_get(acceptance, "evidence"), unit, requirement);
     standings_free(standings, requirement->count);
     js_put(unit->json, "acceptance", acceptance);
     view_update(unit);

@@ -53,7 +53,7 @@ static json_object *append_item(json_object *evidence, struct count_view sum)
 }
 
 /* Two profiles may ask for the same rounds. */
-static void append_demand(json_object *evidence, const struct unit_view *unit,
+void counts_append_demand(json_object *evidence, const struct unit_view *unit,
                           const struct demand *demand)
 {
     json_object *item = find_item(evidence, demand->rule->id, demand->within);
@@ -66,12 +66,9 @@ static void append_demand(json_object *evidence, const struct unit_view *unit,
         js_put_text(item, "name", demand->counted);
 }
 
-void counts_append(json_object *evidence, const struct unit_view *unit,
-                   const struct requirement *requirement, const struct standing *standings)
+void counts_append_others(json_object *evidence, const struct unit_view *unit,
+                          const struct requirement *requirement)
 {
-    for (size_t i = 0; i < requirement->count; i++)
-        if (requirement->demands[i].rounds && standings[i].kind != STANDING_NOT_ASKED)
-            append_demand(evidence, unit, &requirement->demands[i]);
     for (size_t i = 0; i < requirement->count; i++) {
         struct count_view sum = counts_sum(unit, requirement->demands[i].rule->id, NULL);
 

@@ -3,14 +3,16 @@
 #define REPORT_COUNTS_H
 
 #include "report/profile.h"
-#include "report/standing.h"
+
 #include "report/view.h"
 
 /* Of the results that match `within`, or with NULL of all. */
 struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within);
-/* Adds to an array "evidence" an item for each demand with rounds, and for each other rule that is
- * required and has a count. */
-void counts_append(json_object *evidence, const struct unit_view *unit,
-                   const struct requirement *requirement, const struct standing *standings);
+/* These add to an array "evidence": an item for a demand with rounds, and then one for each other
+ * rule that is required and has a count. */
+void counts_append_demand(json_object *evidence, const struct unit_view *unit,
+                          const struct demand *demand);
+void counts_append_others(json_object *evidence, const struct unit_view *unit,
+                          const struct requirement *requirement);
 
 #endif

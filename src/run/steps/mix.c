@@ -90,9 +90,10 @@ static const struct data_command *choose_write(struct mix *mix, const struct ste
 
     const struct data_command *kind =
         mix->repertoire->writes[mix_choose(mix, mix->repertoire->write_count)];
-    bool is_hazardous = kind->effect == EFFECT_SWAPS || kind->effect == EFFECT_COPIES;
+    bool is_allowed = kind->effect == EFFECT_SWAPS ? mix->may_compare
+                                                   : kind->effect != EFFECT_COPIES || mix->may_copy;
 
-    return is_hazardous && !mix->has_all_kinds ? NULL : kind;
+    return is_allowed ? kind : NULL;
 }
 
 struct request *mix_next_write(struct mix *mix, const struct step *step, struct lane *lane)

@@ -24,7 +24,8 @@ struct mix {
     struct scratch *scratch;
     struct area area;
     unsigned short random[3];
-    bool has_all_kinds;      /* LIO may crash when a running COMPARE AND WRITE or copy is aborted */
+    /* LIO may crash when a running COMPARE AND WRITE is aborted, and by Fibre Channel a copy. */
+    bool may_compare, may_copy;
     bool has_long_transfers; /* they take most of the time, so most rounds go without */
 };
 

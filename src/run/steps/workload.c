@@ -122,6 +122,9 @@ struct load *workload_load(struct step_context *context)
     unsigned round = context->timing.round;
 
     if (!context->load) {
+        bool may_use_all =
+            context->unit->settings->hazardous || scenario_is_control(context->attempt->scenario);
+
         context->load = xcalloc(1, sizeof *context->load);
         context->load->mix =
             (struct mix){.repertoire = context->repertoire,
@@ -129,8 +132,8 @@ struct load *workload_load(struct step_context *context)
                          .scratch = context->scratch,
                          .area = area_make(context->scratch),
                          .random = {(unsigned short)(round >> 16), 1, (unsigned short)round},
-                         .has_all_kinds = context->unit->settings->hazardous ||
-                                          scenario_is_control(context->attempt->scenario),
+                         .may_compare = may_use_all,
+                         .may_copy = may_use_all || unit_can(context->unit, CAN_END_SESSIONS),
                          .has_long_transfers = round % LONG_ROUNDS == 1};
         context->load->overwritten = area_spare(&context->load->mix.area);
         context->unit->after_poll = (struct after_poll){tend, context->load};
