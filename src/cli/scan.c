@@ -7,7 +7,6 @@
 #include "transport/transports.h"
 #include "unit/login.h"
 #include "util/url.h"
-#include "util/words.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +24,10 @@ static const struct syntax syntax = {
 /* NULL if the place stands for all disks of its host. */
 static const char *node_of(const char *rest)
 {
-    return word_matches("/,/dev,/dev/", rest) || !*rest ? NULL : rest;
+    return !*rest || strcmp(rest, "/") == 0 || strcmp(rest, "/dev") == 0 ||
+                   strcmp(rest, "/dev/") == 0
+               ? NULL
+               : rest;
 }
 
 static bool is_host(const char *place)
