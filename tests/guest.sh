@@ -106,3 +106,8 @@ traced() {
     jq -r ".devices[0].results[] | select(.id == \"$1\").trace[].event" "$REPORT" >"$WORK/trace" &&
         has trace "${@:2}"
 }
+
+# Since 2.1.10, open-iscsi rescans after each new login, which would take the unit attention.
+prevent_rescans() {
+    guest "for node in ${NODES[*]##*/}; do mount --bind /dev/null /sys/class/scsi_generic/\$node/device/rescan; done"
+}
