@@ -1,5 +1,7 @@
 #include "judge/attempt.h"
 
+#include "trace/scope.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,6 +53,18 @@ const struct request *attempt_find_unheard(const struct attempt *attempt)
             (!first || (request->function && !first->function)))
             first = request;
     return first;
+}
+
+bool attempt_did_no_harm(const struct attempt *attempt)
+{
+    for (size_t i = 0; i < attempt->trace.event_count; i++) {
+        const struct event *event = &attempt->trace.events[i];
+
+        if (event->kind == EVENT_ABANDONED ||
+            (event->kind == EVENT_LINK_LOST && !scope_explains_loss(&attempt->trace, i + 1)))
+            return false;
+    }
+    return !attempt->error;
 }
 
 bool attempt_step_names(const struct step *step, const struct request *request)

@@ -108,6 +108,9 @@ void attempt_free(struct attempt *attempt);
 bool attempt_holds_in_task_set(const struct attempt *attempt, const struct request *task);
 /* The first function, or else command, that was given up with no answer to a ping either. */
 const struct request *attempt_find_unheard(const struct attempt *attempt);
+/* A unit that has left a request unanswered, or dropped a connection, is not made to do it again.
+ */
+bool attempt_did_no_harm(const struct attempt *attempt);
 /* Whether the request is one that the step has the label of, or is in the backlog of such a one. */
 bool attempt_step_names(const struct step *step, const struct request *request);
 

@@ -171,6 +171,8 @@ struct ruling judge_attempt(const struct attempt *attempt, const struct catalogu
         ruling.verdict = VERDICT_INCONCLUSIVE;
         ruling.reason = doubt;
         ruling.disposition = DISPOSITION_COUNTS;
+    } else if (ruling_is_open(&ruling) && round_doubts_ends_rounds(attempt)) {
+        ruling.disposition = DISPOSITION_COUNTS;
     }
     return ruling;
 }

@@ -80,3 +80,8 @@ char *round_doubts_find(const struct attempt *attempt)
     free(actions.all);
     return reason || !attempt->late_answer ? reason : xstrdup(attempt->doubt.reason);
 }
+
+bool round_doubts_ends_rounds(const struct attempt *attempt)
+{
+    return attempt->scenario->rounds && !attempt->trace.stall && !attempt_did_no_harm(attempt);
+}

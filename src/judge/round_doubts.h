@@ -7,5 +7,7 @@
 
 /* NULL, or the reason, which the caller frees. */
 char *round_doubts_find(const struct attempt *attempt);
+/* Whether it is a round after which no other is run, so that none can make up for it either. */
+bool round_doubts_ends_rounds(const struct attempt *attempt);
 
 #endif

@@ -160,8 +160,8 @@ static bool goes_on(const struct attempt *attempt, const struct ruling *ruling)
     if (attempt->trace.stall && !attempt->error)
         return true;
     if (ruling->verdict == VERDICT_INCONCLUSIVE)
-        return ruling_is_open(ruling) && tries_did_no_harm(attempt);
-    return ruling->verdict != VERDICT_SKIP && tries_did_no_harm(attempt);
+        return ruling_is_open(ruling) && attempt_did_no_harm(attempt);
+    return ruling->verdict != VERDICT_SKIP && attempt_did_no_harm(attempt);
 }
 
 static void take_round(struct rounds_run *run, struct series *series, struct attempt *attempt)

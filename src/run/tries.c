@@ -4,7 +4,6 @@
 #include "judge/strays.h"
 #include "run/attempt.h"
 #include "run/event_sources.h"
-#include "trace/scope.h"
 #include "unit/exchange.h"
 
 enum {
@@ -74,18 +73,6 @@ static bool ends_vary(const struct result *result)
     return false;
 }
 
-bool tries_did_no_harm(const struct attempt *attempt)
-{
-    for (size_t i = 0; i < attempt->trace.event_count; i++) {
-        const struct event *event = &attempt->trace.events[i];
-
-        if (event->kind == EVENT_ABANDONED ||
-            (event->kind == EVENT_LINK_LOST && !scope_explains_loss(&attempt->trace, i + 1)))
-            return false;
-    }
-    return !attempt->error;
-}
-
 /* A few tries may end alike by chance, so what an earlier hunt has seen counts too. */
 static bool unit_races(const struct runner *runner, const struct result *result)
 {
@@ -106,7 +93,7 @@ static void note_attempt(struct try_state *state, const struct runner *runner,
     state->attempts = result->attempt_count;
     state->was_unheard = runner->unheard && !verdict_is_finding(last->verdict);
     state->unit_has_reset = strays_have_own_reset(&runner->recurrences);
-    state->may_repeat = tries_did_no_harm(attempt) && !result->scenario->hazardous &&
+    state->may_repeat = attempt_did_no_harm(attempt) && !result->scenario->hazardous &&
                         !unit_is_interrupted(runner->unit);
 }
 

@@ -9,8 +9,5 @@
 /* Returns whether another way is called for. */
 bool tries_run(struct runner *runner, struct result *result, enum way way);
 struct timing tries_timing(const struct unit *unit, const struct scenario *scenario, unsigned try);
-/* A unit that has left a request unanswered, or dropped a connection, is not made to do it again.
- */
-bool tries_did_no_harm(const struct attempt *attempt);
 
 #endif

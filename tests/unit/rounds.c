@@ -302,6 +302,22 @@ START_TEST(nor_for_errors_all_over_a_queue_that_was_to_be_spared)
 }
 END_TEST
 
+START_TEST(nor_for_an_unanswered_reset_that_the_host_has_spoilt)
+{
+    struct attempt *attempt = begin();
+    struct request *reset = play_send_function(A, FUNCTION_LU_RESET);
+
+    doubt_raise(&attempt->doubt, DOUBT_PASSES, xstrdup("the kernel lost its connection"));
+    if (_i) {
+        play_answer(reset, RESPONSE_COMPLETE);
+        ck_assert(ruling_is_open(play_expect(VERDICT_INCONCLUSIVE, NULL)));
+    } else {
+        play_abandon(reset);
+        expect_lasting_doubt("lost its connection");
+    }
+}
+END_TEST
+
 static const char node2[] = "node2";
 
 /* A write of B's is outstanding when A's reset is sent. */
@@ -353,6 +369,7 @@ TCase *round_tests(void)
     tcase_add_test(tests, a_deferred_error_excuses_a_lost_write_and_passes_nothing);
     tcase_add_test(tests, no_round_makes_up_for_a_reset_of_the_unit_s_own);
     ADD_TEST_BOTH_WAYS(tests, nor_for_errors_all_over_a_queue_that_was_to_be_spared);
+    ADD_TEST_BOTH_WAYS(tests, nor_for_an_unanswered_reset_that_the_host_has_spoilt);
     ADD_TABLE_TEST(tests,
                    between_two_hosts_a_round_counts_only_if_the_action_is_seen_to_meet_writes,
                    meetings);
