@@ -8,6 +8,7 @@ libtmfcheck_a_SOURCES += \
 	src/host/links.c src/host/links.h \
 	src/host/local.c src/host/local.h \
 	src/host/port.c src/host/port.h \
+	src/host/session.c src/host/session.h \
 	src/host/sysfs.c src/host/sysfs.h \
 	src/host/tally.c src/host/tally.h \
 	src/host/turn.c src/host/turn.h \

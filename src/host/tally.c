@@ -1,5 +1,6 @@
 #include "host/tally.h"
 
+#include "host/session.h"
 #include "host/sysfs.h"
 #include "util/alloc.h"
 
@@ -41,17 +42,6 @@ static int64_t add_up(struct names folders, const char *const *counters)
     return has_any && !lacks_any ? sum : -1;
 }
 
-static int64_t read_login(const struct local_path *path)
-{
-    char *session = sysfs_above(path->sysfs, "session[0-9]*");
-    struct names connections = sysfs_members(session, "connection*", "iscsi_connection");
-    int64_t port = connections.count ? read_counter(connections.items[0], "local_port") : -1;
-
-    names_free(&connections);
-    free(session);
-    return port;
-}
-
 /* An NPIV port has a host of its own, but it is the adapter's port that loses the link. */
 static struct names fc_hosts(const struct local_path *path)
 {
@@ -73,9 +63,8 @@ struct local_tally local_tally(const struct local_path *path)
     struct local_tally tally = {
         .commands = read_counter(path->sysfs, "iorequest_cnt"),
         .timeouts = read_counter(path->sysfs, "iotmo_cnt"),
-        .login = read_login(path),
+        .login = session_local_port(path),
         .adapter_resets = read_counter(own, "ioc_reset_count"),
-
     };
 
     free(own);

@@ -37,6 +37,8 @@ struct link {
     unsigned
         places_lost;     /* of those, in rounds that aborted as many commands; kept by the runner */
     size_t burst_length; /* the most Data-Out that the target asks for at once, or 0 */
+    /* The host may keep back data of a write of this many bytes or more during a reset; or 0. */
+    size_t shortest_withheld;
     bool takes_immediate_data;
     bool has_late_answer;            /* to a command that it has been told to forget, perhaps */
     const struct buffer *login_keys; /* those sent and those received, each with a NUL; or NULL */

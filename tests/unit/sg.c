@@ -2,6 +2,7 @@
 #include "tree.h"
 #include "unit.h"
 
+#include "host/session.h"
 #include "run/event_sources.h"
 #include "run/host_limits.h"
 #include "transport/sg/audit.h"
@@ -480,6 +481,33 @@ START_TEST(a_member_of_an_md_array_is_refused)
 }
 END_TEST
 
+#define SESSION HOST "/session2"
+#define KEYS SESSION "/iscsi_session/session2"
+
+static const struct {
+    const char *fast_abort, *initial_r2t, *immediate_data;
+    size_t shortest_withheld;
+} sessions[] = {
+    {"0", "1", "0", 0},    {"1", "0", "0", 65537}, {"1", "0", "1", 65537},
+    {"1", "1", "1", 8193}, {"1", "1", "0", 1},
+};
+
+START_TEST(with_fast_abort_data_that_needs_an_r2t_is_kept_back)
+{
+    tree_put(KEYS "/fast_abort", sessions[_i].fast_abort);
+    tree_put(KEYS "/initial_r2t", sessions[_i].initial_r2t);
+    tree_put(KEYS "/immediate_data", sessions[_i].immediate_data);
+    tree_put(KEYS "/first_burst_len", "65536");
+    tree_put(SESSION "/connection2:0/iscsi_connection/connection2:0/max_xmit_dlength", "8192");
+    tree_put(SESSION "/target7:0:0/7:0:0:0/state", "running");
+
+    struct local_path by_iscsi = {.sysfs = realpath(SESSION "/target7:0:0/7:0:0:0", NULL)};
+    ck_assert_uint_eq(session_shortest_withheld(&by_iscsi), sessions[_i].shortest_withheld);
+    ck_assert_uint_eq(session_shortest_withheld(&path), 0);
+    free(by_iscsi.sysfs);
+}
+END_TEST
+
 TCase *sg_tests(void)
 {
     TCase *tests = tcase_create("sg");
@@ -504,5 +532,6 @@ TCase *sg_tests(void)
     tcase_add_test(tests, a_counter_that_cannot_be_read_is_no_loss);
     tcase_add_test(tests, two_adapters_on_one_expander_see_each_others_link_resets);
     tcase_add_test(tests, the_code_that_a_query_names_reaches_the_judge);
+    ADD_TABLE_TEST(tests, with_fast_abort_data_that_needs_an_r2t_is_kept_back, sessions);
     return tests;
 }

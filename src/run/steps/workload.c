@@ -336,8 +336,40 @@ static void meet_action(const struct unit *unit, struct workload *workload, cons
                          : MIN(workload->left, MIN(workload->depth, MOST_AFTER_ACTION));
 }
 
+struct withheld_writes {
+    const struct workload *workload;
+    size_t shortest;
+};
+
+static bool are_over(const void *subject)
+{
+    const struct withheld_writes *writes = subject;
+
+    for (unsigned i = 0; i < writes->workload->count; i++)
+        if (!request_is_over(writes->workload->outstanding[i]) &&
+            writes->workload->outstanding[i]->command.out.length >= writes->shortest)
+            return false;
+    return true;
+}
+
+/* A target must wait for the data that it has asked the issuer for. If the host keeps that back,
+ * the reset gets no answer, and the host drops its connection. */
+static void finish_withheld_writes(struct unit *unit, struct workload *workload)
+{
+    const struct link *link = workload_link(unit, workload);
+
+    if (!link || !link->shortest_withheld || workload->has_met_action)
+        return;
+    workload->left = 0;
+    wait_until(unit, are_over, &(struct withheld_writes){workload, link->shortest_withheld},
+               clock_now() + unit->settings->timeout);
+}
+
 void workload_note_step(struct step_context *context, const struct step *step)
 {
+    for (size_t i = 0; step->verb == VERB_TMF && context->load && i < context->load->count; i++)
+        if (context->load->workloads[i].step->nexus == step->nexus)
+            finish_withheld_writes(context->unit, &context->load->workloads[i]);
     for (size_t i = 0; context->load && i < context->load->count; i++) {
         struct workload *workload = &context->load->workloads[i];
 

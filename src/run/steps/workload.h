@@ -39,7 +39,8 @@ struct link *workload_link(const struct unit *unit, const struct workload *workl
 /* The rest do nothing in an attempt without a load. */
 /* Comes before each step. After an action a workload sends just a few more commands, and before
  * the end of its session it stops. One on this host keeps writing until an action by another host
- * is answered. */
+ * is answered. That of a function's issuer first finishes any write whose data its host would keep
+ * back. */
 void workload_note_step(struct step_context *context, const struct step *step);
 /* The workloads of these nexuses send no more. */
 void workload_stop(struct step_context *context, unsigned nexuses);

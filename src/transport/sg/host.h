@@ -68,6 +68,7 @@ struct path_survey {
     char *port; /* the name of the initiator port, or NULL if the disk has gone */
     char *caveat;
     size_t max_transfer;
+    size_t shortest_withheld; /* as in struct link */
     unsigned max_commands;
     bool counts_losses;
     bool queries_tasks; /* as in struct driver */

@@ -3,6 +3,7 @@
 #include "host/access.h"
 #include "host/follow.h"
 #include "host/port.h"
+#include "host/session.h"
 #include "transport/sg/queue.h"
 #include "transport/sg/worker.h"
 
@@ -282,6 +283,7 @@ static void take_survey(struct sg_node *node, bool use_adapter, struct path_surv
     survey->counts_losses =
         local_is_sas_or_fcp(path) && (use_adapter || driver_find(driver)->counts_safely);
     survey->queries_tasks = driver_find(driver)->queries_tasks;
+    survey->shortest_withheld = session_shortest_withheld(path);
     free(driver);
     sg_routes_find(&node->routes, "", path,
                    (struct sg_permissions){use_adapter, access_has_capability(CAP_SYS_ADMIN)});

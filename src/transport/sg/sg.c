@@ -347,6 +347,7 @@ static void take_survey(struct sg *sg, struct path_survey *survey, struct sg_dis
     sg->link.port = host_path_name(sg->host, sg->survey.port ? sg->survey.port : "");
     sg->link.caveat = sg->survey.caveat;
     sg->link.max_transfer = sg->survey.max_transfer;
+    sg->link.shortest_withheld = sg->survey.shortest_withheld;
     sg->link.max_commands = sg->survey.max_commands;
     sg->link.can_reclaim = sg_route_can_reclaim(&sg->survey.routes[FUNCTION_LU_RESET]);
     sg_audit_start(&sg->audit, &state.tally, &disk->link_resets);

@@ -86,6 +86,7 @@ static void code_survey(struct coder *coder, struct path_survey *survey)
     code_text(coder, &survey->port);
     code_text(coder, &survey->caveat);
     CODE_NUMBER(coder, survey->max_transfer, UINT32_MAX);
+    CODE_NUMBER(coder, survey->shortest_withheld, UINT32_MAX);
     CODE_NUMBER(coder, survey->max_commands, UINT16_MAX);
     CODE_FLAG(coder, survey->counts_losses);
     CODE_FLAG(coder, survey->queries_tasks);

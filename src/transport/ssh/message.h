@@ -10,7 +10,7 @@
 #define SERVE_SUBCOMMAND "serve"
 #define GREETING_START "tmfcheck serves as version "
 /* The number of the protocol goes up with each change to these messages, or to what they mean. */
-#define GREETING_VERSION PACKAGE_VERSION " (protocol 1)"
+#define GREETING_VERSION PACKAGE_VERSION " (protocol 2)"
 
 enum message_kind {
     MESSAGE_CALL,
