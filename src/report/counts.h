@@ -3,7 +3,6 @@
 #define REPORT_COUNTS_H
 
 #include "report/profile.h"
-
 #include "report/view.h"
 
 /* Of the results that match `within`, or with NULL of all. */

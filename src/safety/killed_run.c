@@ -116,25 +116,28 @@ static char *undo_all(struct unit *unit, const struct undo *undo, bool journalle
     return error;
 }
 
-/* `undo` stays empty if there is no journal. */
-static char *read_undo(const struct safety *safety, const struct unit *unit, struct undo *undo)
+/* Leaves the journal. `nexus_now` has the present number of each nexus that it names, or is NULL if
+ * they are the same. */
+static char *undo_by_journal(const struct safety *safety, struct unit *unit, const int *nexus_now)
 {
-    if (!journal_exists(&safety->journal))
-        return NULL;
+    struct undo undo = {0};
+    bool journalled = journal_exists(&safety->journal);
+    char *error = journalled ? journal_read(&safety->journal, &undo) : NULL;
 
-    char *error = journal_read(&safety->journal, undo);
-
-    return error ? error : check_undo(safety, unit, undo);
+    if (journalled && !error)
+        error = check_undo(safety, unit, &undo);
+    for (size_t i = 0; nexus_now && !error && i < undo.pages.count; i++)
+        undo.pages.sets[i].nexus = nexus_now[undo.pages.sets[i].nexus];
+    if (!error)
+        error = undo_all(unit, &undo, journalled);
+    undo_free(&undo);
+    return error;
 }
 
 char *killed_run_undo(struct safety *safety, struct unit *unit)
 {
-    struct undo undo = {0};
-    char *error = read_undo(safety, unit, &undo);
+    char *error = undo_by_journal(safety, unit, NULL);
 
-    if (!error)
-        error = undo_all(unit, &undo, journal_exists(&safety->journal));
-    undo_free(&undo);
     if (!error)
         journal_remove(&safety->journal);
     return error;
@@ -146,7 +149,6 @@ char *killed_run_undo_by_rest(const struct safety *safety, const struct unit *un
     int nexus_now[NEXUS_COUNT];
     struct device rest = {.paths = paths, .disk = unit->device->disk, .paths_checked = true};
     struct settings settings = *unit->settings;
-    struct undo undo = {0};
     struct unit again;
 
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
@@ -165,12 +167,7 @@ char *killed_run_undo_by_rest(const struct safety *safety, const struct unit *un
 
     again.in_clean_up = true;
     if (!error)
-        error = read_undo(safety, &again, &undo);
-    for (size_t i = 0; !error && i < undo.pages.count; i++)
-        undo.pages.sets[i].nexus = nexus_now[undo.pages.sets[i].nexus];
-    if (!error)
-        error = undo_all(&again, &undo, journal_exists(&safety->journal));
-    undo_free(&undo);
+        error = undo_by_journal(safety, &again, nexus_now);
     unit_close(&again);
     return error;
 }

@@ -2,6 +2,8 @@
 
 #include "scsi/keys.h"
 
+#include <scsi/sg_unaligned.h>
+
 static bool may_have_acted(const struct request *request, struct pr_out *fields)
 {
     bool refused = request->answers && status_is_defined(request->code) &&
@@ -182,4 +184,10 @@ bool registrations_shows_key(const struct request *read, uint64_t key)
         if (keys_get(&read->in, i) == key)
             return true;
     return false;
+}
+
+bool registrations_shows_generation(const struct request *read, bool is_zero)
+{
+    return registrations_reads(read, PR_READ_KEYS) &&
+           !sg_get_unaligned_be32(read->in.bytes) == is_zero;
 }

@@ -31,6 +31,8 @@ bool registrations_disturbed(const struct request *first, const struct request *
 
 /* Whether it is a PERSISTENT RESERVE IN with this service action, that got all of its data. */
 bool registrations_reads(const struct request *read, enum pr_in_action action);
+/* Whether it is a READ KEYS whose PRGENERATION is 0, or with `is_zero` false, is not. */
+bool registrations_shows_generation(const struct request *read, bool is_zero);
 /* Whether such a read of the keys, or of the reservation, has this key. */
 bool registrations_shows_key(const struct request *read, uint64_t key);
 

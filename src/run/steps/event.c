@@ -5,7 +5,6 @@
 #include "unit/wait.h"
 
 #include <errno.h>
-#include <scsi/sg_unaligned.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -138,8 +137,7 @@ char *event_doubt_power_cycle(const struct trace *trace)
         if (is_since && request_attention(request).code == ASC_POWER_ON)
             return NULL;
         may_have_counted |= is_since && registrations_may_change(request);
-        has_kept |= is_since && !may_have_counted && registrations_reads(request, PR_READ_KEYS) &&
-                    sg_get_unaligned_be32(request->in.bytes);
+        has_kept |= is_since && !may_have_counted && registrations_shows_generation(request, false);
         is_since |= request->function == SCSI_EVENT_POWER_CYCLE;
     }
     return has_kept

@@ -9,7 +9,6 @@
 #include "unit/wait.h"
 #include "util/error.h"
 
-#include <scsi/sg_unaligned.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -218,19 +217,13 @@ static bool has_reported(const struct request *event)
     return false;
 }
 
-static bool shows_generation(const struct request *read, bool is_zero)
-{
-    return registrations_reads(read, PR_READ_KEYS) &&
-           !sg_get_unaligned_be32(read->in.bytes) == is_zero;
-}
-
 /* Only a power on sets PRGENERATION back to 0 (SPC-4 6.15.2), and the kernel cannot take that sign
  * away as it does a unit attention. */
 static bool has_lost_generation(const struct outage *outage)
 {
     TRACE_EACH (read, outage->event->trace)
-        if (request_precedes(read, outage->event) && shows_generation(read, false))
-            return shows_generation(
+        if (request_precedes(read, outage->event) && registrations_shows_generation(read, false))
+            return registrations_shows_generation(
                 reservations_read(outage->unit, outage->event->nexus, PR_READ_KEYS), true);
     return false;
 }

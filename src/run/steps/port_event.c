@@ -1,7 +1,6 @@
 #include "run/steps/port_event.h"
 
 #include "host/port.h"
-
 #include "run/steps/ways.h"
 #include "trace/describe.h"
 #include "unit/wait.h"

@@ -367,6 +367,7 @@ static void finish_withheld_writes(struct unit *unit, struct workload *workload)
 
 void workload_note_step(struct step_context *context, const struct step *step)
 {
+    /* This comes first, so that the other workloads keep their queues full meanwhile. */
     for (size_t i = 0; step->verb == VERB_TMF && context->load && i < context->load->count; i++)
         if (context->load->workloads[i].step->nexus == step->nexus)
             finish_withheld_writes(context->unit, &context->load->workloads[i]);

@@ -34,17 +34,16 @@ static bool would_go_by_adapter(const struct survey *survey, enum function funct
 
 /* SAS and FCP have no target reset, and no function for iSCSI's own needs. Where Linux has a target
  * reset all the same, that is the driver's choice. */
-static bool is_foreign(const struct survey *survey, enum function function)
+static bool is_foreign(const struct survey *survey, enum function function,
+                       const struct driver_reset *reset)
 {
-    const struct driver_reset *reset = sg_reset_of(driver_find(survey->driver), function);
-
     return survey->is_sas_or_fcp && (!reset || reset->lack) &&
            (function_resets_target(function) || function_is_protocol_probe(function));
 }
 
-static struct sg_route find_route(const struct survey *survey, enum function function)
+static struct sg_route find_route(const struct survey *survey, enum function function,
+                                  const struct driver_reset *reset)
 {
-    const struct driver_reset *reset = sg_reset_of(driver_find(survey->driver), function);
     bool possible = would_go_by_adapter(survey, function);
 
     if (possible && survey->permissions.use_adapter)
@@ -74,8 +73,10 @@ void sg_routes_find(struct sg_routes *routes, const char *root, const struct loc
                             ? adapter_locate(&routes->adapter, back_end, root, path)
                             : xasprintf("Linux gives no way to send it through %s", survey.driver);
     for (enum function function = 0; function < FUNCTION_LIMIT; function++) {
-        routes->of[function] = find_route(&survey, function);
-        routes->of[function].is_foreign = is_foreign(&survey, function);
+        const struct driver_reset *reset = sg_reset_of(driver_find(survey.driver), function);
+
+        routes->of[function] = find_route(&survey, function, reset);
+        routes->of[function].is_foreign = is_foreign(&survey, function, reset);
     }
     free(survey.no_adapter);
     free(survey.driver);
