@@ -52,7 +52,10 @@ script_tests = \
 	tests/login.test \
 	tests/scan.test \
 	tests/scenario-manual.test \
-	tests/simulator.test
+	tests/secrets.test \
+	tests/simulator.test \
+	tests/suites.test \
+	tests/waivers.test
 
 all_tests = $(script_tests) $(unit_tests)
 TESTS = $(all_tests)

@@ -30,6 +30,8 @@ struct job options_job(const struct options *options, int argc, char **argv)
                             .waivers_file = options_value(options, OPTION_EXPECT),
                             .required = options_value(options, OPTION_REQUIRE),
                             .strict = options->counts[OPTION_STRICT],
+                            .fails_stale = options->counts[OPTION_FAIL_STALE],
+                            .labels = options->labels,
                             .argc = argc,
                             .argv = argv};
 

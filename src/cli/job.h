@@ -9,7 +9,7 @@
 #define TAKES_OUTPUT (TAKES(OPTION_JSON) | TAKES(OPTION_JS_FILE))
 #define TAKES_REPORTS                                                                              \
     (TAKES_OUTPUT | TAKES(OPTION_HTML) | TAKES(OPTION_JUNIT) | TAKES(OPTION_PCAP) |                \
-     TAKES(OPTION_EXPECT) | TAKES(OPTION_TRACES))
+     TAKES(OPTION_LABEL) | TAKES(OPTION_EXPECT) | TAKES(OPTION_FAIL_STALE) | TAKES(OPTION_TRACES))
 #define TAKES_SELECTION                                                                            \
     (TAKES(OPTION_TEST) | TAKES(OPTION_EXCLUDE) | TAKES(OPTION_RULE) | TAKES(OPTION_VARIANT))
 #define TAKES_ACCEPTANCE (TAKES(OPTION_REQUIRE) | TAKES(OPTION_STRICT))

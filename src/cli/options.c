@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include "job/job.h"
+#include "report/labels.h"
 #include "scenario/lines.h"
 #include "transport/iscsi/offer.h"
 #include "transport/transports.h"
@@ -38,10 +39,13 @@ static const struct {
     [OPTION_EXCLUDE] = {"exclude", "GLOB[,GLOB]", "leave these scenarios out", 0, true},
     [OPTION_RULE] = {"rule", "GLOB[,GLOB]", "only what bears on these rules", 0, true},
     [OPTION_VARIANT] = {"variant", "NAME=N[,...]", "only these variants, such as tas=1", 0, true},
+    [OPTION_UNIT] = {"unit", "GLOB[,GLOB]", "only units with such a serial, vendor or product", 0,
+                     true},
     [OPTION_REQUIRE] = {"require", "WHAT[,WHAT]",
                         "accept or reject by a profile, its file, or rule ids", 0, true},
     [OPTION_STRICT] = {"strict", NULL, "a warn counts as a fail in the exit status"},
     [OPTION_SUITES] = {"suites", "DIR", "the scenarios in DIR, or one file, not the built-in ones"},
+    [OPTION_ADD_SUITES] = {"add-suites", "DIR", "the same, beside the built-in ones"},
     [OPTION_DEVICES] = {"devices", "FILE", "the units in FILE: one unit, by its paths, a line"},
     [OPTION_JOBS] = {"jobs", "N", "how many of those units at once (8)"},
     [OPTION_SEED] = {"seed", "N", "fixes the random choices (by the clock; for sim, 1)"},
@@ -71,7 +75,9 @@ static const struct {
     [OPTION_HTML] = {"html", "FILE", "write the report as one HTML page"},
     [OPTION_JUNIT] = {"junit", "FILE", "write the report as JUnit XML"},
     [OPTION_PCAP] = {"pcap", "FILE", "write the iSCSI traffic as pcapng, without CHAP"},
+    [OPTION_LABEL] = {"label", "NAME=TEXT", "the lab's own words for the report, such as an order"},
     [OPTION_EXPECT] = {"expect", "FILE", "waive the known failures in FILE"},
+    [OPTION_FAIL_STALE] = {"fail-stale", NULL, "exit 36 if a waiver in that FILE is stale"},
     [OPTION_TRACES] = {"traces", "WHICH", "whose traces to keep: all or findings (all)"},
     [OPTION_PROFILES] = {"profiles", NULL, "list the profiles; with -v, their rules"},
     [OPTION_RULES] = {"rules", NULL, "list the rules"},
@@ -203,6 +209,8 @@ static char *parse(struct options *options, int count, const struct syntax *synt
             error = events_add(&options->events, optarg);
         else if (option == OPTION_LOGIN)
             error = offer_add_given(&options->login_keys, optarg);
+        else if (option == OPTION_LABEL)
+            error = labels_add_given(&options->labels, optarg);
         else
             error = store(options, option);
     }
@@ -230,6 +238,7 @@ int options_run(int argc, char **argv, const struct syntax *syntax,
     for (enum option_id option = 0; option < OPTION_COUNT; option++)
         buffer_free(&options.values[option]);
     strings_free(&options.login_keys);
+    strings_free(&options.labels);
     events_free(&options.events);
     free(options.words);
     return status;

@@ -10,7 +10,9 @@ enum option_id {
     OPTION_EXCLUDE,
     OPTION_RULE,
     OPTION_VARIANT,
+    OPTION_UNIT,
     OPTION_SUITES,
+    OPTION_ADD_SUITES,
     OPTION_REQUIRE,
     OPTION_STRICT,
     OPTION_DEVICES,
@@ -39,7 +41,9 @@ enum option_id {
     OPTION_HTML,
     OPTION_JUNIT,
     OPTION_PCAP,
+    OPTION_LABEL,
     OPTION_EXPECT,
+    OPTION_FAIL_STALE,
     OPTION_TRACES,
     OPTION_RULES,
     OPTION_PROFILES,
@@ -78,6 +82,7 @@ struct options {
     struct buffer values[OPTION_COUNT];
     struct events events;
     struct strings login_keys; /* each KEY=VALUE of --login */
+    struct strings labels;     /* each NAME=TEXT of --label */
     char **operands;
     int operand_count;
     char **words; /* the copy of the command line that getopt reorders */

@@ -7,6 +7,7 @@
 #include "report/acceptance.h"
 #include "report/coverage.h"
 #include "report/document.h"
+#include "report/labels.h"
 #include "report/stale.h"
 #include "transport/transports.h"
 #include "wire/capture.h"
@@ -95,6 +96,7 @@ enum verdict output_least_traced(const struct output *output)
 
 void output_assess(const struct output *output, struct unit_view *unit)
 {
+    labels_put_given(unit->json, &output->labels);
     if (output->waivers_file)
         waivers_apply(&output->waivers, unit);
     if (!unit->coverage.json && !unit->probe.json)

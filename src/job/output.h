@@ -28,6 +28,8 @@ struct output {
     const char *waivers_file;
     const char *required; /* as --require has it, or NULL */
     bool strict;
+    bool fails_stale;
+    struct strings labels;
     bool drops_traces;      /* of all but the findings */
     struct library library; /* every rule and scenario, whichever are chosen; it is owned */
     int argc;

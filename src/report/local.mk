@@ -8,6 +8,7 @@ libtmfcheck_a_SOURCES += \
 	src/report/document.c src/report/document.h \
 	src/report/gap.c src/report/gap.h \
 	src/report/json.c src/report/json.h \
+	src/report/labels.c src/report/labels.h \
 	src/report/member.c src/report/member.h \
 	src/report/migrate.c src/report/migrate.h \
 	src/report/omission.c src/report/omission.h \
