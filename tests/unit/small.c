@@ -4,6 +4,7 @@
 #include "scsi/pages.h"
 #include "unit/exchange.h"
 #include "util/file.h"
+#include "util/secrets.h"
 #include "util/url.h"
 #include "util/words.h"
 
@@ -40,11 +41,60 @@ static const struct change arguments[] = {
      "iscsi://me@host/t/1?target_user=it"},
     {"iscsi://host/t/1?target_password=secret&target_user=it", "iscsi://host/t/1?target_user=it"},
     {"iscsi://host/t/1?target_password=secret", "iscsi://host/t/1"},
+    {"iscsi://host/t/1?target_password=a&b=c d&target_user=it", "iscsi://host/t/1?target_user=it"},
+    {"iscsi://host/t/1?header_digest=none&password=x&", "iscsi://host/t/1?header_digest=none"},
+    {"iscsi://host/t/1?pasword=se:cr@t", "iscsi://host/t/1"},
+    {"iscsi://host:3260/t/1?target_user=it@lab", "iscsi://host:3260/t/1?target_user=it@lab"},
+    {"iscsi://me%a&auth=b@host/t/1", "iscsi://me@host/t/1"},
+    {"iscsi://me:12/34@host/t/1", "iscsi://me@host/t/1"},
+    {"iscsi://me%a://b?c&d e@host/t/1", "iscsi://me@host/t/1"},
+    {"iscsi://[me%secret@]host/t/1", "iscsi://[me@]host/t/1"},
+    {"iscsi//me%secret@host", "iscsi//me@host"},
+    {"iscsi://a%one@h/t/1,iscsi://b%two@h/t/2", "iscsi://a@h/t/1,iscsi://b@h/t/2"},
+    {"iscsi://h/t/1?password=one\niscsi://b%two@h/t/2", "iscsi://h/t/1\niscsi://b@h/t/2"},
+    {"off=curl 'http://me:pw@pdu/?password=x&outlet=3' -s",
+     "off=curl 'http://me@pdu/?outlet=3' -s"},
+    {"off=ssh -L 1:a:2 root@pdu off", "off=ssh -L 1:a:2 root@pdu off"},
 };
 
 START_TEST(secrets_are_left_out)
 {
     assert_changes(url_without_secrets, &arguments[_i]);
+}
+END_TEST
+
+/* `to` is NULL where the text must stay as it is. */
+static const struct {
+    const char *argument;
+    const char *from;
+    const char *to;
+} texts[] = {
+    {"", "iscsi://h/t/1?password=x: cannot connect", "iscsi://h/t/1: cannot connect"},
+    {"", "unknown step \"iscsi://me%sec\"; see", "unknown step \"iscsi://me\"; see"},
+    {"", "unknown step \"iscsi://me:sec\"", "unknown step \"iscsi://me\""},
+    {"", "at iscsi://me%a b@h/t/1?password=c only", "at iscsi://me@h/t/1 only"},
+    {"", "at me%secret@h:1/t/1", "at me@h:1/t/1"},
+    {"", "not iscsi://[USER%SECRET@]HOST[:PORT]/TARGET/LUN, or ssh://[USER@]HOST", NULL},
+    {"", "iscsi://h:3260: no login for me@lab", NULL},
+    {"", "iscsi://h: no login for me@lab", NULL},
+    {"", "iscsi://h:port/t/1 and iscsi://[fe80::1%eth0]:3260/iqn.a:b/1", NULL},
+    {"", "https://wiki:8443/a%20b/@me?id=3&passes=2, mailto:me@lab, ./a%b@c/d", NULL},
+    {"iscsi://h/t/1?password=a b", "iscsi://h/t/1?password=a b: no", "iscsi://h/t/1: no"},
+    {"me%Se,cret@h", "unknown way \"me%se\"", "unknown way \"me\""},
+    {"me%s\xc3\xa9t@h", "unknown way \"me%s\\xc3\\xa9t@h\"", "unknown way \"me@h\""},
+    {"iscsi://me%a,bc,d@h/t/1", "no rule matches \"bc\"", "no rule matches \"...\""},
+    {"iscsi://me%a,bc,d@h/t/1", "d@h/t/1 is unknown", "@h/t/1 is unknown"},
+    {"iscsi://disk:disk@h/t/1", "iscsi://disk@h/iqn.disk:disk/1: the \"disk\" is a disk", NULL},
+    {"iscsi://h/t/1?target_password=1", "iscsi://h/t/1?target_user=1: LUN 1", NULL},
+};
+
+START_TEST(text_loses_secrets_and_nothing_else)
+{
+    secrets_note(texts[_i].argument);
+
+    char *text = secrets_cut(texts[_i].from);
+    ck_assert_str_eq(text ? text : "unchanged", texts[_i].to ? texts[_i].to : "unchanged");
+    free(text);
 }
 END_TEST
 
@@ -204,6 +254,7 @@ TCase *small_tests(void)
     TCase *tests = tcase_create("small");
 
     ADD_TABLE_TEST(tests, secrets_are_left_out, arguments);
+    ADD_TABLE_TEST(tests, text_loses_secrets_and_nothing_else, texts);
     ADD_TABLE_TEST(tests, invalid_utf8_is_escaped, utf8_cases);
     ADD_TABLE_TEST(tests, every_encoding_reads_the_same, encodings);
     tcase_add_test(tests, binary_and_oversized_files_are_refused);
