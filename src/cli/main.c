@@ -1,5 +1,6 @@
 #include "cli/cli.h"
 #include "config.h"
+#include "util/secrets.h"
 #include "util/words.h"
 
 #include <fcntl.h>
@@ -60,7 +61,7 @@ static int dispatch(int argc, char **argv)
             return subcommands[i].run(argc, argv);
         suggestion_offer(&suggestion, subcommands[i].name);
     }
-    /* It may be a URL with a secret in it. */
+    /* A device, such as sim:, is no mistyped subcommand. */
     if (strchr(word, ':'))
         return message_fail(EXIT_USAGE, xstrdup("a subcommand must come first, such as run"));
     return message_fail(EXIT_USAGE, suggestion_message(&suggestion, "subcommand"));
@@ -78,5 +79,7 @@ int main(int argc, char **argv)
     for (int fd = 0; fd <= STDERR_FILENO; fd++)
         if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0)
             return EXIT_ERROR;
+    for (int i = 1; i < argc; i++)
+        secrets_note(argv[i]);
     return terminal_check_output(dispatch(argc, argv));
 }

@@ -6,7 +6,7 @@
 #include "transport/iscsi/offer.h"
 #include "transport/transports.h"
 #include "util/clock.h"
-#include "util/url.h"
+#include "util/secrets.h"
 #include "util/words.h"
 
 #include <getopt.h>
@@ -166,17 +166,42 @@ static char *store(struct options *options, enum option_id option)
 
     if (!table[option].value)
         return NULL;
-
-    /* A URL may land here when a value is forgotten, and messages quote values. */
-    char *public = strstr(optarg, ":/") ? url_without_secrets(optarg) : xstrdup(optarg);
-
-    if (repeated && !table[option].adds_up && strcmp(buffer_text(value), public) != 0)
+    if (repeated && !table[option].adds_up && strcmp(buffer_text(value), optarg) != 0)
         error = check_repeat(option);
     if (!table[option].adds_up)
         buffer_free(value);
-    buffer_printf(value, "%s%s", repeated && table[option].adds_up ? "," : "", public);
+    buffer_printf(value, "%s%s", repeated && table[option].adds_up ? "," : "", optarg);
+    return error;
+}
+
+/* No writer could keep a secret out of these: a label's name becomes a key of the report, what a
+ * login offers goes to the target and into a capture, and --rsh is encoded for a shell. */
+static char *take_public(struct options *options, enum option_id option)
+{
+    char *public = secrets_cut(optarg);
+    char *error = NULL;
+
+    if (option == OPTION_LABEL)
+        error = labels_add_given(&options->labels, public ? public : optarg);
+    else if (public)
+        error = xasprintf("--%s takes no secret, since reports show its value", table[option].name);
+    else if (option == OPTION_LOGIN)
+        error = offer_add_given(&options->login_keys, optarg);
+    else
+        error = store(options, option);
     free(public);
     return error;
+}
+
+static char *take(struct options *options, enum option_id option)
+{
+    /* It may be only the end of an argument, as in -tVALUE. */
+    if (table[option].value)
+        secrets_note(optarg);
+    if (option == OPTION_LABEL || option == OPTION_LOGIN || option == OPTION_INITIATOR_NAME ||
+        option == OPTION_RSH)
+        return take_public(options, option);
+    return option == OPTION_EVENT ? events_add(&options->events, optarg) : store(options, option);
 }
 
 static char *parse(struct options *options, int count, const struct syntax *syntax)
@@ -203,16 +228,8 @@ static char *parse(struct options *options, int count, const struct syntax *synt
 
         while (option < OPTION_COUNT && code_of(option) != code)
             option++;
-        if (option == OPTION_COUNT)
-            error = complain(syntax, options->words[optind - 1], code);
-        else if (option == OPTION_EVENT)
-            error = events_add(&options->events, optarg);
-        else if (option == OPTION_LOGIN)
-            error = offer_add_given(&options->login_keys, optarg);
-        else if (option == OPTION_LABEL)
-            error = labels_add_given(&options->labels, optarg);
-        else
-            error = store(options, option);
+        error = option == OPTION_COUNT ? complain(syntax, options->words[optind - 1], code)
+                                       : take(options, option);
     }
     buffer_free(&letters);
     options->operands = options->words + optind;
@@ -353,8 +370,7 @@ char *options_check_reports(const struct options *options)
     for (int i = 0; i < options->operand_count; i++) {
         const char *word = options->operands[i];
 
-        if (access(word, F_OK) < 0 &&
-            (strchr(word, '@') || strstr(word, ":/") || strstr(word, "password=")))
+        if (access(word, F_OK) < 0 && (strchr(word, '@') || strstr(word, ":/")))
             return xasprintf("argument %d is no file, and looks like a device; give the report "
                              "that \"tmfcheck run --js-file\" wrote",
                              i + 1);

@@ -99,7 +99,7 @@ const char *options_value(const struct options *options, enum option_id option);
 char *options_number(const struct options *options, enum option_id option, long least, long most,
                      long *number);
 char *options_settings(const struct options *options, struct settings *settings);
-/* Refuses a URL among operands that should be files, without showing its secrets. */
+/* Refuses a URL among operands that should be files. */
 char *options_check_reports(const struct options *options);
 
 /* Takes the operands from `first` on as the paths of one unit, and fills in the settings. Returns

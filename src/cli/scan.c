@@ -6,7 +6,6 @@
 #include "transport/ssh/paths.h"
 #include "transport/transports.h"
 #include "unit/login.h"
-#include "util/url.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -54,10 +53,8 @@ static char *scan_host(struct listing *listing, struct device *finder, const cha
     if (!error || strcmp(place, "/dev") == 0)
         return error;
 
-    char *name = url_without_secrets(place);
-    char *message = xasprintf("%s: %s", name, error);
+    char *message = xasprintf("%s: %s", place, error);
 
-    free(name);
     free(error);
     return message;
 }

@@ -5,7 +5,6 @@
 #include "sim/iscsi/server.h"
 #include "sim/options.h"
 #include "transport/device.h"
-#include "util/url.h"
 #include "util/words.h"
 
 #include <errno.h>
@@ -186,9 +185,7 @@ static int raise_at(const char *event, const char *url)
     if (!cause)
         return EXIT_OK;
 
-    char *name = url_without_secrets(url);
-    char *message = xasprintf("%s: %s", name, cause);
-    free(name);
+    char *message = xasprintf("%s: %s", url, cause);
     free(cause);
     return message_fail(status, message);
 }

@@ -6,7 +6,6 @@
 #include "unit/luns.h"
 #include "unit/other_hosts.h"
 #include "unit/probe.h"
-#include "util/url.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -118,12 +117,8 @@ static int tmf(const struct options *options, int argc, char **argv)
 
     (void)argc;
     (void)argv;
-    if (!error) {
-        char *word = url_without_secrets(options->operands[0]);
-
-        error = function_from_word(word, &function);
-        free(word);
-    }
+    if (!error)
+        error = function_from_word(options->operands[0], &function);
     if (!error)
         error = options_device(options, 1, &device, &settings);
     settings.visitor = true;

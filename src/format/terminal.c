@@ -1,5 +1,7 @@
 #include "format/terminal.h"
 
+#include "util/secrets.h"
+
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -18,8 +20,11 @@ void message_print(const char *format, ...)
     va_start(arguments, format);
     char *text = xvasprintf(format, arguments);
     va_end(arguments);
+
+    char *public = secrets_cut(text);
     fflush(stdout);
-    fprintf(stderr, "tmfcheck: %s\n", text);
+    fprintf(stderr, "tmfcheck: %s\n", public ? public : text);
+    free(public);
     free(text);
 }
 

@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* One line on standard error, after the program's name. */
+/* One line on standard error, after the program's name, and without secrets. */
 void message_print(const char *format, ...) PRINTF_LIKE(1);
 /* Prints and frees `message`, and returns `status`. */
 int message_fail(enum exit_status status, char *message);

@@ -2,23 +2,17 @@
 
 #include "config.h"
 #include "transport/device.h"
-#include "util/url.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-static void put_without_secrets(json_object *object, const char *key, char *const *words,
-                                size_t count)
+static void put_words(json_object *object, const char *key, char *const *words, size_t count)
 {
     json_object *array = js_put(object, key, json_object_new_array());
 
-    for (size_t i = 0; i < count; i++) {
-        char *word = url_without_secrets(words[i]);
-
-        json_object_array_add(array, js_new_text(word));
-        free(word);
-    }
+    for (size_t i = 0; i < count; i++)
+        js_append_text(array, words[i]);
 }
 
 json_object *document_new(int argc, char **argv)
@@ -33,7 +27,7 @@ json_object *document_new(int argc, char **argv)
     js_put_number(version, "minor", FORMAT_MINOR);
     js_put_text(utility, "name", PACKAGE_NAME);
     js_put_text(utility, "version", PACKAGE_VERSION);
-    put_without_secrets(utility, "argv", argv, (size_t)argc);
+    put_words(utility, "argv", argv, (size_t)argc);
     strftime(started, sizeof started, "%Y-%m-%dT%H:%M:%SZ", gmtime(&now));
     js_put_text(document, "started", started);
     return document;
@@ -47,7 +41,7 @@ json_object *document_unreached(char *const *paths, size_t path_count, const cha
 
     for (size_t i = 0; i < COUNT_OF(unknown); i++)
         js_put_text(device, unknown[i], "");
-    put_without_secrets(device, "paths", paths, path_count);
+    put_words(device, "paths", paths, path_count);
     js_put_number(device, "block_size", 0);
     js_put_text(item, "error", error);
     for (enum verdict verdict = 0; verdict < VERDICT_COUNT; verdict++)

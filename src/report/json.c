@@ -3,6 +3,7 @@
 #include "report/printable.h"
 #include "util/clock.h"
 #include "util/hex.h"
+#include "util/secrets.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -79,13 +80,22 @@ bool js_is_ascii(const char *text, size_t length)
     return !length;
 }
 
+char *js_make_safe(const char *text, size_t length)
+{
+    char *public = secrets_cut(text);
+
+    if (js_is_ascii(text, length))
+        return public;
+
+    char *safe = printable(public ? public : text);
+    free(public);
+    return safe;
+}
+
 json_object *js_new_text(const char *text)
 {
-    if (js_is_ascii(text, strlen(text)))
-        return json_object_new_string(text);
-
-    char *safe = printable(text);
-    json_object *string = json_object_new_string(safe);
+    char *safe = js_make_safe(text, strlen(text));
+    json_object *string = json_object_new_string(safe ? safe : text);
 
     free(safe);
     return string;

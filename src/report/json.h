@@ -24,6 +24,9 @@ bool js_has_text(json_object *object, const char *key, const char *text);
 
 /* Whether text is all printable ASCII, as nearly all of a report is. */
 bool js_is_ascii(const char *text, size_t length);
+/* NULL if the text is safe to print, and has no secret. Else such a text, which the caller frees.
+ */
+char *js_make_safe(const char *text, size_t length);
 /* A string that holds only what is safe to print. */
 json_object *js_new_text(const char *text);
 /* Takes over `value`, and returns it. */

@@ -2,8 +2,8 @@
 
 #include "report/damage.h"
 #include "report/document.h"
-#include "report/printable.h"
 #include "util/file.h"
+#include "util/secrets.h"
 
 #include <errno.h>
 #include <iconv.h>
@@ -22,23 +22,34 @@ enum {
     CHUNK = 64 * 1024,
 };
 
-static int make_printable(json_object *value, int flags, json_object *parent, const char *key,
-                          size_t *index, void *context)
+static int make_safe(json_object *value, int flags, json_object *parent, const char *key,
+                     size_t *index, void *context)
 {
     (void)flags;
     (void)parent;
     (void)key;
     (void)index;
     (void)context;
-    if (json_object_is_type(value, json_type_string) &&
-        !js_is_ascii(json_object_get_string(value), (size_t)json_object_get_string_len(value))) {
-        char *safe = printable(json_object_get_string(value));
+    if (!json_object_is_type(value, json_type_string))
+        return JSON_C_VISIT_RETURN_CONTINUE;
 
-        /* The text ends at its first NUL. */
-        json_object_set_string(value, *safe ? safe : "\\x00");
-        free(safe);
-    }
+    const char *text = json_object_get_string(value);
+    char *safe = js_make_safe(text, (size_t)json_object_get_string_len(value));
+
+    /* The text ends at its first NUL. json-c leaks the old one if the new one is empty. */
+    if (safe)
+        json_object_set_string(value, *safe ? safe : *text ? "..." : "\\x00");
+    free(safe);
     return JSON_C_VISIT_RETURN_CONTINUE;
+}
+
+/* An earlier release may have left a secret in the command line, and so in the rest. */
+static void note_secrets(json_object *document)
+{
+    json_object *utility = js_get(document, "utility_invoked");
+
+    for (size_t i = 0; i < js_count(utility, "argv"); i++)
+        secrets_note(js_text_at(utility, "argv", i));
 }
 
 /* Frees `cause`. NULL stays NULL. */
@@ -70,7 +81,8 @@ static const char *parse(struct buffer *text, json_object **value, size_t *place
     json_tokener_free(tokener);
     if (error)
         return json_tokener_error_desc(error);
-    json_c_visit(*value, 0, make_printable, NULL);
+    note_secrets(*value);
+    json_c_visit(*value, 0, make_safe, NULL);
     return NULL;
 }
 

@@ -2,7 +2,6 @@
 
 #include "transport/sg/disk.h"
 #include "transport/transports.h"
-#include "util/url.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -38,11 +37,8 @@ char *device_add_path(struct device *device, const char *argument)
     if (!cause)
         return NULL;
 
-    /* The name of a file has no secret, but may look as if it had. */
-    char *name = device->missing ? xstrdup(argument) : url_without_secrets(argument);
-    char *message = xasprintf("%s: %s", name, cause);
+    char *message = xasprintf("%s: %s", argument, cause);
 
-    free(name);
     free(cause);
     return message;
 }

@@ -81,12 +81,7 @@ void suggestion_offer(struct suggestion *suggestion, const char *known)
 
 char *word_to_quote(const char *word)
 {
-    const char *scheme_end = strstr(word, ":/");
-    char *safe = word_from_device(word, scheme_end ? (size_t)(scheme_end - word) : strlen(word));
-    char *quoted = xasprintf("%s%s", safe, scheme_end ? "://..." : "");
-
-    free(safe);
-    return quoted;
+    return word_from_device(word, strlen(word));
 }
 
 char *suggestion_message(const struct suggestion *suggestion, const char *kind)

@@ -17,8 +17,7 @@ char *word_to_lower(char *text);
 /* The ending of a noun that follows `count`. */
 const char *word_plural(size_t count);
 
-/* A mistaken word as a message may show it. Of a URL, which may hold a secret, that is only the
- * scheme. The caller frees. */
+/* A mistaken word as a message may show it. The caller frees. */
 char *word_to_quote(const char *word);
 
 /* Finds the known word nearest to a mistyped one. Start from {.typed = word}. */

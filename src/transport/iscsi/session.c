@@ -537,6 +537,10 @@ char *session_address(const char *url, char **error)
     else if (strchr(parsed->portal, '@'))
         *error = xstrdup("libiscsi cannot take a secret with @ in a URL; put it in "
                          "LIBISCSI_CHAP_PASSWORD");
+    /* Else the secret would go to a name server, and come back in libiscsi's complaint. */
+    else if (parsed->portal[strcspn(parsed->portal, "[%")] == '%')
+        *error = xstrdup("the URL has no @HOST after USER%SECRET; a secret with ? goes in "
+                         "LIBISCSI_CHAP_PASSWORD");
     else
         address = xasprintf("%s/%s/%d", parsed->portal, parsed->target, parsed->lun);
     if (parsed)
