@@ -148,20 +148,22 @@ static const char *find_sign(const char *next, const char *end)
     return next;
 }
 
-static bool starts_port(const char *sign, const char *end)
-{
-    size_t digits = strspn(sign + 1, DIGITS);
-    const char *after = sign + 1 + digits;
-
-    return *sign == ':' && digits <= PORT_DIGITS &&
-           (after >= end || (digits && is_one_of(*after, "/?")));
-}
-
 static bool starts_host_and_path(const char *host)
 {
     size_t length = strspn(host, NAME_CHARACTERS "[]:");
 
     return length && host[length] == '/';
+}
+
+static bool starts_port(const char *sign, const char *end)
+{
+    size_t digits = strspn(sign + 1, DIGITS);
+    const char *after = sign + 1 + digits;
+    const char *host = memrchr(sign, '@', (size_t)(end - sign));
+    bool host_follows = host && starts_host_and_path(host + 1);
+
+    return *sign == ':' && digits <= PORT_DIGITS &&
+           (after >= end || (digits && (*after == '/' || (*after == '?' && !host_follows))));
 }
 
 /* In text, a secret with a space in it goes on beyond what looks like the end of its URL. */

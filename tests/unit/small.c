@@ -46,6 +46,8 @@ static const struct change arguments[] = {
     {"iscsi://host/t/1?pasword=se:cr@t", "iscsi://host/t/1"},
     {"iscsi://host:3260/t/1?target_user=it@lab", "iscsi://host:3260/t/1?target_user=it@lab"},
     {"iscsi://me%a&auth=b@host/t/1", "iscsi://me@host/t/1"},
+    {"iscsi://me:12?34@host/t/1", "iscsi://me@host/t/1"},
+    {"iscsi://host:12?pw=3@4", "iscsi://host:12"},
     {"iscsi://me:12/34@host/t/1", "iscsi://me@host/t/1"},
     {"iscsi://me%a://b?c&d e@host/t/1", "iscsi://me@host/t/1"},
     {"iscsi://[me%secret@]host/t/1", "iscsi://[me@]host/t/1"},
