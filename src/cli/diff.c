@@ -1,13 +1,11 @@
 #include "job/diff.h"
 #include "cli/job.h"
-#include "report/document.h"
 
 static const struct syntax syntax = {
     "OLD.json NEW.json",
-    "Shows the rules that have regressed, are fixed, or are no longer judged, between two JSON "
-    "reports.\n"
-    "Exits 36 if a rule fails in a result of NEW where it did not fail in OLD.",
-    TAKES_SELECTION | TAKES(OPTION_JSON),
+    "Shows whether a unit has got better or worse between two JSON reports, and the rules that\n"
+    "have regressed, are fixed, or are no longer judged. Exits 36 if a rule has regressed.",
+    TAKES_SELECTION | TAKES(OPTION_UNIT) | TAKES(OPTION_JSON) | TAKES(OPTION_HTML),
 };
 
 static int diff(const struct options *options, int argc, char **argv)
@@ -19,10 +17,13 @@ static int diff(const struct options *options, int argc, char **argv)
     if (error || (error = options_selection(options, &selection)))
         return message_fail(EXIT_USAGE, error);
 
-    json_object *document = options->counts[OPTION_JSON] ? document_new(argc, argv) : NULL;
-    int status = job_diff(options->operands, &selection, document);
+    struct job job = options_job(options, argc, argv);
+    int status = (error = options_open_output(options, &job.output))
+                     ? message_fail(EXIT_USAGE, error)
+                     : job_diff(&job.output, options->operands, &selection,
+                                options_value(options, OPTION_UNIT));
 
-    json_object_put(document);
+    job_free(&job);
     return status;
 }
 

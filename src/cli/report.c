@@ -6,7 +6,7 @@ static const struct syntax syntax = {
     "Merges saved JSON reports, and writes them as text or in the formats that are asked for.\n"
     "The exit status is that of a run with these results.",
     (TAKES_REPORTS & ~TAKES(OPTION_PCAP)) | TAKES_ACCEPTANCE | TAKES(OPTION_SUITES) |
-        TAKES(OPTION_VERBOSE) | TAKES(OPTION_QUIET),
+        TAKES(OPTION_UNIT) | TAKES(OPTION_VERBOSE) | TAKES(OPTION_QUIET),
 };
 
 static int report(const struct options *options, int argc, char **argv)
@@ -24,7 +24,8 @@ static int report(const struct options *options, int argc, char **argv)
         error = options_open_output(options, &job.output);
 
     int status = error ? message_fail(EXIT_USAGE, error)
-                       : job_report(&job.output, options->operands, (size_t)options->operand_count);
+                       : job_report(&job.output, options->operands, (size_t)options->operand_count,
+                                    options_value(options, OPTION_UNIT));
     job_free(&job);
     return status;
 }

@@ -1,7 +1,8 @@
 #include "format/junit.h"
 
 #include "format/ladder_text.h"
-#include "format/text.h"
+#include "format/text_findings.h"
+#include "report/labels.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -101,9 +102,7 @@ static const char *failed_rule(const struct unit_view *unit, const struct result
     for (size_t i = 0; i < result->check_count; i++) {
         const struct check_view *check = &result->checks[i];
 
-        if (compliance_of(check) > COMPLIANCE_WAIVED &&
-            (unit->acceptance.outcome ? texts_have(&unit->acceptance.broken, check->rule)
-                                      : unit->strict || check->verdict == VERDICT_FAIL))
+        if (compliance_decides(unit, check->rule, compliance_of(check)))
             return check->rule;
     }
     return NULL;
@@ -179,9 +178,36 @@ static void append_property(struct buffer *xml, const char *name, const char *va
 {
     if (!*value)
         return;
-    buffer_printf(xml, "      <property name=\"%s\"", name);
+    buffer_printf(xml, "      <property");
+    append_attribute(xml, "name", name);
     append_attribute(xml, "value", value);
     buffer_printf(xml, "/>\n");
+}
+
+static void append_labels(struct buffer *xml, const struct unit_view *unit)
+{
+    struct strings labels = labels_get(unit->json);
+
+    for (size_t i = 0; i < labels.count; i += 2) {
+        char *name = xasprintf("label.%s", labels.items[i]);
+
+        append_property(xml, name, labels.items[i + 1]);
+        free(name);
+    }
+    strings_free(&labels);
+}
+
+static void append_decisive(struct buffer *xml, const struct unit_view *unit)
+{
+    json_object *rules = compliance_list_decisive(unit);
+    struct texts names = {rules, json_object_array_length(rules)};
+    struct buffer text = {0};
+
+    for (size_t i = 0; i < names.count; i++)
+        buffer_printf(&text, "%s%s", i ? " " : "", texts_at(&names, i));
+    append_property(xml, "decided_by", buffer_text(&text));
+    buffer_free(&text);
+    json_object_put(rules);
 }
 
 static void append_properties(struct buffer *xml, const struct overview_unit *unit)
@@ -193,6 +219,7 @@ static void append_properties(struct buffer *xml, const struct overview_unit *un
     buffer_printf(xml, "    <properties>\n");
     append_property(xml, "outcome", unit->summary.outcome);
     append_property(xml, "acceptance", acceptance_word(acceptance->outcome));
+    append_decisive(xml, unit->view);
     if (coverage->json)
         buffer_printf(xml,
                       "      <property name=\"rules\" value=\"%zu\"/>\n"
@@ -211,6 +238,7 @@ static void append_properties(struct buffer *xml, const struct overview_unit *un
     append_property(xml, "revision", device->revision);
     append_property(xml, "serial", device->serial);
     append_property(xml, "caveat", device->caveat);
+    append_labels(xml, unit->view);
     buffer_printf(xml, "    </properties>\n");
 }
 
@@ -223,13 +251,17 @@ static void add_acceptance(struct children *cases, const char *package,
                                                  [ACCEPTANCE_ERROR] = CASE_ERROR,
                                                  [ACCEPTANCE_REJECTED] = CASE_FAILURE};
     enum acceptance acceptance = unit->view->acceptance.outcome;
+    const struct texts *broken = &unit->view->acceptance.broken;
     char *group = xasprintf("%s.run", package);
     struct text text = {0};
     struct buffer message = {0};
 
     buffer_printf(&message, "%s", unit->summary.outcome);
+    for (size_t i = 0; i < broken->count; i++)
+        buffer_printf(&message, "%s%s", i ? ", " : ": ", texts_at(broken, i));
     if (unit->view->acceptance.refused_count)
-        buffer_printf(&message, ": %s", unit->view->acceptance.refused[0].reason);
+        buffer_printf(&message, "%s %s", broken->count ? ";" : ":",
+                      unit->view->acceptance.refused[0].reason);
     text_outcome(&text, &unit->summary);
     add_case(cases, &(struct test_case){group, "acceptance", 0, outcomes[acceptance],
                                         acceptance_word(acceptance), buffer_text(&message),
@@ -273,8 +305,10 @@ void junit_add_unit(struct junit *junit, json_object *document, const struct ove
 
     if (unit->view->acceptance.outcome)
         add_acceptance(&cases, package, unit);
-    for (size_t i = 0; i < unit->view->result_count; i++)
-        add_result(&cases, package, unit->view, &unit->view->results[i]);
+    for (int decides = 1; decides >= 0; decides--)
+        for (size_t i = 0; i < unit->view->result_count; i++)
+            if ((failed_rule(unit->view, &unit->view->results[i]) != NULL) == decides)
+                add_result(&cases, package, unit->view, &unit->view->results[i]);
     if (report_unit_error(unit->view))
         add_run_error(&cases, package, report_unit_error(unit->view));
     add_suite(junit, unit, report_started(document, unit->view), &cases);

@@ -1,5 +1,6 @@
 #include "format/ladder.h"
 
+#include "format/ladder_focus.h"
 #include "report/migrate.h"
 #include "util/words.h"
 
@@ -14,30 +15,10 @@ enum {
     /* These bound the work on a trace from a file. */
     HELD_LIMIT = 256,
     SEARCH_LIMIT = 256,
-    NEIGHBOURS = 2,
-    /* A gap takes as much room as a rung, so a short one saves nothing. */
-    SHORTEST_GAP = 3,
     /* In events. A longer trace is cut down to LONG_RUNGS, even where it is wanted whole. */
     LONGEST_WHOLE = 500,
     LONGEST_WHOLE_ROUND = 150,
-    LONG_RUNGS = 60,
-};
-
-/* Why a rung is worth showing, the best reason first. */
-enum interest {
-    INTEREST_MARKED,
-    INTEREST_SAME_REQUEST,
-    INTEREST_NAMED,
-    INTEREST_CAUSE,
-    INTEREST_HELD,
-    INTEREST_CONTEXT,
-    INTEREST_NONE,
-};
-
-struct candidate {
-    enum interest interest;
-    size_t distance;
-    size_t index;
+    LONG_RUNGS = 100,
 };
 
 static enum rung_line line_of(const struct rung *rung)
@@ -67,7 +48,7 @@ static void add_rung(struct ladder *ladder, struct rung rung, const char *text)
     ladder->rungs[ladder->count++] = rung;
 }
 
-static bool same_request(const struct rung *one, const struct rung *other)
+bool rung_is_of_request(const struct rung *one, const struct rung *other)
 {
     return one->topic && one->topic == other->topic && one->nexus == other->nexus &&
            one->tag == other->tag;
@@ -95,7 +76,7 @@ static void follow_held(struct ladder *ladder, const struct rung *placed)
     for (size_t i = 0; i < ladder->count; i++) {
         struct rung *rung = &ladder->rungs[i];
 
-        if (!same_request(rung, placed))
+        if (!rung_is_of_request(rung, placed))
             continue;
         rung->of_held = true;
         first = i < first ? i : first;
@@ -113,126 +94,12 @@ static void find_held(struct ladder *ladder)
     for (size_t i = 0; i < ladder->count && found < HELD_LIMIT; i++) {
         const struct rung *rung = &ladder->rungs[i];
 
-        if (rung->kind == EVENT_PLACED && rung->nexus != NO_RAIL) {
+        if (rung->kind == EVENT_PLACED && rung->nexus != NO_RAIL &&
+            (!ladder->is_load || rung->named)) {
             follow_held(ladder, rung);
             found++;
         }
     }
-}
-
-/* Rungs lie in one array, so their addresses give their order. */
-static enum interest interest_of(const struct rung *rung, const struct rung *centre)
-{
-    if (rung->marked)
-        return INTEREST_MARKED;
-    if (same_request(rung, centre))
-        return INTEREST_SAME_REQUEST;
-    if (rung->named)
-        return INTEREST_NAMED;
-    if (rung->preempts || rung->topic == TOPIC_FUNCTION || rung->line == RUNG_SCSI_EVENT)
-        return INTEREST_CAUSE;
-    /* Under load, dozens of aborted commands are noted as silent at once. */
-    if (rung->kind == EVENT_QUIET && !rung->of_held)
-        return INTEREST_NONE;
-    if (rung > centre)
-        return rung - centre <= NEIGHBOURS && rung->nexus == centre->nexus ? INTEREST_CONTEXT
-                                                                           : INTEREST_NONE;
-    /* A command that comes while others are held may be what aborts them. */
-    return rung->of_held || rung->held ? INTEREST_HELD : INTEREST_CONTEXT;
-}
-
-static int compare_candidates(const void *left, const void *right)
-{
-    const struct candidate *one = left;
-    const struct candidate *other = right;
-
-    if (one->interest != other->interest)
-        return one->interest < other->interest ? -1 : 1;
-    if (one->distance != other->distance)
-        return one->distance < other->distance ? -1 : 1;
-    return one->index < other->index ? -1 : 1;
-}
-
-/* The transfers of a command that ran its course tell nothing. */
-static void drop_ordinary_data(struct ladder *ladder)
-{
-    size_t kept = 0;
-
-    for (size_t i = 0; i < ladder->count; i++) {
-        const struct rung *rung = &ladder->rungs[i];
-
-        if (rung_is_data(rung) && !rung->of_held && !rung->marked && !rung->named)
-            free(rung->text);
-        else
-            ladder->rungs[kept++] = *rung;
-    }
-    ladder->lacks_data = kept < ladder->count;
-    ladder->count = kept;
-}
-
-/* An answer makes no sense without its request, nor a request without its answer. */
-static void show_exchange(struct ladder *ladder, size_t index)
-{
-    struct rung *chosen = &ladder->rungs[index];
-
-    chosen->hidden = false;
-    for (size_t i = index; chosen->kind != EVENT_SENT && i--;) {
-        if (same_request(&ladder->rungs[i], chosen) && ladder->rungs[i].kind == EVENT_SENT) {
-            ladder->rungs[i].hidden = false;
-            break;
-        }
-    }
-    for (size_t i = index; i < ladder->count; i++) {
-        if (same_request(&ladder->rungs[i], chosen) && ladder->rungs[i].kind == EVENT_ANSWER) {
-            ladder->rungs[i].hidden = false;
-            break;
-        }
-    }
-}
-
-/* Puts one rung in the place of each run of hidden ones. */
-static void fold_gaps(struct ladder *ladder)
-{
-    size_t kept = 0;
-
-    for (size_t i = 0, end = 0; i < ladder->count;) {
-        while (end < ladder->count && (end < i || ladder->rungs[end].hidden))
-            end++;
-        if (end < i + SHORTEST_GAP) {
-            ladder->rungs[kept++] = ladder->rungs[i++];
-            continue;
-        }
-
-        struct rung gap = {.nexus = NO_RAIL,
-                           .kind = EVENT_NOTE,
-                           .text = xasprintf("... %zu events left out ...", end - i),
-                           .line = RUNG_GAP,
-                           .held = ladder->rungs[end - 1].held};
-        while (i < end)
-            free(ladder->rungs[i++].text);
-        ladder->rungs[kept++] = gap;
-    }
-    ladder->count = kept;
-}
-
-/* The centre is the first mark or, where there is none, the end. */
-static void focus(struct ladder *ladder, size_t most)
-{
-    struct candidate *candidates = xcalloc(ladder->count, sizeof *candidates);
-    size_t centre = 0;
-
-    while (centre < ladder->count - 1 && !ladder->rungs[centre].marked)
-        centre++;
-    for (size_t i = 0; i < ladder->count; i++) {
-        candidates[i] = (struct candidate){interest_of(&ladder->rungs[i], &ladder->rungs[centre]),
-                                           i < centre ? centre - i : i - centre, i};
-        ladder->rungs[i].hidden = !ladder->rungs[i].marked;
-    }
-    qsort(candidates, ladder->count, sizeof *candidates, compare_candidates);
-    for (size_t i = 0; i < ladder->count && i < most && candidates[i].interest < INTEREST_NONE; i++)
-        show_exchange(ladder, candidates[i].index);
-    free(candidates);
-    fold_gaps(ladder);
 }
 
 static int nexus_of(const struct event_view *event)
@@ -292,13 +159,26 @@ static bool has_word(const char *text, const char *word)
     return false;
 }
 
+static bool block_history_has(const struct check_view *check, const struct event_view *event)
+{
+    json_object *block = js_get(check->json, "block");
+    json_object *entry;
+
+    for (size_t i = 0; (entry = js_at(block, "history", i)); i++)
+        if (js_get(entry, "role") && js_get(entry, "trace_index") && js_get(entry, "tag") &&
+            js_number(entry, "tag") == event->tag && js_is(entry, "nexus", event->nexus))
+            return true;
+    return false;
+}
+
 /* The judge tells commands apart by their labels, and under load by their tags. */
 static bool names(const struct check_view *check, const struct event_view *event)
 {
     char tag[sizeof "tag FFFFFFFFh"];
 
     snprintf(tag, sizeof tag, "tag %08" PRIX32 "h", (uint32_t)event->tag);
-    return has_word(check->observed, event->label) || has_word(check->observed, tag);
+    return has_word(check->observed, event->label) || has_word(check->observed, tag) ||
+           block_history_has(check, event);
 }
 
 static bool is_named(const struct result_view *result, const struct check_view *check,
@@ -312,23 +192,68 @@ static bool is_named(const struct result_view *result, const struct check_view *
     return false;
 }
 
-/* PERSISTENT RESERVE OUT, with PREEMPT or PREEMPT AND ABORT. */
-static bool preempts(const struct event_view *event)
+static void append_text(struct rung *rung, const char *more)
 {
-    return strncmp(event->cdb, "5f04", strlen("5f04")) == 0 ||
-           strncmp(event->cdb, "5f05", strlen("5f05")) == 0;
+    char *text = xasprintf("%s%s", rung->text, more);
+
+    free(rung->text);
+    rung->text = text;
+}
+
+/* `answer` may be NULL. Returns the keys that it has named. */
+static unsigned add_details(const struct ladder *ladder, const struct result_view *result,
+                            struct rung *sent, struct rung *answer)
+{
+    struct event_view sending = view_event(result, sent->index);
+    struct event_view answering = view_event(result, (answer ? answer : sent)->index);
+    struct request_detail detail =
+        detail_make(&sending, answer ? &answering : NULL, ladder->is_load);
+
+    sent->purpose = detail.purpose;
+    append_text(sent, detail.of_sending);
+    if (answer) {
+        answer->purpose = detail.purpose;
+        append_text(answer, detail.of_answer);
+    }
+    free(detail.of_sending);
+    free(detail.of_answer);
+    return detail.keys;
+}
+
+/* A tag may be used again, so each answer goes with the last request that had it. */
+static void find_details(struct ladder *ladder, const struct result_view *result)
+{
+    json_object *answers = json_object_new_object();
+
+    for (size_t i = ladder->count; i--;) {
+        struct rung *rung = &ladder->rungs[i];
+
+        if (rung->topic != TOPIC_COMMAND && rung->topic != TOPIC_FUNCTION)
+            continue;
+
+        char *key = xasprintf("%d %" PRIX32 " %d", rung->nexus, rung->tag, rung->topic);
+        if (rung->kind == EVENT_ANSWER) {
+            js_put_pointer(answers, key, rung);
+        } else if (rung->kind == EVENT_SENT) {
+            ladder->keys |=
+                add_details(ladder, result, rung, (struct rung *)js_pointer(answers, key));
+            json_object_object_del(answers, key);
+        }
+        free(key);
+    }
+    json_object_put(answers);
 }
 
 struct ladder ladder_make(const struct result_view *result, const struct check_view *check,
                           size_t most)
 {
-    struct ladder ladder = {0};
+    struct ladder ladder = {.is_load = result->rounds.json,
+                            .is_table = most == LADDER_WHOLE && ladder_is_long(result)};
 
     for (size_t i = 0; i < result->event_count; i++) {
         struct event_view event = view_event(result, i);
         struct rung rung = {.index = i,
                             .named = is_named(result, check, &event),
-                            .preempts = preempts(&event),
                             .time = event.time_us,
                             .nexus = nexus_of(&event),
                             .kind = event.kind,
@@ -339,14 +264,11 @@ struct ladder ladder_make(const struct result_view *result, const struct check_v
         rung.topic = topic_of(&ladder, &rung, &event);
         add_rung(&ladder, rung, event.event);
     }
-    if (most == LADDER_WHOLE && ladder_is_long(result))
-        most = LONG_RUNGS;
+    find_details(&ladder, result);
     find_rails(&ladder);
     find_held(&ladder);
-    if (most != LADDER_WHOLE && ladder.count > most)
-        drop_ordinary_data(&ladder);
-    if (most != LADDER_WHOLE && ladder.count)
-        focus(&ladder, most);
+    if (most != LADDER_WHOLE || ladder.is_table)
+        ladder_focus(&ladder, ladder.is_table ? LONG_RUNGS : most);
     return ladder;
 }
 

@@ -3,6 +3,7 @@
 #ifndef FORMAT_LADDER_H
 #define FORMAT_LADDER_H
 
+#include "format/ladder_detail.h"
 #include "report/report.h"
 
 enum {
@@ -32,10 +33,10 @@ struct rung {
     enum event_kind kind;
     enum topic topic;
     uint32_t tag;
-    bool marked; /* it decides a broken rule */
-    bool named;  /* the check that is shown speaks of its request */
-    bool preempts;
-    char *text; /* printable ASCII */
+    bool marked;          /* it decides a broken rule */
+    bool named;           /* the check that is shown speaks of its request */
+    enum purpose purpose; /* of its request */
+    char *text;           /* printable ASCII */
     enum rung_line line;
     bool of_held;  /* it is about a command that was held in flight */
     unsigned held; /* the nexuses that wait for such a command, just after this rung */
@@ -47,6 +48,9 @@ struct ladder {
     size_t count;
     int rails[NEXUS_COUNT]; /* the nexuses that take part, from left to right */
     int rail_count;
+    bool is_load;    /* it is that of a round */
+    bool is_table;   /* it is wanted whole, but is too long for that */
+    unsigned keys;   /* the nexuses whose keys its texts name */
     bool lacks_data; /* the transfers of commands that were not held are left out */
 };
 
@@ -63,6 +67,8 @@ bool ladder_is_long(const struct result_view *result);
 bool ladder_decides(const struct check_view *check, size_t index);
 /* The position of a rung's initiator among the rails, or NO_RAIL. */
 int ladder_rail(const struct ladder *ladder, const struct rung *rung);
+/* Whether both are about one command or function. */
+bool rung_is_of_request(const struct rung *one, const struct rung *other);
 bool rung_is_data(const struct rung *rung);
 /* Returns the length of the next line of `*text`, and moves that on to the line after. */
 int ladder_wrap(const char **text, int width);

@@ -1,5 +1,6 @@
 #include "format/ladder_text.h"
 
+#include "format/text_unit.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -105,5 +106,13 @@ void ladder_text(struct buffer *out, const struct result_view *result, size_t mo
         print_names(out, &ladder);
     for (size_t i = 0; i < ladder.count; i++)
         print_rung(out, &ladder, &ladder.rungs[i], colour);
+    if (ladder.keys) {
+        struct buffer keys = {0};
+
+        detail_explain_keys(&keys, ladder.keys);
+        buffer_printf(out, "%*s", MARGIN, "");
+        text_wrap(out, buffer_text(&keys), MARGIN, MARGIN, MARGIN + DISK_RAIL);
+        buffer_free(&keys);
+    }
     ladder_free(&ladder);
 }

@@ -1,22 +1,31 @@
 libtmfcheck_a_SOURCES += \
 	src/format/diff.c src/format/diff.h \
+	src/format/html/certificate.c src/format/html/certificate.h \
+	src/format/html/diff.c src/format/html/diff.h \
 	src/format/html/evidence.c src/format/html/evidence.h \
 	src/format/html/html.c src/format/html/html.h \
+	src/format/html/identity.c src/format/html/identity.h \
 	src/format/html/ladder.c src/format/html/ladder.h \
 	src/format/html/markup.c src/format/html/markup.h \
 	src/format/html/matrix.c src/format/html/matrix.h \
 	src/format/html/rack.c src/format/html/rack.h \
+	src/format/html/required.c src/format/html/required.h \
 	src/format/html/results.c src/format/html/results.h \
 	src/format/html/rule.c src/format/html/rule.h \
+	src/format/html/sheet.c src/format/html/sheet.h \
 	src/format/html/style.c src/format/html/style.h \
 	src/format/html/unit.c src/format/html/unit.h \
 	src/format/junit.c src/format/junit.h \
 	src/format/ladder.c src/format/ladder.h \
+	src/format/ladder_detail.c src/format/ladder_detail.h \
+	src/format/ladder_focus.c src/format/ladder_focus.h \
 	src/format/ladder_text.c src/format/ladder_text.h \
 	src/format/overview.c src/format/overview.h \
+	src/format/progress.c src/format/progress.h \
 	src/format/summary.c src/format/summary.h \
 	src/format/summary_evidence.c src/format/summary_evidence.h \
 	src/format/summary_rack.c src/format/summary_rack.h \
 	src/format/terminal.c src/format/terminal.h \
 	src/format/text.c src/format/text.h \
+	src/format/text_findings.c src/format/text_findings.h \
 	src/format/text_unit.c src/format/text_unit.h

@@ -1,5 +1,7 @@
 #include "format/overview.h"
 
+#include "report/labels.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -93,6 +95,29 @@ static void add_result(struct overview *overview, struct overview_unit *unit,
     json_object_put(worst);
 }
 
+static void add_demand(struct overview *overview, const struct unit_view *unit, const char *id)
+{
+    struct overview_rule *rule = find_rule(overview, id);
+    struct overview_demand *demand = &rule->demand;
+    const char *statement = js_text(js_get(unit->acceptance.json, "statements"), id);
+    struct cause_view cause;
+    enum fulfilment fulfilment = acceptance_fulfilment(unit, id, &cause);
+
+    if (!demand->place)
+        demand->place = ++overview->required_count;
+    if (!js_get(rule->about, "statement") && *statement)
+        js_put_text(rule->about, "statement", statement);
+    if (!demand->reason || fulfilment > demand->worst) {
+        free(demand->reason);
+        demand->worst = fulfilment;
+        demand->reason =
+            *cause.in ? xasprintf("in %s, %s", cause.in, cause.reason) : xstrdup(cause.reason);
+    }
+    demand->units[fulfilment]++;
+    rule->decided += fulfilment == FULFILMENT_REFUSED;
+    counts_add_tries(&demand->tries, unit, id);
+}
+
 static void add_rules(struct overview *overview, struct overview_unit *unit)
 {
     const struct broken_rule_view *broken = unit->view->broken_rules;
@@ -103,6 +128,8 @@ static void add_rules(struct overview *overview, struct overview_unit *unit)
         js_share(find_rule(overview, broken[i].rule)->about, broken[i].json,
                  JS_KEYS("statement", "source", "source_titles"));
     json_object_object_foreachC(by_rule, entry) find_rule(overview, entry.key);
+    for (size_t i = 0; i < unit->view->acceptance.rules.count; i++)
+        add_demand(overview, unit->view, texts_at(&unit->view->acceptance.rules, i));
     unit->rule_count = overview->rule_count;
     unit->compliance = xcalloc(unit->rule_count, 1);
     for (size_t i = 0; i < overview->rule_count; i++) {
@@ -112,6 +139,7 @@ static void add_rules(struct overview *overview, struct overview_unit *unit)
         unit->compliance[i] = (uint8_t)compliance;
         rule->worst = MAX(rule->worst, compliance);
         rule->units[compliance]++;
+        rule->decided += compliance_decides(unit->view, rule->id, compliance);
     }
     json_object_put(by_rule);
 }
@@ -128,24 +156,50 @@ static void find_model(struct overview *overview, struct overview_unit *unit)
     free(name);
 }
 
-static void count_remedy(struct overview *overview, const struct unit_view *view)
+static void count_text(json_object *counts, const char *text)
 {
-    const char *remedy = summary_best_remedy(view);
+    if (*text)
+        js_put_number(counts, text, js_number(counts, text) + 1);
+}
 
-    if (*remedy)
-        js_put_number(overview->remedies, remedy, js_number(overview->remedies, remedy) + 1);
+static void count_notes(struct overview *overview, const struct overview_unit *unit)
+{
+    const struct strings *limits = &unit->summary.notes[NOTE_REACH];
+    char *advice = summary_advise(unit->view);
+
+    count_text(overview->remedies, advice);
+    for (size_t i = 0; i < limits->count; i++)
+        count_text(overview->limits, limits->items[i]);
+    free(advice);
+}
+
+static void keep_shared_labels(struct overview *overview, const struct unit_view *view)
+{
+    struct strings own = labels_get(view->json);
+    struct strings shared = {0};
+
+    for (size_t i = 0; i < own.count; i += 2) {
+        if (overview->unit_count == 1 ||
+            labels_have(&overview->labels, own.items[i], own.items[i + 1])) {
+            strings_add(&shared, xstrdup(own.items[i]));
+            strings_add(&shared, xstrdup(own.items[i + 1]));
+        }
+    }
+    strings_free(&own);
+    strings_free(&overview->labels);
+    overview->labels = shared;
 }
 
 static void keep_little(struct overview_unit *unit)
 {
     json_object *little = js_share(json_object_new_object(), unit->view->json,
-                                   JS_KEYS("error", "interrupted", "left_behind"));
+                                   JS_KEYS("error", "interrupted", "left_behind", "labels"));
 
     js_share(js_ensure(little, "device"), unit->view->device.json,
              JS_KEYS("vendor", "product", "revision", "serial", "paths", "simulated", "caveat"));
     view_free(unit->view);
     unit->view = view_of_draft(little);
-    strings_free(&unit->summary.notes);
+    summary_free_notes(&unit->summary);
 }
 
 const struct overview_unit *overview_add(struct overview *overview, struct unit_view *view)
@@ -157,6 +211,7 @@ const struct overview_unit *overview_add(struct overview *overview, struct unit_
     } else {
         overview->places = json_object_new_object();
         overview->models = json_object_new_object();
+        overview->limits = json_object_new_object();
         overview->remedies = json_object_new_object();
     }
     overview->units =
@@ -168,7 +223,8 @@ const struct overview_unit *overview_add(struct overview *overview, struct unit_
                                    .summary = summary_make(view)};
     overview->grades[unit->summary.grade]++;
     find_model(overview, unit);
-    count_remedy(overview, view);
+    count_notes(overview, unit);
+    keep_shared_labels(overview, view);
     for (size_t i = 0; i < view->result_count; i++)
         add_result(overview, unit, &view->results[i]);
     add_rules(overview, unit);
@@ -179,11 +235,18 @@ const struct overview_unit *overview_add(struct overview *overview, struct unit_
     return unit;
 }
 
+static bool leads(const struct overview_rule *rule)
+{
+    return rule->decided && rule->worst > COMPLIANCE_WAIVED;
+}
+
 static int compare_rules(const void *left, const void *right)
 {
     const struct overview_rule *one = left;
     const struct overview_rule *other = right;
 
+    if (leads(one) != leads(other))
+        return leads(one) ? -1 : 1;
     return one->worst != other->worst ? (int)other->worst - (int)one->worst
                                       : strcmp(one->id, other->id);
 }
@@ -213,6 +276,7 @@ void overview_free(struct overview *overview)
             json_object_put(rule->breaches[j].check.json);
         }
         free(rule->breaches);
+        free(rule->demand.reason);
         free(rule->id);
         json_object_put(rule->about);
     }
@@ -224,7 +288,9 @@ void overview_free(struct overview *overview)
     }
     free(overview->rules);
     free(overview->units);
+    strings_free(&overview->labels);
     json_object_put(overview->places);
     json_object_put(overview->models);
+    json_object_put(overview->limits);
     json_object_put(overview->remedies);
 }

@@ -1,7 +1,9 @@
 #include "format/summary.h"
 
 #include "format/summary_evidence.h"
+#include "report/acceptance.h"
 #include "report/compliance.h"
+#include "report/printable.h"
 #include "report/status.h"
 #include "util/words.h"
 
@@ -109,21 +111,54 @@ const char *summary_best_remedy(const struct unit_view *unit)
     return best;
 }
 
-const char *summary_remedy_lead(const char *remedy)
+static void add_events(struct buffer *text, const struct gaps_view *gaps)
 {
-    return strcmp(remedy, "--hold") == 0 ? "Without" : "With";
+    json_object *names = json_object_new_array();
+
+    for (size_t i = 0; i < gaps->count; i++)
+        if (*gaps->not_judged[i].event)
+            js_append_once(names, gaps->not_judged[i].event);
+
+    struct texts events = {names, json_object_array_length(names)};
+    for (size_t i = 0; i < events.count; i++) {
+        if (i)
+            buffer_printf(text, "%s --event", i + 1 < events.count ? "," : " and");
+        buffer_printf(text, " %s", texts_at(&events, i));
+    }
+    json_object_put(names);
 }
 
-/* A rule may lack more than one thing, so each number is a bound. */
-static void add_remedy(struct strings *notes, const struct gaps_view *gaps, const char *kind)
+/* Appends nothing if there is no remedy. Returns how many rules it would judge. */
+static size_t describe_remedy(struct buffer *text, const struct gaps_view *gaps)
 {
     const char *remedy = NULL;
     size_t count = find_best_remedy(gaps, &remedy);
 
     if (*remedy)
-        strings_add(notes, xasprintf("%s %s, up to %zu more %srule%s would be judged.",
-                                     summary_remedy_lead(remedy), remedy, count, kind,
-                                     word_plural(count)));
+        buffer_printf(text, "%s %s", strcmp(remedy, "--hold") == 0 ? "Without" : "With", remedy);
+    if (strcmp(remedy, "--event") == 0)
+        add_events(text, gaps);
+    return count;
+}
+
+char *summary_advise(const struct unit_view *unit)
+{
+    struct buffer text = {0};
+
+    describe_remedy(&text, gaps_to_remedy(&unit->coverage.gaps, &unit->acceptance));
+    return buffer_take(&text);
+}
+
+/* A rule may lack more than one thing, so each number is a bound. */
+static void add_remedy(struct strings *notes, const struct gaps_view *gaps, const char *kind)
+{
+    struct buffer text = {0};
+    size_t count = describe_remedy(&text, gaps);
+
+    if (count)
+        strings_add(notes, xasprintf("%s, up to %zu more %srule%s would be judged.",
+                                     buffer_text(&text), count, kind, word_plural(count)));
+    buffer_free(&text);
 }
 
 static void add_classes(struct strings *notes, const struct gaps_view *gaps)
@@ -189,7 +224,7 @@ static void add_reasons(struct strings *notes, const char *lead, json_object *re
     json_object_put(reasons);
 }
 
-void summary_add_refusals(struct strings *notes, const struct acceptance_view *acceptance)
+static void add_refusals(struct strings *notes, const struct acceptance_view *acceptance)
 {
     json_object *reasons = json_object_new_object();
 
@@ -214,43 +249,75 @@ static struct gaps_view find_open_gaps(const struct acceptance_view *acceptance)
     return open;
 }
 
-void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
+void summary_add_gaps(struct summary *summary, const struct gaps_view *all,
                       const struct acceptance_view *acceptance)
 {
+    struct strings *notes = summary->notes;
     struct gaps_view required = find_open_gaps(acceptance);
     json_object *reasons = json_object_new_object();
 
-    add_remedy(notes, gaps_to_remedy(all, acceptance),
-               acceptance->missing.count ? "required " : "");
+    add_refusals(&notes[NOTE_DECISIVE], acceptance);
     for (size_t i = 0; i < required.count; i++)
         js_append_text(js_ensure_array(reasons, required.not_judged[i].reason),
                        required.not_judged[i].rule);
-    add_reasons(notes, "Required, and not judged: ", reasons);
-    add_rules(notes,
+    add_reasons(&notes[NOTE_DECISIVE], "Required, and not judged: ", reasons);
+    add_rules(&notes[NOTE_REACH],
               "Scenarios that cite a required rule, and did not run: ", &acceptance->left_out, "");
-    add_rules(notes, "Not required, as they need a third path: the scenarios ",
+    add_rules(&notes[NOTE_REACH], "Not required, as they need a third path: the scenarios ",
               &acceptance->need_third_path, "");
-    add_classes(notes, all);
+    add_remedy(&notes[NOTE_ADVICE], gaps_to_remedy(all, acceptance),
+               acceptance->missing.count ? "required " : "");
+    add_classes(&notes[NOTE_ADVICE], all);
     free(required.not_judged);
 }
 
-/* Why each way of holding failed is in the report, and would bury the summary. */
-static void add_unobservable(struct strings *notes, const struct acceptance_view *acceptance)
+static void add_unobservable(struct strings *notes, const struct unit_view *unit)
 {
     json_object *reasons = json_object_new_object();
 
-    for (size_t i = 0; i < acceptance->unobservable_count; i++) {
-        const struct cause_view *cause = &acceptance->unobservable[i];
-        bool is_of_path = strcmp(cause->class, gap_class_word(GAP_TRANSPORT)) == 0;
-        char *what = xasprintf("%s%s%s", cause->rule, *cause->in ? " in " : "", cause->in);
+    for (size_t i = 0; i < unit->acceptance.unobservable_count; i++) {
+        struct cause_view cause;
 
-        js_append_text(js_ensure_array(reasons, is_of_path
-                                                    ? cause->reason
-                                                    : "no command was caught in the task set"),
-                       what);
+        if (acceptance_fulfilment(unit, unit->acceptance.unobservable[i].rule, &cause) !=
+            FULFILMENT_UNOBSERVABLE)
+            continue;
+
+        char *what = xasprintf("%s%s%s", cause.rule, *cause.in ? " in " : "", cause.in);
+        js_append_text(js_ensure_array(reasons, cause.reason), what);
         free(what);
     }
     add_reasons(notes, "Unobservable, so the counts stand in: ", reasons);
+}
+
+static void add_decisive(struct strings *notes, const struct unit_view *unit)
+{
+    json_object *rules = compliance_list_decisive(unit);
+
+    if (unit->acceptance.outcome)
+        add_rules(notes, "Required, and broken: ", &unit->acceptance.broken, "");
+    else
+        add_rules(notes, "Decided by: ", &(struct texts){rules, json_object_array_length(rules)},
+                  "");
+    json_object_put(rules);
+}
+
+static void add_lacking_events(struct strings *notes, const struct acceptance_view *acceptance)
+{
+    json_object *events = js_get(acceptance->json, "need_event");
+    json_object_iter event;
+
+    if (!json_object_is_type(events, json_type_object))
+        return;
+    json_object_object_foreachC(events, event)
+    {
+        char *name = printable(event.key);
+
+        strings_add(notes,
+                    xasprintf("Not tested, and so not required: %zu rule%s that need%s --event %s.",
+                              js_count(events, event.key), word_plural(js_count(events, event.key)),
+                              js_count(events, event.key) == 1 ? "s" : "", name));
+        free(name);
+    }
 }
 
 static void add_first_format(struct strings *notes, const struct unit_view *unit)
@@ -268,73 +335,107 @@ static void add_count(struct buffer *text, size_t count, const char *noun, const
                       word_plural(count), rest);
 }
 
-static char *describe_counts(const struct unit_view *unit, const size_t rules[COMPLIANCE_COUNT])
+static void count_rules(const struct unit_view *unit, size_t rules[COMPLIANCE_COUNT])
+{
+    json_object *by_rule = compliance_by_rule(unit, NULL);
+    json_object_iter rule;
+
+    json_object_object_foreachC(by_rule, rule) rules[compliance_get(by_rule, rule.key)]++;
+    json_object_put(by_rule);
+}
+
+/* Each broken rule is in just one of these counts. */
+void summary_count_findings(struct buffer *text, const struct unit_view *unit, bool says_none)
+{
+    const struct acceptance_view *acceptance = &unit->acceptance;
+    size_t rules[COMPLIANCE_COUNT] = {0};
+
+    count_rules(unit, rules);
+
+    size_t found = rules[COMPLIANCE_FAIL] + rules[COMPLIANCE_WARN];
+    if (acceptance->outcome && (found || rules[COMPLIANCE_WAIVED] || acceptance->refused_count)) {
+        add_count(text, acceptance->broken.count, "required rule", " broken");
+        add_count(text, acceptance->refused_count, "required rule", " refused");
+        add_count(text, found - MIN(found, acceptance->broken.count), "other finding", "");
+        add_count(text, acceptance->waived.count, "required rule", " waived");
+        add_count(text,
+                  rules[COMPLIANCE_WAIVED] -
+                      MIN(rules[COMPLIANCE_WAIVED], acceptance->waived.count),
+                  "other finding", " waived");
+    } else if (says_none) {
+        buffer_printf(text, "%zu rule%s broken", rules[COMPLIANCE_FAIL],
+                      word_plural(rules[COMPLIANCE_FAIL]));
+        add_count(text, rules[COMPLIANCE_WARN], "warning", "");
+        if (rules[COMPLIANCE_WAIVED])
+            buffer_printf(text, ", %zu waived", rules[COMPLIANCE_WAIVED]);
+    } else {
+        add_count(text, rules[COMPLIANCE_FAIL], "rule", " broken");
+        add_count(text, rules[COMPLIANCE_WARN], "warning", "");
+        add_count(text, rules[COMPLIANCE_WAIVED], "broken rule", " waived");
+    }
+}
+
+static char *describe_counts(const struct unit_view *unit)
 {
     const struct acceptance_view *acceptance = &unit->acceptance;
     const struct coverage_view *coverage = &unit->coverage;
-    size_t found = rules[COMPLIANCE_FAIL] + rules[COMPLIANCE_WARN];
     struct buffer text = {0};
 
     if (*unit->error)
         return xstrdup(unit->error);
-    if (unit->acceptance.outcome) {
-        struct gaps_view open = find_open_gaps(acceptance);
 
-        add_count(&text, acceptance->refused_count, "required rule", " refused");
-        add_count(&text, acceptance->broken.count, "required rule", " broken");
-        add_count(&text, acceptance->waived.count, "required rule", " waived");
-        add_count(&text, open.count, "required rule", " not judged");
-        add_count(&text, acceptance->unobservable_count, "required rule", " unobservable");
-        add_count(&text, found - MIN(found, acceptance->broken.count), "other finding", "");
-        free(open.not_judged);
-    } else {
-        add_count(&text, rules[COMPLIANCE_FAIL], "rule", " broken");
-        add_count(&text, rules[COMPLIANCE_WAIVED], "broken rule", " waived");
-        add_count(&text, rules[COMPLIANCE_WARN], "warning", "");
-    }
+    struct gaps_view open = find_open_gaps(acceptance);
+    summary_count_findings(&text, unit, false);
+    add_count(&text, open.count, "required rule", " not judged");
+    add_count(&text, acceptance->unobservable_count, "required rule", " unobservable");
     add_count(&text, unit->summary.results[VERDICT_ERROR], "error", "");
     if (coverage->json)
         buffer_printf(&text, "%s%zu of %zu rules judged", text.length ? "; " : "", coverage->judged,
                       coverage->rules);
+    free(open.not_judged);
     return buffer_take(&text);
 }
 
 struct summary summary_make(const struct unit_view *unit)
 {
     const struct acceptance_view *acceptance = &unit->acceptance;
-    json_object *by_rule = compliance_by_rule(unit, NULL);
     size_t rules[COMPLIANCE_COUNT] = {0};
     struct buffer outcome = {0};
-    json_object_iter rule;
 
-    json_object_object_foreachC(by_rule, rule) rules[compliance_get(by_rule, rule.key)]++;
-    json_object_put(by_rule);
+    count_rules(unit, rules);
 
     struct summary summary = {.grade = grade_of(unit, rules),
-                              .counts = describe_counts(unit, rules),
+                              .counts = describe_counts(unit),
                               .names_path = unit->error_names_path};
+    struct strings *notes = summary.notes;
     summary.joint = *summary.counts ? ": " : "";
     buffer_printf(&outcome, "%s", grades[summary.grade].headline);
     summary_add_required(&outcome, acceptance);
     summary.outcome = buffer_take(&outcome);
     if (*unit->error || unit->exploration.json)
         return summary;
-    summary_add_refusals(&summary.notes, acceptance);
-    add_first_format(&summary.notes, unit);
-    summary_add_counts(&summary.notes, unit);
-    add_unobservable(&summary.notes, acceptance);
-    summary_add_ports(&summary.notes, unit);
-    summary_add_gaps(&summary.notes, &unit->coverage.gaps, acceptance);
-    add_rules(&summary.notes, "Required, and broken: ", &acceptance->broken, "");
-    add_rules(&summary.notes, "Required, and waived: ", &acceptance->waived, "");
-    add_rules(&summary.notes, "Left out, as the unit lacks the feature: ", &acceptance->unsupported,
-              "");
+    add_decisive(&notes[NOTE_DECISIVE], unit);
+    summary_add_counts(&notes[NOTE_COUNTS], unit);
+    add_unobservable(&notes[NOTE_EXCUSED], unit);
+    add_rules(&notes[NOTE_EXCUSED],
+              "Left out, as the unit lacks the feature: ", &acceptance->unsupported, "");
+    add_rules(&notes[NOTE_WAIVED], "Required, and waived: ", &acceptance->waived, "");
+    add_first_format(&notes[NOTE_REACH], unit);
+    summary_add_ports(&notes[NOTE_REACH], unit);
+    add_lacking_events(&notes[NOTE_REACH], acceptance);
+    summary_add_gaps(&summary, &unit->coverage.gaps, acceptance);
     return summary;
+}
+
+void summary_free_notes(struct summary *summary)
+{
+    for (enum note_kind kind = 0; kind < NOTE_KIND_COUNT; kind++)
+        strings_free(&summary->notes[kind]);
 }
 
 void summary_free(struct summary *summary)
 {
     free(summary->outcome);
     free(summary->counts);
-    strings_free(&summary->notes);
+    summary_free_notes(summary);
 }

@@ -20,17 +20,32 @@ enum grade {
     GRADE_COUNT,
 };
 
+/* What the sentences under an outcome are about, in their order. */
+enum note_kind {
+    NOTE_DECISIVE, /* the rules that keep the unit from being accepted, or make it fail */
+    NOTE_COUNTS,   /* how much load there was, and what it shows */
+    NOTE_EXCUSED,  /* required rules that are unobservable, or that the unit has no feature for */
+    NOTE_WAIVED,
+    NOTE_REACH,  /* the ports and scenarios that the outcome does not cover */
+    NOTE_ADVICE, /* what would judge more */
+    NOTE_KIND_COUNT,
+};
+
 struct summary {
     enum grade grade;
-    char *outcome;        /* "Rejected for fencing" */
-    const char *joint;    /* between that and the counts */
-    char *counts;         /* "1 required rule broken; 49 of 136 rules judged" */
-    bool names_path;      /* the counts are an error that starts with the unit's path */
-    struct strings notes; /* what would judge more, and which rules decide; each a sentence */
+    char *outcome;     /* "Rejected for fencing" */
+    const char *joint; /* between that and the counts */
+    char *counts;      /* "1 required rule broken; 49 of 136 rules judged" */
+    bool names_path;   /* the counts are an error that starts with the unit's path */
+    struct strings notes[NOTE_KIND_COUNT];
 };
 
 struct summary summary_make(const struct unit_view *unit);
+void summary_free_notes(struct summary *summary);
 void summary_free(struct summary *summary);
+/* Appends the counts of broken rules, as `counts` starts with them. With `says_none`, there is at
+ * least one, which may be 0. */
+void summary_count_findings(struct buffer *text, const struct unit_view *unit, bool says_none);
 
 /* As it reads after "3 units". */
 const char *grade_word(enum grade grade);
@@ -38,14 +53,12 @@ const char *grade_word(enum grade grade);
 const char *grade_tone(enum grade grade);
 /* Appends " for fencing and core" if there is an outcome. */
 void summary_add_required(struct buffer *text, const struct acceptance_view *acceptance);
-/* Adds the sentences on the rules that are not judged, and on what would judge the most of them. */
-void summary_add_gaps(struct strings *notes, const struct gaps_view *all,
+/* Adds the notes on the rules that are refused or not judged, and on what would judge the most. */
+void summary_add_gaps(struct summary *summary, const struct gaps_view *all,
                       const struct acceptance_view *acceptance);
-/* The same for the required rules that rest on what the unit refuses. */
-void summary_add_refusals(struct strings *notes, const struct acceptance_view *acceptance);
-/* "With", or "Without" for a flag that stands in the way. */
-const char *summary_remedy_lead(const char *remedy);
 /* The flag or path that would judge the most of the rules that matter, or "". */
 const char *summary_best_remedy(const struct unit_view *unit);
+/* The same as advice starts, such as "With --event power-cycle". The caller frees. */
+char *summary_advise(const struct unit_view *unit);
 
 #endif

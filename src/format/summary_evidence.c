@@ -59,7 +59,7 @@ static char *describe_count(const struct count_view *count, int64_t tries)
         buffer_printf(&text, "round%s%s%s", word_plural((size_t)tries), *count->in ? " of " : "",
                       count->in);
 
-    char *sentence = xasprintf("Counted: %s.", buffer_text(&text));
+    char *sentence = xasprintf(NOTE_COUNTED "%s.", buffer_text(&text));
     buffer_free(&text);
     return sentence;
 }

@@ -6,6 +6,9 @@
 #include "report/report.h"
 #include "util/strings.h"
 
+/* Each sentence of a count starts so. */
+#define NOTE_COUNTED "Counted: "
+
 /* How much load there was, and what its counts show. */
 void summary_add_counts(struct strings *notes, const struct unit_view *unit);
 /* The target ports that no path goes through. */

@@ -2,6 +2,7 @@
 
 #include "util/words.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -101,8 +102,44 @@ static void add_remedy(struct strings *notes, json_object *remedies)
 
     size_t count = (size_t)js_number(remedies, best);
     if (count)
-        strings_add(notes, xasprintf("%s %s, more rules would be judged on %zu unit%s.",
-                                     summary_remedy_lead(best), best, count, word_plural(count)));
+        strings_add(notes, xasprintf("%s, more rules would be judged on %zu unit%s.", best, count,
+                                     word_plural(count)));
+}
+
+static void add_decisive(struct strings *notes, const struct overview *overview)
+{
+    struct buffer text = {0};
+    size_t count = 0;
+
+    for (size_t i = 0; i < overview->rule_count; i++) {
+        const struct overview_rule *rule = &overview->rules[i];
+
+        if (rule->decided && count++ < MOST_NAMED)
+            buffer_printf(&text, "%s%s (%zu unit%s)", text.length ? ", " : "", rule->id,
+                          rule->decided, word_plural(rule->decided));
+    }
+    if (count > MOST_NAMED)
+        buffer_printf(&text, " and %zu more", count - MOST_NAMED);
+    if (count)
+        strings_add(notes, xasprintf("Decided by: %s.", buffer_text(&text)));
+    buffer_free(&text);
+}
+
+static void add_limits(struct strings *notes, json_object *limits)
+{
+    size_t count = 0;
+    json_object_iter limit;
+
+    json_object_object_foreachC(limits, limit)
+    {
+        size_t units = (size_t)js_number(limits, limit.key);
+
+        if (count++ < MOST_NAMED)
+            strings_add(notes, xasprintf("On %zu unit%s: %c%s", units, word_plural(units),
+                                         tolower(*limit.key), limit.key + 1));
+    }
+    if (count > MOST_NAMED)
+        strings_add(notes, xasprintf("The units have %zu more such notes.", count - MOST_NAMED));
 }
 
 static void add_judged(struct buffer *text, const struct overview *overview)
@@ -142,7 +179,9 @@ struct summary summary_of_rack(const struct overview *overview, json_object *doc
             buffer_printf(&text, ", %zu %s", overview->grades[grade], grade_word(grade));
     add_judged(&text, overview);
     summary.counts = buffer_take(&text);
-    add_remedy(&summary.notes, overview->remedies);
-    add_odd_units(&summary.notes, overview);
+    add_decisive(&summary.notes[NOTE_DECISIVE], overview);
+    add_limits(&summary.notes[NOTE_REACH], overview->limits);
+    add_remedy(&summary.notes[NOTE_ADVICE], overview->remedies);
+    add_odd_units(&summary.notes[NOTE_ADVICE], overview);
     return summary;
 }

@@ -49,13 +49,20 @@ bool terminal_has_colour(FILE *out)
     return terminal_can_redraw(out) && !(no_colour && *no_colour);
 }
 
-void terminal_redraw(FILE *out, const char *line)
+int terminal_width(FILE *out)
 {
     struct winsize size = {0};
 
-    /* A line that wraps could not be erased. */
+    if (!terminal_can_redraw(out))
+        return 0;
     ioctl(fileno(out), TIOCGWINSZ, &size);
-    fprintf(out, "\r\033[K%.*s", (size.ws_col ? size.ws_col : DEFAULT_COLUMNS) - 1, line);
+    return size.ws_col ? size.ws_col : DEFAULT_COLUMNS;
+}
+
+/* A line that wraps could not be erased. */
+void terminal_redraw(FILE *out, const char *line)
+{
+    fprintf(out, "\r\033[K%.*s", terminal_width(out) - 1, line);
     fflush(out);
 }
 

@@ -19,6 +19,8 @@ enum exit_status terminal_check_output(enum exit_status status);
 /* Whether it is a terminal on which a line can be erased. */
 bool terminal_can_redraw(FILE *out);
 bool terminal_has_colour(FILE *out);
+/* In columns; 0 unless it is such a terminal. */
+int terminal_width(FILE *out);
 /* Replaces the last line of such a terminal. With "", that makes way for other output. */
 void terminal_redraw(FILE *out, const char *line);
 

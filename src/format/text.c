@@ -2,6 +2,7 @@
 
 #include "format/ladder_text.h"
 #include "format/summary_rack.h"
+#include "format/text_findings.h"
 #include "format/text_unit.h"
 #include "report/printable.h"
 #include "util/words.h"
@@ -18,9 +19,11 @@ enum {
     LONGEST_UNWRAPPED = 200,
     /* Of results in a row with one reason; the rest are counted. */
     MOST_ALIKE = 2,
+    /* Among more than these, a brief text only counts the units that have nothing to tell. */
+    MOST_UNITS = 12,
 };
 
-static void add_verdict(struct text *text, enum verdict verdict, int width)
+void text_verdict(struct text *text, enum verdict verdict, int width)
 {
     static const char *const colours[VERDICT_COUNT] = {
         [VERDICT_PASS] = "32", [VERDICT_SKIP] = "2",     [VERDICT_INCONCLUSIVE] = "36",
@@ -42,7 +45,7 @@ static void add_checks(struct text *text, const struct result_view *result)
         if (check->monitor && check->verdict == VERDICT_PASS && text->verbosity < VERBOSITY_TRACES)
             continue;
         buffer_printf(&text->out, "%*s  ", VERDICT_WIDTH, "");
-        add_verdict(text, check->verdict, 0);
+        text_verdict(text, check->verdict, 0);
         buffer_printf(&text->out, " %s: %s\n", check->rule, check->observed);
     }
 }
@@ -101,16 +104,18 @@ void text_result(struct text *text, const struct result_view *result, const char
 {
     enum verdict verdict = result->verdict;
     const char *reason = result->reason;
+    bool is_counted =
+        text->verbosity == VERBOSITY_QUIET || (text->is_brief && !js_get(result->json, "finding"));
 
-    if ((text->verbosity == VERBOSITY_QUIET && verdict != VERDICT_ERROR) || repeats(text, result))
+    if ((is_counted && verdict != VERDICT_ERROR) || repeats(text, result))
         return;
 
     char *name = report_result_name(result);
     char *line = xasprintf(" %s%s%s%s", name, remark, *reason ? ": " : "", reason);
 
-    add_verdict(text, verdict, VERDICT_WIDTH);
+    text_verdict(text, verdict, VERDICT_WIDTH);
     if (follows_fault(result) && strlen(line) > LONGEST_UNWRAPPED)
-        text_wrap(&text->out, line, VERDICT_WIDTH, VERDICT_WIDTH + 1);
+        text_wrap(&text->out, line, VERDICT_WIDTH, VERDICT_WIDTH + 1, text->width);
     else
         buffer_printf(&text->out, "%s\n", line);
     free(line);
@@ -148,95 +153,49 @@ void text_omissions(struct text *text, json_object *exploration)
     }
 }
 
-void text_evidence(struct buffer *out, const char *expected, const char *observed,
-                   const char *reproduce)
-{
-    buffer_printf(out, "    expected:  %s\n    observed:  %s\n    repeat:    %s\n", expected,
-                  observed, reproduce);
-}
-
-void text_check(struct buffer *out, const struct result_view *result,
-                const struct check_view *check)
-{
-    struct count_view count = report_tries(result, check->rule);
-
-    text_evidence(out, check->expected, check->observed, result->reproduce);
-    if (count.tries)
-        buffer_printf(out, "    tries:     it broke the rule in %" PRId64 " of %" PRId64 "\n",
-                      count.breaches, count.tries);
-    if (*check->waived)
-        buffer_printf(out, "    waived:    %s\n", check->waived);
-}
-
-static void add_broken_rule(struct text *text, const struct unit_view *unit,
-                            const struct broken_rule_view *rule)
-{
-    struct buffer results = {0};
-    enum level level = LEVEL_COUNT;
-
-    for (size_t i = 0; i < unit->result_count; i++) {
-        const struct result_view *result = &unit->results[i];
-        const struct check_view *check = report_find_check(result, rule->rule, rule->verdict);
-
-        if (!check)
-            continue;
-
-        char *name = report_result_name(result);
-        level = level != LEVEL_COUNT ? level : check->level;
-        buffer_printf(&results, "  in %s\n", name);
-        text_check(&results, result, check);
-        free(name);
-    }
-    buffer_printf(&text->out, "\n");
-    add_verdict(text, rule->verdict, 0);
-    buffer_printf(&text->out, " %s%s\n  rule:      %s\n  source:    %s", rule->rule,
-                  *rule->waived ? " (waived)" : "", rule->statement, rule->source);
-    if (level != LEVEL_COUNT)
-        buffer_printf(&text->out, " (%s)", level_word(level));
-    for (size_t i = 0;
-         text->verbosity >= VERBOSITY_CHECKS && i < js_count(rule->json, "source_titles"); i++)
-        buffer_printf(&text->out, "\n             %s", js_text_at(rule->json, "source_titles", i));
-    buffer_printf(&text->out, "\n%s", buffer_text(&results));
-    buffer_free(&results);
-}
-
 static void add_counts(struct text *text, const struct unit_view *unit)
 {
     static const enum verdict order[] = {VERDICT_PASS, VERDICT_FAIL,         VERDICT_WARN,
                                          VERDICT_SKIP, VERDICT_INCONCLUSIVE, VERDICT_ERROR};
-    size_t failed = 0;
-    size_t waived = 0;
+    struct buffer findings = {0};
 
-    for (size_t i = 0; i < unit->broken_rule_count; i++) {
-        const struct broken_rule_view *rule = &unit->broken_rules[i];
-
-        failed += rule->verdict == VERDICT_FAIL;
-        waived += rule->verdict == VERDICT_FAIL && *rule->waived;
-    }
     for (size_t i = 0; i < COUNT_OF(order); i++) {
         size_t count = unit->summary.results[order[i]];
 
         buffer_printf(&text->out, "%s%zu ", i ? ", " : "", count);
         if (count)
-            add_verdict(text, order[i], 0);
+            text_verdict(text, order[i], 0);
         else
             buffer_printf(&text->out, "%s", verdict_word(order[i]));
     }
+    summary_count_findings(&findings, unit, true);
     if (unit->broken_rules)
-        buffer_printf(&text->out, "; %zu rule%s broken", failed, word_plural(failed));
-    if (waived)
-        buffer_printf(&text->out, ", %zu waived", waived);
+        buffer_printf(&text->out, "; %s", buffer_text(&findings));
+    buffer_free(&findings);
     if (unit->device.simulated)
         buffer_printf(&text->out, " (simulated disk)");
+}
+
+/* A brief text has just named the broken rules, and its counts matter only where they accept. */
+static bool shows_notes(const struct text *text, const struct summary *summary, enum note_kind kind)
+{
+    if (kind == NOTE_WAIVED)
+        return text->verbosity > VERBOSITY_QUIET;
+    if (kind == NOTE_COUNTS)
+        return !text->is_brief || summary->grade > GRADE_FAILED;
+    return kind != NOTE_DECISIVE || !text->is_brief || summary->grade != GRADE_FAILED;
 }
 
 void text_outcome(struct text *text, const struct summary *summary)
 {
     buffer_printf(&text->out, text->colour ? "\033[1m%s\033[0m" : "%s", summary->outcome);
     buffer_printf(&text->out, "%s%s\n", summary->joint, summary->counts);
-    for (size_t i = 0; i < summary->notes.count; i++) {
-        buffer_printf(&text->out, "  ");
-        text_wrap(&text->out, summary->notes.items[i], 2, 4);
+    for (enum note_kind kind = 0; kind < NOTE_KIND_COUNT; kind++) {
+        for (size_t i = 0; shows_notes(text, summary, kind) && i < summary->notes[kind].count;
+             i++) {
+            buffer_printf(&text->out, "  ");
+            text_wrap(&text->out, summary->notes[kind].items[i], 2, 4, text->width);
+        }
     }
 }
 
@@ -253,20 +212,20 @@ static void add_gaps(struct text *text, const struct gaps_view *gaps)
 void text_ending(struct text *text, const struct unit_view *unit)
 {
     struct summary summary = summary_make(unit);
+    bool lists_waivers = text->verbosity > VERBOSITY_QUIET && !text->is_brief;
     json_object *entry;
 
     text_end_results(text);
-    for (size_t i = 0; i < unit->broken_rule_count; i++)
-        add_broken_rule(text, unit, &unit->broken_rules[i]);
+    text_findings(text, unit);
     if (text->verbosity >= VERBOSITY_CHECKS)
         text_times(&text->out, unit);
     if (text->verbosity >= VERBOSITY_TRACES && !unit->exploration.json)
         add_gaps(text, &unit->coverage.gaps);
-    if (text->verbosity > VERBOSITY_QUIET || unit->broken_rule_count)
+    if (text->verbosity > VERBOSITY_QUIET || text_count_findings(text, unit))
         buffer_printf(&text->out, "\n");
     text_outcome(text, &summary);
     summary_free(&summary);
-    for (size_t i = 0; i < unit->broken_rule_count; i++)
+    for (size_t i = 0; lists_waivers && i < unit->broken_rule_count; i++)
         if (*unit->broken_rules[i].waived)
             buffer_printf(&text->out, "waived %s: %s\n", unit->broken_rules[i].rule,
                           unit->broken_rules[i].waived);
@@ -279,8 +238,9 @@ void text_ending(struct text *text, const struct unit_view *unit)
 
 static void add_results(struct text *text, const struct unit_view *unit)
 {
-    struct text results = {.verbosity = text->verbosity, .colour = text->colour};
+    struct text results = *text;
 
+    results.out = (struct buffer){0};
     for (size_t i = 0; i < unit->result_count; i++)
         if (unit->results[i].verdict > VERDICT_SKIP || text->verbosity >= VERBOSITY_CHECKS)
             text_result(&results, &unit->results[i], "");
@@ -302,6 +262,7 @@ void text_report(struct text *text, json_object *document, const struct unit_vie
     for (size_t i = 0; i < unit->stale_waiver_count; i++)
         buffer_printf(&text->out, "stale waiver %s: %s\n", unit->stale_waivers[i].rule,
                       unit->stale_waivers[i].reason);
+    text_decisive(text, unit);
     add_results(text, unit);
     if (!*unit->error && (!unit->probe.json || unit->acceptance.outcome))
         text_ending(text, unit);
@@ -323,6 +284,11 @@ void text_rack(struct text *text, const struct overview *overview, json_object *
     summary_free(&summary);
     for (size_t i = 0; i < overview->unit_count; i++) {
         const struct overview_unit *unit = overview->units[i];
+
+        if (text->is_brief && overview->unit_count > MOST_UNITS &&
+            unit->summary.grade >= GRADE_CLEAN)
+            continue;
+
         char *line = text_unit_line(&unit->summary, report_first_path(unit->view));
 
         buffer_printf(&text->out, "%4zu  %s\n", unit->number, line);

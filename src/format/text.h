@@ -6,7 +6,7 @@
 #include "format/overview.h"
 
 enum verbosity {
-    VERBOSITY_QUIET = -1, /* only findings and the summary */
+    VERBOSITY_QUIET = -1, /* only the findings that are not waived, and the summary */
     VERBOSITY_NORMAL,
     VERBOSITY_CHECKS, /* also each check, and the ladders of findings */
     VERBOSITY_TRACES, /* also every ladder, whole, and each rule that was not judged */
@@ -17,8 +17,10 @@ struct text {
     struct buffer out;
     int verbosity;
     bool colour;
-    char *reason; /* of the last results, until text_end_results() */
-    size_t alike; /* how many they are */
+    int width;     /* of the terminal, or 0 */
+    bool is_brief; /* it is to fit on a screen: results are only counted, and findings cut short */
+    char *reason;  /* of the last results, until text_end_results() */
+    size_t alike;  /* how many they are */
 };
 
 /* All of a unit. Below VERBOSITY_CHECKS, results that pass or skip are only counted. */
@@ -37,12 +39,7 @@ void text_end_results(struct text *text);
 /* That, each broken rule with the results that show it, and the summary. */
 void text_ending(struct text *text, const struct unit_view *unit);
 void text_outcome(struct text *text, const struct summary *summary);
-
-/* What a broken check expected and observed, and the command that repeats it. */
-void text_evidence(struct buffer *out, const char *expected, const char *observed,
-                   const char *reproduce);
-/* The same, with its tries and its waiver. */
-void text_check(struct buffer *out, const struct result_view *result,
-                const struct check_view *check);
+/* Its word, in its colour, and padded to `width`. */
+void text_verdict(struct text *text, enum verdict verdict, int width);
 
 #endif

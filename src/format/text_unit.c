@@ -3,6 +3,7 @@
 #include "format/ladder.h"
 #include "format/summary.h"
 #include "format/summary_evidence.h"
+#include "report/labels.h"
 #include "scsi/pages.h"
 #include "util/clock.h"
 
@@ -13,6 +14,7 @@
 #define LABEL "%-14s"
 
 enum {
+    SHORTEST_LINE = 40,
     LONGEST_LINE = 120,
     LABEL_WIDTH = 14,
     /* Bounds the work on a report from a file. */
@@ -25,11 +27,13 @@ void text_field(struct buffer *out, const char *label, const char *value)
         buffer_printf(out, LABEL "%s\n", label, value);
 }
 
-void text_wrap(struct buffer *out, const char *words, int column, int indent)
+void text_wrap(struct buffer *out, const char *words, int column, int indent, int width)
 {
+    int longest = width ? MIN(MAX(width, SHORTEST_LINE), LONGEST_LINE) : LONGEST_LINE;
+
     for (bool first = true; first || *words; first = false) {
         const char *start = words;
-        int room = LONGEST_LINE - (first ? MIN(column, LONGEST_LINE / 2) : indent);
+        int room = longest - (first ? MIN(column, longest / 2) : indent);
         int length = ladder_wrap(&words, room);
 
         /* A word that is longer than a line stays whole. */
@@ -39,6 +43,19 @@ void text_wrap(struct buffer *out, const char *words, int column, int indent)
         }
         buffer_printf(out, "%*s%.*s\n", first ? 0 : indent, "", length, start);
     }
+}
+
+char *text_cut(char *words, size_t most)
+{
+    size_t kept = most - strlen("...");
+
+    if (strlen(words) <= most)
+        return words;
+    /* A character of UTF-8 stays whole. */
+    while (kept && (words[kept] & 0xc0) == 0x80)
+        kept--;
+    memcpy(words + kept, "...", sizeof "...");
+    return words;
 }
 
 static void add_standards(struct buffer *out, json_object *device)
@@ -162,20 +179,30 @@ static void add_forecast(struct buffer *out, const struct probe_view *probe)
     const struct coverage_view *coverage = &probe->coverage;
     const struct acceptance_view *acceptance = &probe->acceptance;
     size_t required = acceptance->rules.count - acceptance->unsupported.count;
-    struct strings notes = {0};
+    struct summary summary = {0};
 
     buffer_printf(out, LABEL "up to %zu of %zu rules, by these paths and with these flags\n",
                   "can judge:", coverage->judged, coverage->rules);
     if (acceptance->json)
         buffer_printf(out, LABEL "up to %zu of the %zu that are required\n", "",
                       required - acceptance->missing.count, required);
-    summary_add_refusals(&notes, acceptance);
-    summary_add_gaps(&notes, &coverage->gaps, acceptance);
-    for (size_t i = 0; i < notes.count; i++) {
-        buffer_printf(out, LABEL, "");
-        text_wrap(out, notes.items[i], LABEL_WIDTH, LABEL_WIDTH + 2);
+    summary_add_gaps(&summary, &coverage->gaps, acceptance);
+    for (enum note_kind kind = 0; kind < NOTE_KIND_COUNT; kind++) {
+        for (size_t i = 0; i < summary.notes[kind].count; i++) {
+            buffer_printf(out, LABEL, "");
+            text_wrap(out, summary.notes[kind].items[i], LABEL_WIDTH, LABEL_WIDTH + 2, 0);
+        }
     }
-    strings_free(&notes);
+    summary_free(&summary);
+}
+
+static void add_labels(struct buffer *out, const struct unit_view *unit)
+{
+    struct strings labels = labels_get(unit->json);
+
+    for (size_t i = 0; i < labels.count; i += 2)
+        buffer_printf(out, LABEL "%s: %s\n", "label:", labels.items[i], labels.items[i + 1]);
+    strings_free(&labels);
 }
 
 static void add_paths(struct buffer *out, json_object *device)
@@ -239,6 +266,7 @@ void text_unit(struct buffer *out, const struct unit_view *unit)
                       device->product, device->revision,
                       *device->serial ? device->serial : "not given");
     add_paths(out, device->json);
+    add_labels(out, unit);
     text_field(out, "note:", device->caveat);
     if (!unit->probe.json)
         return;

@@ -2,9 +2,12 @@
 #ifndef JOB_DIFF_H
 #define JOB_DIFF_H
 
+#include "job/output.h"
 #include "report/selection.h"
 
-/* Prints the comparison as text or, if `document` is given, as JSON. Returns the exit status. */
-int job_diff(char *const paths[2], const struct selection *selection, json_object *document);
+/* Prints the comparison as text or JSON, and may write it as HTML. `units` is as --unit has it, or
+ * NULL. Returns the exit status. */
+int job_diff(const struct output *output, char *const paths[2], const struct selection *selection,
+             const char *units);
 
 #endif

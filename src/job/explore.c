@@ -9,12 +9,11 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#define PROGRESS_PERIOD (200 * MILLISECOND)
+#define PIPE_INTERVAL (10 * SECOND)
 
 struct live_exploration {
     struct live live;
     const struct explorer *explorer;
-    int64_t shown; /* when the progress last was */
 };
 
 static void show_progress(void *context, const struct result *result)
@@ -23,14 +22,16 @@ static void show_progress(void *context, const struct result *result)
     const struct explorer *explorer = view->explorer;
 
     evidence_mark(NULL, result);
-    if (!view->live.shows_progress ||
-        (result->verdict < VERDICT_WARN && clock_now() < view->shown + PROGRESS_PERIOD))
+    if (!live_progress_is_due(&view->live, PIPE_INTERVAL))
         return;
-    view->shown = clock_now();
 
-    char *line = xasprintf("history %ld, %zu found", explorer->rounds, explorer->finding_count);
-    terminal_redraw(stdout, line);
-    free(line);
+    char *state =
+        xasprintf("explore: history %ld, %zu found", explorer->rounds, explorer->finding_count);
+    if (explorer->plan.rounds != UNKNOWN)
+        live_show_progress(&view->live, explorer->rounds, explorer->plan.rounds, state);
+    else
+        live_show_progress(&view->live, clock_now() - view->live.start, explorer->plan.duration,
+                           state);
 }
 
 static void show_result(void *context, const struct result *result)
@@ -63,7 +64,7 @@ static void show_revision(void *context, const struct result *result)
 
 static int run_explorer(struct job *job, struct explorer *explorer)
 {
-    struct live_exploration view = {live_make(&job->output, explorer->batch.campaign), explorer, 0};
+    struct live_exploration view = {live_make(&job->output, explorer->batch.campaign), explorer};
 
     live_begin(&view.live);
     if (view.live.text.verbosity > VERBOSITY_QUIET)

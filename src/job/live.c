@@ -1,8 +1,11 @@
 #include "job/live.h"
 
+#include "format/progress.h"
 #include "format/terminal.h"
+#include "format/text_findings.h"
 #include "format/text_unit.h"
 #include "job/evidence.h"
+#include "report/labels.h"
 #include "report/write_result.h"
 #include "report/write_unit.h"
 #include "util/words.h"
@@ -18,15 +21,42 @@ struct live live_make(const struct output *output, const struct campaign *campai
     struct live live = {.output = output,
                         .campaign = campaign,
                         .text = output_text(output),
-                        .shows_progress = !output->prints_json && terminal_can_redraw(stdout)};
+                        .shows_progress = !output->prints_json && terminal_can_redraw(stdout),
+                        .start = clock_now(),
+                        .shown = clock_now()};
 
     if (output->prints_json)
         live.text.verbosity = VERBOSITY_QUIET;
     return live;
 }
 
+bool live_progress_is_due(const struct live *live, int64_t pipe_interval)
+{
+    if (live->shows_progress)
+        return clock_now() >= live->shown + REDRAW_INTERVAL;
+    return pipe_interval && live->output->verbosity > VERBOSITY_QUIET &&
+           clock_now() >= live->shown + pipe_interval;
+}
+
+void live_show_progress(struct live *live, int64_t done, int64_t total, char *state)
+{
+    struct buffer line = {0};
+
+    live->shown = clock_now();
+    progress_bar(&line, done, total, live->shown - live->start);
+    buffer_printf(&line, "%s", state);
+    if (live->shows_progress)
+        terminal_redraw(stdout, buffer_text(&line));
+    else
+        message_print("%s", state);
+    buffer_free(&line);
+    free(state);
+}
+
 void live_flush(struct live *live)
 {
+    if (!live->text.out.length)
+        return;
     if (live->shows_progress)
         terminal_redraw(stdout, "");
     output_print(live->output, &live->text);
@@ -50,9 +80,10 @@ void live_begin(struct live *live)
     bool quiet = live->text.verbosity == VERBOSITY_QUIET;
 
     live_mention_remains(live->campaign);
+    labels_put_given(unit->json, &live->output->labels);
     if (!quiet) {
         text_unit(&live->text.out, unit);
-        buffer_printf(&live->text.out, "\n");
+        buffer_printf(&live->text.out, "%s", live->text.is_brief ? "" : "\n");
     }
     view_free(unit);
     live_flush(live);
@@ -65,9 +96,23 @@ json_object *live_write_result(const struct live *live, const struct result *res
                : write_result_verdict(result);
 }
 
+static void add_findings(struct buffer *state, const struct campaign *campaign)
+{
+    static const enum verdict shown[] = {VERDICT_FAIL, VERDICT_WARN, VERDICT_ERROR};
+    size_t counts[VERDICT_COUNT] = {0};
+
+    for (size_t i = 0; i < campaign->result_count; i++)
+        counts[campaign->results[i].verdict]++;
+    for (size_t i = 0; i < COUNT_OF(shown); i++)
+        if (counts[shown[i]])
+            buffer_printf(state, "%zu %s, ", counts[shown[i]], verdict_word(shown[i]));
+}
+
 static void show_progress(void *context, const struct result *result)
 {
-    const struct live *live = context;
+    struct live *live = context;
+    const struct campaign *campaign = live->campaign;
+    struct buffer state = {0};
 
     evidence_mark(NULL, result);
     if (!live->shows_progress)
@@ -75,11 +120,11 @@ static void show_progress(void *context, const struct result *result)
 
     struct result_view item = view_of_result(write_result_verdict(result));
     char *name = report_result_name(&item);
-    char *line = xasprintf("[%zu/%zu] %s", live->campaign->result_count,
-                           live->campaign->planned_count, name);
 
-    terminal_redraw(stdout, line);
-    free(line);
+    add_findings(&state, campaign);
+    buffer_printf(&state, "[%zu/%zu] %s", campaign->result_count, campaign->planned_count, name);
+    live_show_progress(live, (int64_t)campaign->result_count, (int64_t)campaign->planned_count,
+                       buffer_take(&state));
     free(name);
     view_free_result(&item);
 }
@@ -124,19 +169,14 @@ static void show_load(void *context, const struct load_progress *load)
 {
     struct live *live = context;
     bool goes_on = load->soak || live->campaign->unit.settings->quota_count;
-    int64_t interval = live->shows_progress ? REDRAW_INTERVAL : PIPE_INTERVAL;
 
-    if (load->elapsed < live->load_shown + interval ||
-        (!live->shows_progress && (live->output->verbosity == VERBOSITY_QUIET || !goes_on)))
+    if (!live_progress_is_due(live, goes_on ? PIPE_INTERVAL : 0))
         return;
-
-    char *line = describe_load(load);
-    if (live->shows_progress)
-        terminal_redraw(stdout, line);
+    if (load->soak)
+        live_show_progress(live, load->elapsed, load->soak, describe_load(load));
     else
-        message_print("%s", line);
-    live->load_shown = load->elapsed;
-    free(line);
+        live_show_progress(live, (int64_t)live->campaign->result_count,
+                           (int64_t)live->campaign->planned_count, describe_load(load));
 }
 
 struct observer live_observer(struct live *live)
@@ -164,6 +204,7 @@ enum exit_status live_end(struct live *live, struct unit_view *unit)
         buffer_printf(&live->text.out, "Interrupted after %zu of %zu results.\n",
                       campaign->result_count, campaign->planned_count);
     text_ending(&live->text, unit);
+    output_point_to_rest(live->output, &live->text, text_count_findings(&live->text, unit));
     live_flush(live);
     live_mention_left_behind(campaign);
     return status_of_unit(unit);

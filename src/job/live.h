@@ -11,7 +11,8 @@ struct live {
     const struct campaign *campaign;
     struct text text;
     bool shows_progress; /* on a line that is then erased */
-    int64_t load_shown;  /* how long the load had lasted when its progress was last shown */
+    int64_t start;
+    int64_t shown; /* when the progress last was */
 };
 
 struct live live_make(const struct output *output, const struct campaign *campaign);
@@ -21,6 +22,11 @@ void live_begin(struct live *live);
 struct observer live_observer(struct live *live);
 /* As much of a result as the text needs. The caller frees it with json_object_put(). */
 json_object *live_write_result(const struct live *live, const struct result *result);
+/* Whether it is time to show the progress again. A pipe gets it once in `pipe_interval`, or with 0
+ * never. */
+bool live_progress_is_due(const struct live *live, int64_t pipe_interval);
+/* Draws the bar with `state` after it, or for a pipe prints that on standard error. Frees it. */
+void live_show_progress(struct live *live, int64_t done, int64_t total, char *state);
 /* Prints the text so far. */
 void live_flush(struct live *live);
 /* Assesses the campaign's item of the report, shows its findings and its summary,

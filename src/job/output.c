@@ -3,6 +3,7 @@
 #include "format/html/html.h"
 #include "format/junit.h"
 #include "format/terminal.h"
+#include "format/text_findings.h"
 #include "format/text_unit.h"
 #include "report/acceptance.h"
 #include "report/coverage.h"
@@ -76,7 +77,24 @@ void output_close(struct output *output)
 
 struct text output_text(const struct output *output)
 {
-    return (struct text){.verbosity = output->verbosity, .colour = terminal_has_colour(stdout)};
+    return (struct text){.verbosity = output->verbosity,
+                         .colour = terminal_has_colour(stdout),
+                         .width = terminal_width(stdout),
+                         .is_brief = terminal_can_redraw(stdout) && !output->are_saved &&
+                                     output->verbosity <= VERBOSITY_NORMAL};
+}
+
+void output_point_to_rest(const struct output *output, struct text *text, bool has_findings)
+{
+    if (!text->is_brief || !has_findings || text->verbosity == VERBOSITY_QUIET)
+        return;
+    if (output->files[OUTPUT_JSON])
+        buffer_printf(&text->out, "For all the evidence: tmfcheck report -v %s\n",
+                      output->files[OUTPUT_JSON]);
+    else if (output->files[OUTPUT_HTML])
+        buffer_printf(&text->out, "The evidence is in %s.\n", output->files[OUTPUT_HTML]);
+    else
+        buffer_printf(&text->out, "For all the evidence, add -v, --html FILE or --js-file FILE.\n");
 }
 
 void output_print(const struct output *output, struct text *text)
@@ -106,8 +124,10 @@ void output_assess(const struct output *output, struct unit_view *unit)
     view_update(unit);
     if (output->required)
         acceptance_put(unit, &output->requirement, &output->library);
+    acceptance_put_statements(unit, &output->library.catalogue);
     if (unit->acceptance.outcome)
         acceptance_decide(unit);
+    compliance_rank_rules(unit);
     if (output->drops_traces)
         document_drop_traces(unit);
 }
@@ -117,9 +137,11 @@ static void spool_text(struct output *output, const struct overview_unit *unit, 
 {
     struct text text = output_text(output);
     const struct unit_view *view = unit->view;
+    enum grade least_silent = output->verbosity == VERBOSITY_QUIET ? GRADE_WAIVED : GRADE_CLEAN;
+    bool has_news = unit->summary.grade < least_silent || text_count_findings(&text, view) ||
+                    view->probe.json || output->verbosity > VERBOSITY_NORMAL;
 
-    if (output->several && output->verbosity <= VERBOSITY_NORMAL &&
-        unit->summary.grade >= GRADE_CLEAN && !view->broken_rule_count && !view->probe.json)
+    if (output->several && (text.is_brief || !has_news))
         return;
     if (output->several)
         buffer_printf(&text.out, "== unit %zu%s%s\n", unit->number, label ? ", " : "",
@@ -202,13 +224,18 @@ static enum exit_status check_printed(char *cause, enum exit_status status)
 
 static char *print_units(const struct output *output)
 {
+    struct text head = output_text(output);
     struct text text = output_text(output);
 
-    if (output->several && output->overview.unit_count)
+    if (output->several && output->overview.unit_count) {
+        text_rack_findings(&head, &output->overview);
         text_rack(&text, &output->overview, output->document);
+    }
     text_field(&text.out, "error:", js_text(output->document, "error"));
+    output_point_to_rest(output, &text, output->overview.broken_count);
 
-    char *cause = spool_save(&output->text, "", buffer_text(&text.out), NULL);
+    char *cause = spool_save(&output->text, buffer_text(&head.out), buffer_text(&text.out), NULL);
+    buffer_free(&head.out);
     buffer_free(&text.out);
     return cause;
 }

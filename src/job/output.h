@@ -37,6 +37,7 @@ struct output {
 
     /* These are set before the first unit is added. */
     bool prints_units; /* they have not been shown as they ran */
+    bool are_saved;    /* they come from files, so the text has all of them even on a terminal */
     bool several;      /* units will come */
 
     json_object *document;
@@ -65,6 +66,8 @@ char *output_blame(const struct output *output, enum output_file file, char *cau
 
 /* An empty text, in the style that standard output should get. */
 struct text output_text(const struct output *output);
+/* Ends a brief text that has findings by saying where the rest of them is. */
+void output_point_to_rest(const struct output *output, struct text *text, bool has_findings);
 /* Prints the text, unless standard output is for JSON, and empties it. */
 void output_print(const struct output *output, struct text *text);
 

@@ -4,6 +4,7 @@
 #include "report/document.h"
 #include "report/migrate.h"
 #include "report/read.h"
+#include "report/unit_choice.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -12,10 +13,11 @@
 
 struct merge {
     struct output *output;
-    bool several;           /* reports; a single one keeps its own document */
+    bool several;           /* reports, or --unit; else a report keeps its own document */
     enum exit_status saved; /* of the reports so far */
-    size_t count;
-    int64_t minor; /* of the format of the report that is being read */
+    struct unit_choice choice;
+    struct unit_view *first; /* that is chosen; it waits until it is known whether it is alone */
+    int64_t minor;           /* of the format of the report that is being read */
 };
 
 /* The report is written anew in today's format, and must not pass for that of today's scenarios. */
@@ -30,18 +32,62 @@ static void note_first_format(struct unit_view *unit, int64_t minor)
     free(format);
 }
 
-static void add_unit(const struct merge *merge, const struct document_view *document,
+/* The reason for a waiver that covers nothing may be about another vendor's units. */
+static void drop_unknown_waivers(struct unit_view *unit)
+{
+    for (size_t i = unit->stale_waiver_count; i--;)
+        if (unit->stale_waivers[i].unknown)
+            json_object_array_del_idx(js_get(unit->json, "stale_waivers"), i, 1);
+    view_update(unit);
+}
+
+static void note_start(json_object *merged, const char *started)
+{
+    if (*started && (!js_get(merged, "started") || strcmp(started, js_text(merged, "started")) < 0))
+        js_put_text(merged, "started", started);
+}
+
+static void add_first(struct merge *merge)
+{
+    if (merge->first)
+        output_add(merge->output, merge->first, NULL);
+    merge->first = NULL;
+}
+
+static void add_chosen(struct merge *merge, struct unit_view *unit)
+{
+    struct output *output = merge->output;
+
+    note_start(output->document, js_text(unit->json, "started"));
+    drop_unknown_waivers(unit);
+    if (!merge->first && !output->several) {
+        merge->first = unit;
+        return;
+    }
+    output->several = true;
+    add_first(merge);
+    output_add(output, unit, NULL);
+}
+
+static void add_unit(struct merge *merge, const struct document_view *document,
                      struct unit_view *unit)
 {
+    if (!unit_choice_takes(&merge->choice, unit)) {
+        view_free(unit);
+        return;
+    }
     if (merge->several && !js_get(unit->json, "utility_invoked"))
         js_share(unit->json, document->json, JS_KEYS("started", "utility_invoked"));
     note_first_format(unit, merge->minor);
     output_assess(merge->output, unit);
-    output_add(merge->output, unit, NULL);
+    if (merge->choice.globs)
+        add_chosen(merge, unit);
+    else
+        output_add(merge->output, unit, NULL);
 }
 
 /* A run that reached no unit says so at its top. It must not vanish. */
-static void add_unreached(const struct merge *merge, const struct document_view *document)
+static void add_unreached(struct merge *merge, const struct document_view *document)
 {
     const char *cause = NULL;
     char *path = migrate_unreached_path(document->error, &cause);
@@ -56,7 +102,6 @@ static void add_document(struct merge *merge, const struct document_view *docume
     json_object *merged = merge->output->document;
     enum exit_status status = (enum exit_status)document->exit_status;
     json_object *version = js_get(document->json, "json_format_version");
-    const char *started = document->started;
 
     merge->minor = js_number(version, "minor");
     merge->saved = merge->several ? status_combine(merge->saved, status) : status;
@@ -67,10 +112,8 @@ static void add_document(struct merge *merge, const struct document_view *docume
         js_put_number(version, "minor", MAX(merge->minor, FORMAT_MINOR));
         return;
     }
-    if (!merge->count++)
-        json_object_object_del(merged, "started");
-    if (*started && (!js_get(merged, "started") || strcmp(started, js_text(merged, "started")) < 0))
-        js_put_text(merged, "started", started);
+    if (!merge->choice.globs)
+        note_start(merged, document->started);
     if (*document->error)
         add_unreached(merge, document);
 }
@@ -82,7 +125,8 @@ static char *add_file(struct merge *merge, const char *path)
     size_t index = 0;
 
     merge->several |= saved.split.head_count > 1;
-    merge->output->several |= merge->several || saved.split.unit_count > 1;
+    if (!merge->choice.globs)
+        merge->output->several |= merge->several || saved.split.unit_count > 1;
     for (size_t report = 0; !error && report < saved.split.head_count; report++) {
         add_document(merge, &saved.documents[report]);
         for (size_t i = 0; !error && i < saved.split.heads[report].unit_count; i++) {
@@ -98,17 +142,37 @@ static char *add_file(struct merge *merge, const char *path)
     return error;
 }
 
-int job_report(struct output *output, char *const *paths, size_t count)
+/* The status that a report was saved with is also that of the units which are not chosen. */
+static int conclude(const struct merge *merge)
 {
-    struct merge merge = {.output = output, .several = count > 1, .saved = EXIT_NOTHING_JUDGED};
+    struct output *output = merge->output;
+
+    unit_choice_mention(&merge->choice, message_print);
+    return output_finish(output, merge->choice.globs
+                                     ? output->status
+                                     : status_of_saved(merge->saved, output->status));
+}
+
+int job_report(struct output *output, char *const *paths, size_t count, const char *units)
+{
+    struct merge merge = {.output = output,
+                          .several = count > 1 || units,
+                          .saved = EXIT_NOTHING_JUDGED,
+                          .choice = unit_choice_open(units)};
     char *error = NULL;
 
+    json_object_object_del(output->document, "started");
+    output->are_saved = true;
     output->prints_units = !output->prints_json;
     for (enum output_file file = 0; file < OUTPUT_FILE_COUNT; file++)
         output->prints_units &= !output->files[file];
     for (size_t i = 0; !error && i < count; i++)
         error = add_file(&merge, paths[i]);
-    if (error)
-        return message_fail(EXIT_USAGE, error);
-    return output_finish(output, status_of_saved(merge.saved, output->status));
+    add_first(&merge);
+    if (!error)
+        error = unit_choice_check(&merge.choice);
+
+    int status = error ? message_fail(EXIT_USAGE, error) : conclude(&merge);
+    unit_choice_close(&merge.choice);
+    return status;
 }

@@ -4,7 +4,7 @@
 
 #include "job/output.h"
 
-/* Returns the exit status. */
-int job_report(struct output *output, char *const *paths, size_t count);
+/* `units` is as --unit has it, or NULL. Returns the exit status. */
+int job_report(struct output *output, char *const *paths, size_t count, const char *units);
 
 #endif

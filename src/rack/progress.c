@@ -1,5 +1,6 @@
 #include "rack/progress.h"
 
+#include "format/progress.h"
 #include "format/terminal.h"
 #include "format/text.h"
 
@@ -10,8 +11,8 @@
 
 struct rack_progress progress_make(FILE *out, const struct rack *rack, size_t planned)
 {
-    return (struct rack_progress){out, rack, planned, terminal_can_redraw(out),
-                                  clock_now() + PIPE_INTERVAL};
+    return (struct rack_progress){
+        out, rack, planned, terminal_can_redraw(out), clock_now(), clock_now() + PIPE_INTERVAL};
 }
 
 /* The caller frees. */
@@ -29,9 +30,15 @@ static char *describe_state(const struct rack_progress *progress)
         rounds += unit->shared->rounds;
         breaches += unit->shared->breaches;
     }
-    buffer_printf(&line, "[%zu/%zu] %zu%%, %zu at work", rack_count(rack, STATE_DONE), count,
-                  100 * results / MAX(1, count * progress->planned),
-                  rack_count(rack, STATE_AT_WORK));
+    if (progress->terminal) {
+        progress_bar(&line, (int64_t)results, (int64_t)(count * progress->planned),
+                     clock_now() - progress->start);
+        buffer_printf(&line, "[%zu/%zu]", rack_count(rack, STATE_DONE), count);
+    } else {
+        buffer_printf(&line, "[%zu/%zu] %zu%%,", rack_count(rack, STATE_DONE), count,
+                      100 * results / MAX(1, count * progress->planned));
+    }
+    buffer_printf(&line, " %zu at work", rack_count(rack, STATE_AT_WORK));
     if (rounds)
         buffer_printf(&line, "; load: %llu round%s, %llu breach%s", rounds, rounds == 1 ? "" : "s",
                       breaches, breaches == 1 ? "" : "es");
@@ -45,9 +52,7 @@ void progress_show(struct rack_progress *progress, const struct rack_unit *unit)
     const struct rack *rack = progress->rack;
     char *state = describe_state(progress);
 
-    if (progress->terminal)
-        terminal_redraw(progress->out, "");
-    if (unit) {
+    if (unit && !progress->terminal) {
         char *untested = text_unit_line(&(struct summary){.grade = GRADE_UNTESTED,
                                                           .counts = unit->parts[PART_ERROR],
                                                           .names_path = true},

@@ -1,4 +1,5 @@
-/* What people see of a rack: a line as each unit ends, and how far it has come. */
+/* What people see of a rack: how far it has come and, but on a terminal, a line as each unit ends.
+ */
 #ifndef RACK_PROGRESS_H
 #define RACK_PROGRESS_H
 
@@ -11,7 +12,7 @@ struct rack_progress {
     const struct rack *rack;
     size_t planned; /* results for each unit */
     bool terminal;  /* one line is redrawn; elsewhere a line is added now and then */
-    int64_t due;
+    int64_t start, due;
 };
 
 struct rack_progress progress_make(FILE *out, const struct rack *rack, size_t planned);

@@ -4,6 +4,8 @@
 #include "report/counts.h"
 #include "report/standing.h"
 
+#include <string.h>
+
 json_object *acceptance_new(const struct requirement *requirement)
 {
     json_object *acceptance = json_object_new_object();
@@ -65,6 +67,8 @@ void acceptance_put(struct unit_view *unit, const struct requirement *requiremen
                                         "not_judged",  "left_out"};
     json_object *acceptance = acceptance_new(requirement);
 
+    if (requirement->title && requirement->names.count == 1)
+        js_put_text(acceptance, "title", requirement->title);
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         js_ensure_array(acceptance, lists[i]);
 
@@ -76,6 +80,10 @@ void acceptance_put(struct unit_view *unit, const struct requirement *requiremen
         size_t decisive = find_decisive(requirement, standings, i);
         if (standings[decisive].kind != STANDING_NOT_ASKED)
             put_rule(acceptance, &requirement->demands[decisive], &standings[decisive]);
+        else if (standings[decisive].gap.event)
+            js_append_once(
+                js_ensure_array(js_ensure(acceptance, "need_event"), standings[decisive].gap.event),
+                requirement->demands[i].rule->id);
     }
     for (size_t i = 0; i < requirement->count; i++)
         if (requirement->demands[i].rounds && standings[i].kind != STANDING_NOT_ASKED)
@@ -84,6 +92,17 @@ void acceptance_put(struct unit_view *unit, const struct requirement *requiremen
     standings_free(standings, requirement->count);
     js_put(unit->json, "acceptance", acceptance);
     view_update(unit);
+}
+
+void acceptance_put_statements(struct unit_view *unit, const struct catalogue *catalogue)
+{
+    for (size_t i = 0; i < catalogue->count; i++) {
+        const struct rule *rule = catalogue->rules[i];
+
+        if (texts_have(&unit->acceptance.rules, rule->id) &&
+            !js_get(js_ensure(unit->acceptance.json, "statements"), rule->id))
+            js_put_text(js_get(unit->acceptance.json, "statements"), rule->id, rule->statement);
+    }
 }
 
 /* A unit that lacks every feature in a profile has shown nothing. */
@@ -129,4 +148,50 @@ void acceptance_decide(struct unit_view *unit)
     js_put_text(acceptance->json, "outcome", acceptance_word(outcome_of(unit, by_rule)));
     json_object_put(by_rule);
     view_update(unit);
+}
+
+static const char *find_waiver(const struct unit_view *unit, const char *rule)
+{
+    for (size_t i = 0; i < unit->broken_rule_count; i++)
+        if (strcmp(unit->broken_rules[i].rule, rule) == 0)
+            return unit->broken_rules[i].waived;
+    return "";
+}
+
+enum fulfilment acceptance_fulfilment(const struct unit_view *unit, const char *rule,
+                                      struct cause_view *cause)
+{
+    const struct acceptance_view *acceptance = &unit->acceptance;
+    const struct cause_view *unobservable =
+        report_find_cause(acceptance->unobservable, acceptance->unobservable_count, rule);
+    const struct gap_view *gap = NULL;
+
+    *cause = (struct cause_view){rule, "", "", ""};
+    if (texts_have(&acceptance->broken, rule))
+        return FULFILMENT_BROKEN;
+    if (texts_have(&acceptance->missing, rule)) {
+        if ((gap = report_find_gap(&acceptance->gaps, rule)))
+            *cause = (struct cause_view){rule, gap->class, gap->reason, gap->in};
+        return report_find_cause(acceptance->refused, acceptance->refused_count, rule)
+                   ? FULFILMENT_REFUSED
+                   : FULFILMENT_MISSING;
+    }
+    if (texts_have(&acceptance->waived, rule)) {
+        cause->reason = find_waiver(unit, rule);
+        return FULFILMENT_WAIVED;
+    }
+    if (unobservable) {
+        *cause = *unobservable;
+        /* Why each way of holding failed would bury the rest. */
+        if (strcmp(cause->class, gap_class_word(GAP_TRANSPORT)) != 0)
+            cause->reason = "no command was caught in the task set";
+        return FULFILMENT_UNOBSERVABLE;
+    }
+    if (!texts_have(&acceptance->unsupported, rule))
+        return FULFILMENT_KEPT;
+    gap = report_find_gap(&unit->coverage.gaps, rule);
+    cause->reason = gap && strcmp(gap->class, gap_class_word(GAP_UNIT)) == 0
+                        ? gap->reason
+                        : "the unit lacks the feature";
+    return FULFILMENT_UNSUPPORTED;
 }

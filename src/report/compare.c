@@ -9,20 +9,34 @@
 struct unit_index {
     json_object *results; /* by name */
     json_object *checks;  /* by rule, then by the result's name: the worst one */
+    json_object *rules;   /* as compliance_by_rule() has them */
+};
+
+struct sides {
+    const struct unit_pair *units;
+    struct unit_index old, new;
 };
 
 const char *change_word(enum change change)
 {
     static const char *const words[CHANGE_COUNT] = {
-        "regression", "new warning", "fixed", "not judged again", "still broken",
+        "regression", "new warning", "newly tested", "fixed", "not judged again", "still broken",
     };
 
     return words[change];
 }
 
+const char *trend_word(enum trend trend)
+{
+    static const char *const words[TREND_COUNT] = {"worse", "mixed", "unknown", "better", "same"};
+
+    return words[trend];
+}
+
 static struct unit_index compare_index(const struct unit_view *unit)
 {
-    struct unit_index index = {json_object_new_object(), json_object_new_object()};
+    struct unit_index index = {json_object_new_object(), json_object_new_object(),
+                               compliance_by_rule(unit, NULL)};
 
     for (size_t i = 0; i < unit->result_count; i++) {
         const struct result_view *result = &unit->results[i];
@@ -48,6 +62,7 @@ static void compare_index_free(struct unit_index *index)
 {
     json_object_put(index->results);
     json_object_put(index->checks);
+    json_object_put(index->rules);
 }
 
 /* What a unit's report says of one rule in one result. VERDICT_COUNT if that was not run. */
@@ -65,18 +80,69 @@ static enum verdict compare_verdict(const struct unit_index *index, const char *
     return verdict_is_finding(result->verdict) ? VERDICT_SKIP : result->verdict;
 }
 
-/* CHANGE_COUNT if the rule is broken in neither. */
-static enum change compare_classify(enum verdict old, enum verdict new)
+/* Whether both were tested against one profile, which the old unit met. */
+static bool was_accepted(const struct unit_pair *units)
 {
-    bool was_broken = verdict_is_finding(old);
+    const struct acceptance_view *old = &units->old->acceptance;
 
-    if (new == VERDICT_FAIL)
-        return old == VERDICT_FAIL ? CHANGE_SAME : CHANGE_REGRESSION;
-    if (new == VERDICT_WARN)
-        return was_broken ? CHANGE_SAME : CHANGE_WARNING;
-    if (!was_broken)
+    return old->outcome == ACCEPTANCE_ACCEPTED &&
+           json_object_equal(old->required.json, units->new->acceptance.required.json);
+}
+
+/* A pass counts against the new unit only where the old one was put to the same test. Rounds may
+ * miss a rare fault, and an earlier release may have had no check for the rule. */
+static bool had_passed(const struct sides *sides, const char *rule, const char *name)
+{
+    const struct result_view *result = js_pointer(sides->old.results, name);
+    enum compliance before = compliance_get(sides->old.rules, rule);
+
+    if (compare_verdict(&sides->old, rule, name) != VERDICT_PASS)
+        return false;
+    if (before > COMPLIANCE_PASS && result->rounds.json)
+        return false;
+    return !sides->units->is_upgrade || js_pointer(js_get(sides->old.checks, rule), name);
+}
+
+static enum change classify_breach(const struct sides *sides, const char *rule, const char *name)
+{
+    const struct unit_pair *units = sides->units;
+    enum verdict old = compare_verdict(&sides->old, rule, name);
+    enum verdict new = compare_verdict(&sides->new, rule, name);
+    bool has_passed = had_passed(sides, rule, name);
+
+    /* A later release may have read a text, and so fail what it used to warn of. */
+    if (verdict_is_finding(old))
+        return old < new && !units->is_upgrade ? CHANGE_REGRESSION : CHANGE_SAME;
+    if (!has_passed && compliance_get(sides->old.rules, rule) > COMPLIANCE_PASS)
+        return CHANGE_SAME;
+    if (!has_passed && units->is_upgrade)
+        return CHANGE_NEWLY_TESTED;
+    if (was_accepted(units) && texts_have(&units->new->acceptance.broken, rule))
+        return CHANGE_REGRESSION;
+    return new == VERDICT_FAIL ? CHANGE_REGRESSION : CHANGE_WARNING;
+}
+
+/* CHANGE_COUNT if the rule is broken in neither. */
+static enum change classify(const struct sides *sides, const char *rule, const char *name)
+{
+    enum verdict new = compare_verdict(&sides->new, rule, name);
+
+    if (verdict_is_finding(new))
+        return classify_breach(sides, rule, name);
+    if (!verdict_is_finding(compare_verdict(&sides->old, rule, name)))
         return CHANGE_COUNT;
     return new == VERDICT_PASS ? CHANGE_FIX : CHANGE_UNSEEN;
+}
+
+static const char *find_statement(const struct unit_pair *units, const char *rule)
+{
+    const struct unit_view *const both[] = {units->new, units->old};
+
+    for (size_t side = 0; side < COUNT_OF(both); side++)
+        for (size_t i = 0; i < both[side]->broken_rule_count; i++)
+            if (strcmp(both[side]->broken_rules[i].rule, rule) == 0)
+                return both[side]->broken_rules[i].statement;
+    return "";
 }
 
 static const char *word_of(enum verdict verdict)
@@ -84,11 +150,24 @@ static const char *word_of(enum verdict verdict)
     return verdict == VERDICT_COUNT ? "not run" : verdict_word(verdict);
 }
 
-/* `checks` are those of one rule, by the names of their results. Returns whether it has changed
- * in this way. */
-static bool add_change(json_object *changes, const struct unit_index *old,
-                       const struct unit_index *new, enum change change, const char *rule,
-                       json_object *checks)
+static json_object *append_change(json_object *changes, const struct sides *sides,
+                                  enum change change, const struct check_view *check)
+{
+    json_object *entry = js_append(changes);
+
+    js_put_text(entry, "change", change_word(change));
+    js_share(entry, check->json, JS_KEYS("rule", "source"));
+    js_put_text(entry, "statement", find_statement(sides->units, check->rule));
+    if (change == CHANGE_FIX)
+        js_put_flag(entry, "partly",
+                    compliance_get(sides->new.rules, check->rule) > COMPLIANCE_PASS);
+    return entry;
+}
+
+/* `checks` are those of one rule, by the names of their results. Returns its item of `changes` if
+ * it has changed in this way, and otherwise NULL. */
+static json_object *add_change(json_object *changes, const struct sides *sides, enum change change,
+                               const char *rule, json_object *checks)
 {
     json_object *entry = NULL;
     json_object_iter name;
@@ -96,27 +175,60 @@ static bool add_change(json_object *changes, const struct unit_index *old,
     json_object_object_foreachC(checks, name)
     {
         const struct check_view *check = js_pointer(checks, name.key);
-        const struct result_view *result = js_pointer(new->results, name.key);
-        enum verdict before = compare_verdict(old, rule, name.key);
-        enum verdict after = compare_verdict(new, rule, name.key);
+        const struct result_view *result = js_pointer(sides->new.results, name.key);
 
-        if (compare_classify(before, after) != change)
+        if (classify(sides, rule, name.key) != change)
             continue;
-        if (!entry) {
-            entry = js_append(changes);
-            js_put_text(entry, "change", change_word(change));
-            js_share(entry, check->json, JS_KEYS("rule", "source"));
-        }
+        if (!entry)
+            entry = append_change(changes, sides, change, check);
 
         json_object *item = js_append(js_ensure_array(entry, "results"));
         js_put_text(item, "name", name.key);
-        js_put_text(item, "old", word_of(before));
-        js_put_text(item, "new", word_of(after));
-        if (change <= CHANGE_WARNING)
+        js_put_text(item, "old", word_of(compare_verdict(&sides->old, rule, name.key)));
+        js_put_text(item, "new", word_of(compare_verdict(&sides->new, rule, name.key)));
+        if (change <= CHANGE_NEWLY_TESTED)
             js_share(js_share(item, check->json, JS_KEYS("expected", "observed")), result->json,
                      JS_KEYS("reproduce"));
     }
     return entry;
+}
+
+/* Returns how many rules are broken no longer, in any result. */
+static size_t put_changes(struct unit_diff *pair, const struct sides *sides)
+{
+    json_object *changes = js_ensure_array(pair->json, "changes");
+    size_t mended = 0;
+    json_object_iter rule;
+
+    for (enum change change = 0; change < CHANGE_COUNT; change++) {
+        bool is_gone = change == CHANGE_FIX || change == CHANGE_UNSEEN;
+
+        json_object_object_foreachC(is_gone ? sides->old.checks : sides->new.checks, rule)
+        {
+            json_object *entry = add_change(changes, sides, change, rule.key, rule.val);
+
+            pair->changes[change] += entry != NULL;
+            mended += entry && change == CHANGE_FIX && !js_flag(entry, "partly");
+        }
+    }
+    return mended;
+}
+
+/* Appends to `items` the required rules that `one` refuses, and that `other` was judged on. */
+static size_t list_refusals(json_object *items, const struct unit_view *one,
+                            const struct unit_index *other)
+{
+    for (size_t i = 0; i < one->acceptance.refused_count; i++) {
+        const struct cause_view *cause = &one->acceptance.refused[i];
+
+        if (compliance_get(other->rules, cause->rule) == COMPLIANCE_PASS) {
+            json_object *item = js_append(items);
+
+            js_put_text(item, "rule", cause->rule);
+            js_put_text(item, "reason", cause->reason);
+        }
+    }
+    return json_object_array_length(items);
 }
 
 /* A firmware that drops an optional function breaks no rule, but the lab wants to know. */
@@ -145,39 +257,28 @@ static void put_lost_results(struct unit_diff *pair, const struct unit_index *ol
     js_put_number(pair->json, "compared", (int64_t)pair->compared);
 }
 
-static void put_cause(json_object *item, const struct gaps_view *gaps, const char *rule)
-{
-    for (size_t i = 0; i < gaps->count; i++) {
-        if (strcmp(gaps->not_judged[i].rule, rule) == 0) {
-            js_put_text(item, "class", gaps->not_judged[i].class);
-            js_put_text(item, "reason", gaps->not_judged[i].reason);
-            return;
-        }
-    }
-}
-
-static void put_lost_rules(struct unit_diff *pair, const struct unit_view *old,
-                           const struct unit_view *new)
+static void put_lost_rules(struct unit_diff *pair, const struct sides *sides)
 {
     json_object *lost = js_ensure_array(pair->json, "lost_coverage");
-    json_object *before = compliance_by_rule(old, NULL);
-    json_object *after = compliance_by_rule(new, NULL);
     json_object_iter rule;
 
-    json_object_object_foreachC(before, rule)
+    json_object_object_foreachC(sides->old.rules, rule)
     {
-        if (compliance_get(after, rule.key))
+        if (compliance_get(sides->new.rules, rule.key))
             continue;
 
+        const struct gap_view *gap = report_find_gap(&sides->units->new->coverage.gaps, rule.key);
         json_object *item = js_append(lost);
+
         js_put_text(item, "rule", rule.key);
-        put_cause(item, &new->coverage.gaps, rule.key);
+        if (gap) {
+            js_put_text(item, "class", gap->class);
+            js_put_text(item, "reason", gap->reason);
+        }
         pair->lost_rules++;
     }
-    js_put_number(js_get(pair->json, "old"), "judged", json_object_object_length(before));
-    js_put_number(js_get(pair->json, "new"), "judged", json_object_object_length(after));
-    json_object_put(before);
-    json_object_put(after);
+    js_put_number(js_get(pair->json, "old"), "judged", json_object_object_length(sides->old.rules));
+    js_put_number(js_get(pair->json, "new"), "judged", json_object_object_length(sides->new.rules));
 }
 
 static void put_side(json_object *pair, const char *key, const struct unit_view *unit)
@@ -187,17 +288,65 @@ static void put_side(json_object *pair, const char *key, const struct unit_view 
 
     js_put_text(side, "name", name);
     js_share(side, unit->device.json, JS_KEYS("vendor", "product", "revision", "serial", "paths"));
+    js_share(side, unit->json, JS_KEYS("labels"));
+    js_share(side, unit->acceptance.json, JS_KEYS("required"));
     js_put_flag(side, "has_errors", report_has_errors(unit));
     if (report_unit_error(unit))
         js_put_text(side, "error", report_unit_error(unit));
     free(name);
 }
 
-struct unit_diff compare_units(const struct unit_view *old, const struct unit_view *new)
+static bool has_same_firmware(const struct unit_pair *units)
 {
+    const struct device_view *old = &units->old->device;
+    const struct device_view *new = &units->new->device;
+
+    return strcmp(old->vendor, new->vendor) == 0 && strcmp(old->product, new->product) == 0 &&
+           strcmp(old->revision, new->revision) == 0;
+}
+
+static bool has_newly_tested_failure(json_object *pair)
+{
+    json_object *entry;
+
+    for (size_t i = 0; (entry = js_at(pair, "changes", i)); i++)
+        if (js_is(entry, "change", change_word(CHANGE_NEWLY_TESTED)) &&
+            js_is(js_at(entry, "results", 0), "new", verdict_word(VERDICT_FAIL)))
+            return true;
+    return false;
+}
+
+/* What only the new release has tested may be the fault of a new firmware, but not of the same. */
+static void conclude(struct unit_diff *pair, const struct sides *sides, size_t mended)
+{
+    const struct unit_pair *units = sides->units;
+    bool is_in_doubt = !has_same_firmware(units) && pair->changes[CHANGE_NEWLY_TESTED];
+    size_t refused = 0;
+
+    if (!units->is_narrowed) {
+        refused = list_refusals(js_ensure_array(pair->json, "refused"), units->new, &sides->old);
+        mended += list_refusals(js_ensure_array(pair->json, "no_longer_refused"), units->old,
+                                &sides->new);
+    }
+    pair->fails = pair->changes[CHANGE_REGRESSION] || (refused && was_accepted(units)) ||
+                  (is_in_doubt && has_newly_tested_failure(pair->json));
+    if (pair->changes[CHANGE_REGRESSION] || pair->changes[CHANGE_WARNING] || refused)
+        pair->trend = mended ? TREND_MIXED : TREND_WORSE;
+    else if (pair->is_partial || is_in_doubt || !pair->compared ||
+             (pair->changes[CHANGE_UNSEEN] && !mended && !units->is_upgrade))
+        pair->trend = TREND_UNKNOWN;
+    else
+        pair->trend = mended ? TREND_BETTER : TREND_SAME;
+    js_put_text(pair->json, "trend", trend_word(pair->trend));
+}
+
+struct unit_diff compare_units(const struct unit_pair *units)
+{
+    const struct unit_view *old = units->old;
+    const struct unit_view *new = units->new;
     struct unit_diff pair = {.json = json_object_new_object(),
+                             .trend = TREND_UNKNOWN,
                              .is_partial = !new || (old && report_has_errors(new))};
-    json_object_iter rule;
 
     if (old)
         put_side(pair.json, "old", old);
@@ -206,97 +355,14 @@ struct unit_diff compare_units(const struct unit_view *old, const struct unit_vi
     if (!old || !new)
         return pair;
 
-    struct unit_index before = compare_index(old);
-    struct unit_index after = compare_index(new);
-    json_object *changes = js_ensure_array(pair.json, "changes");
+    struct sides sides = {units, compare_index(old), compare_index(new)};
+    size_t mended = put_changes(&pair, &sides);
 
-    for (enum change change = 0; change < CHANGE_COUNT; change++) {
-        bool is_gone = change == CHANGE_FIX || change == CHANGE_UNSEEN;
-
-        json_object_object_foreachC(is_gone ? before.checks : after.checks, rule)
-        {
-            pair.changes[change] +=
-                add_change(changes, &before, &after, change, rule.key, rule.val);
-        }
-    }
-    put_lost_rules(&pair, old, new);
-    put_lost_results(&pair, &before, &after);
-    compare_index_free(&before);
-    compare_index_free(&after);
+    js_put_flag(pair.json, "upgrade", units->is_upgrade);
+    put_lost_rules(&pair, &sides);
+    put_lost_results(&pair, &sides.old, &sides.new);
+    conclude(&pair, &sides, mended);
+    compare_index_free(&sides.old);
+    compare_index_free(&sides.new);
     return pair;
-}
-
-/* Serial numbers repeat across software targets, and paths change when disks are moved. */
-enum likeness {
-    SAME_SERIAL = 1,
-    SAME_PATH = 2,
-};
-
-/* What alike units have in common, or NULL. The caller frees. */
-static char *key_of(json_object *identities, size_t index, unsigned likeness)
-{
-    const char *identity = json_object_get_string(json_object_array_get_idx(identities, index));
-    int serial = (int)strcspn(identity, "\n");
-
-    if (likeness & SAME_SERIAL && !serial)
-        return NULL;
-    return xasprintf("%.*s%s", likeness & SAME_SERIAL ? serial : 0, identity,
-                     likeness & SAME_PATH ? identity + serial : "");
-}
-
-json_object *compare_identity(const struct unit_view *unit)
-{
-    char *text = xasprintf("%s\n%s", unit->device.serial, report_first_path(unit));
-    json_object *identity = json_object_new_string(text);
-
-    free(text);
-    return identity;
-}
-
-/* The old units wait in a stack for each key, with the first on top. Returns how many are paired.
- */
-static size_t pair_alike(json_object *old, json_object *new, unsigned likeness, size_t *partners,
-                         bool *taken)
-{
-    json_object *stacks = json_object_new_object();
-    size_t paired = 0;
-
-    for (size_t i = json_object_array_length(old); i--;) {
-        char *key = taken[i] ? NULL : key_of(old, i, likeness);
-
-        if (key)
-            json_object_array_add(js_ensure_array(stacks, key), json_object_new_int64((int64_t)i));
-        free(key);
-    }
-    for (size_t i = 0; i < json_object_array_length(new); i++) {
-        char *key = partners[i] == NO_PARTNER ? key_of(new, i, likeness) : NULL;
-        size_t height = key ? js_count(stacks, key) : 0;
-
-        if (height) {
-            partners[i] = (size_t)json_object_get_int64(js_at(stacks, key, height - 1));
-            taken[partners[i]] = true;
-            json_object_array_del_idx(js_get(stacks, key), height - 1, 1);
-            paired++;
-        }
-        free(key);
-    }
-    json_object_put(stacks);
-    return paired;
-}
-
-size_t *compare_pair_units(json_object *old, json_object *new, bool *taken)
-{
-    static const unsigned wanted[] = {SAME_SERIAL | SAME_PATH, SAME_SERIAL, SAME_PATH};
-    size_t count = json_object_array_length(new);
-    size_t *partners = xcalloc(count, sizeof *partners);
-    size_t paired = 0;
-
-    for (size_t i = 0; i < count; i++)
-        partners[i] = NO_PARTNER;
-    for (size_t round = 0; round < COUNT_OF(wanted); round++)
-        paired += pair_alike(old, new, wanted[round], partners, taken);
-    /* Units with nothing in common are compared if each report has just one left. */
-    if (json_object_array_length(old) == paired + 1 && count == paired + 1)
-        pair_alike(old, new, 0, partners, taken);
-    return partners;
 }

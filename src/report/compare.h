@@ -7,33 +7,44 @@
 enum change {
     CHANGE_REGRESSION,
     CHANGE_WARNING,
+    CHANGE_NEWLY_TESTED, /* it is broken, and the release that made the old report did not look */
     CHANGE_FIX,
     CHANGE_UNSEEN,
     CHANGE_SAME,
     CHANGE_COUNT,
 };
 
-/* As the JSON of a comparison has it. */
+/* What the changes of a unit come to. */
+enum trend {
+    TREND_WORSE,
+    TREND_MIXED,
+    TREND_UNKNOWN, /* nothing is worse, but the new report leaves that in doubt */
+    TREND_BETTER,
+    TREND_SAME,
+    TREND_COUNT,
+};
+
+/* As the JSON of a comparison has them. */
 const char *change_word(enum change change);
+const char *trend_word(enum trend trend);
+
+struct unit_pair {
+    const struct unit_view *old, *new; /* either may be NULL */
+    bool is_upgrade;  /* two releases of tmfcheck have tested them, or two sets of scenarios */
+    bool is_narrowed; /* results are left out of both, so their outcomes say nothing */
+};
 
 struct unit_diff {
     json_object *json; /* an item of "units"; the caller frees it with json_object_put() */
     size_t changes[CHANGE_COUNT]; /* how many rules have changed in each way */
     size_t lost_rules;            /* that are no longer judged */
     size_t compared;              /* results that both judge */
+    enum trend trend;
+    bool fails; /* it has regressed, or may have */
     bool
         is_partial; /* the new report lacks the unit or has errors, so a regression may be unseen */
 };
 
-/* Either unit may be NULL. */
-struct unit_diff compare_units(const struct unit_view *old, const struct unit_view *new);
-
-#define NO_PARTNER SIZE_MAX
-
-/* What a unit is known by in another report. The caller frees it with json_object_put(). */
-json_object *compare_identity(const struct unit_view *unit);
-/* Takes two arrays of those. Returns the index of the old unit for each new one, or NO_PARTNER, and
- * marks those in `taken`. The caller frees. */
-size_t *compare_pair_units(json_object *old, json_object *new, bool *taken);
+struct unit_diff compare_units(const struct unit_pair *units);
 
 #endif

@@ -25,6 +25,55 @@ enum compliance compliance_of(const struct check_view *check)
     return rate(check->verdict, check->waived);
 }
 
+enum compliance compliance_of_rule(const struct broken_rule_view *broken)
+{
+    return rate(broken->verdict, broken->waived);
+}
+
+bool compliance_decides(const struct unit_view *unit, const char *rule, enum compliance compliance)
+{
+    if (compliance <= COMPLIANCE_WAIVED)
+        return false;
+    if (unit->acceptance.outcome)
+        return texts_have(&unit->acceptance.broken, rule);
+    return unit->strict || compliance == COMPLIANCE_FAIL;
+}
+
+/* Among those that decide, and among the others, failures stay ahead of warnings. */
+void compliance_rank_rules(struct unit_view *unit)
+{
+    if (!unit->broken_rule_count)
+        return;
+
+    json_object *ranked = json_object_new_array();
+    for (int rank = 0; rank < 4; rank++) {
+        for (size_t i = 0; i < unit->broken_rule_count; i++) {
+            const struct broken_rule_view *broken = &unit->broken_rules[i];
+            bool decides = compliance_decides(unit, broken->rule, compliance_of_rule(broken));
+
+            if (rank != 2 * !decides + (broken->verdict != VERDICT_FAIL))
+                continue;
+            json_object_object_del(broken->json, "decides");
+            js_put_flag(broken->json, "decides", decides);
+            json_object_array_add(ranked, json_object_get(broken->json));
+        }
+    }
+    js_put(unit->json, "broken_rules", ranked);
+    view_update(unit);
+}
+
+json_object *compliance_list_decisive(const struct unit_view *unit)
+{
+    json_object *rules = json_object_new_array();
+
+    for (size_t i = 0; i < unit->broken_rule_count; i++)
+        if (unit->broken_rules[i].decides)
+            js_append_once(rules, unit->broken_rules[i].rule);
+    for (size_t i = 0; i < unit->acceptance.refused_count; i++)
+        js_append_once(rules, unit->acceptance.refused[i].rule);
+    return rules;
+}
+
 enum compliance compliance_get(json_object *by_rule, const char *rule)
 {
     return (enum compliance)js_number(by_rule, rule);
@@ -64,9 +113,8 @@ static void add_result(json_object *by_rule, const struct result_view *result)
 {
     bool is_judged = verdict_is_judged(result->verdict);
 
-    /* This monitor watches every trace, but leaves a check only where a scenario asks for one. */
     if (is_judged && !*result->error)
-        raise_to(by_rule, "unit.keeps-connection", COMPLIANCE_PASS);
+        raise_to(by_rule, RULE_WITHOUT_CHECKS, COMPLIANCE_PASS);
     for (size_t i = 0; i < result->check_count; i++)
         if (is_judged || verdict_is_finding(result->checks[i].verdict))
             raise_to(by_rule, result->checks[i].rule, compliance_of(&result->checks[i]));
@@ -84,11 +132,8 @@ json_object *compliance_by_rule(const struct unit_view *unit, const char *within
         add_counts(by_rule, unit, &unit->results[i]);
     }
     /* Results that were cut out of a file still count. */
-    for (size_t i = 0; !within && i < unit->broken_rule_count; i++) {
-        const struct broken_rule_view *broken = &unit->broken_rules[i];
-
-        raise_to(by_rule, broken->rule, rate(broken->verdict, broken->waived));
-    }
+    for (size_t i = 0; !within && i < unit->broken_rule_count; i++)
+        raise_to(by_rule, unit->broken_rules[i].rule, compliance_of_rule(&unit->broken_rules[i]));
     if (!within && unit->exploration.kept)
         json_object_object_foreachC(unit->exploration.kept, rule)
         {

@@ -1,5 +1,6 @@
 #include "report/counts.h"
 
+#include "report/report.h"
 #include "util/words.h"
 
 #include <string.h>
@@ -28,6 +29,36 @@ struct count_view counts_sum(const struct unit_view *unit, const char *rule, con
         }
     }
     return sum;
+}
+
+/* A result that passes says nothing of its further tries, so it counts as one. */
+static struct count_view count_result(const struct result_view *result, const char *rule)
+{
+    if (report_find_check(result, rule, VERDICT_FAIL) ||
+        report_find_check(result, rule, VERDICT_WARN)) {
+        struct count_view count = report_tries(result, rule);
+
+        return count.breaches > 0 ? count : (struct count_view){.tries = 1, .breaches = 1};
+    }
+    return (struct count_view){.tries =
+                                   verdict_is_judged(result->verdict) &&
+                                   (report_find_check(result, rule, VERDICT_PASS) ||
+                                    (strcmp(rule, RULE_WITHOUT_CHECKS) == 0 && !*result->error))};
+}
+
+void counts_add_tries(struct tries *sum, const struct unit_view *unit, const char *rule)
+{
+    struct count_view count = counts_sum(unit, rule, NULL);
+
+    sum->loaded = add(sum->loaded, count.tries);
+    sum->breaches = add(sum->breaches, count.breaches);
+    for (size_t i = 0; i < unit->result_count; i++) {
+        if (unit->results[i].rounds.json)
+            continue;
+        count = count_result(&unit->results[i], rule);
+        sum->alone = add(sum->alone, count.tries);
+        sum->breaches = add(sum->breaches, count.breaches);
+    }
 }
 
 /* With NULL for `within`, any item of the rule will do. */

@@ -7,6 +7,14 @@
 
 /* Of the results that match `within`, or with NULL of all. */
 struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within);
+/* How often each result has put a rule to the test. */
+struct tries {
+    int64_t alone;  /* in scenarios of a few commands */
+    int64_t loaded; /* in rounds that count */
+    int64_t breaches;
+};
+
+void counts_add_tries(struct tries *sum, const struct unit_view *unit, const char *rule);
 /* These add to an array "evidence": an item for a demand with rounds, and then one for each other
  * rule that is required and has a count. */
 void counts_append_demand(json_object *evidence, const struct unit_view *unit,

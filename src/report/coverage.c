@@ -78,6 +78,7 @@ static struct gap make_gap(const struct survey *survey, const struct rule *rule,
                         .class = cause_class(found->cause),
                         .reason = xstrdup(found->reason),
                         .remedy = xstrdup(found->remedy ? found->remedy : ""),
+                        .event = found->event,
                         .plain_cause = causes->plain.cause,
                         .needs_own_event = found->cause == CAUSE_NO_OWN_EVENT,
                         .plain_reason = xstrdup(causes->plain.cause ? causes->plain.reason : ""),
@@ -156,6 +157,8 @@ json_object *coverage_append_gap(json_object *not_judged, const struct gap *gap)
     js_put_text(item, "reason", gap->reason);
     if (*gap->remedy)
         js_put_text(item, "remedy", gap->remedy);
+    if (gap->event)
+        js_put_text(item, "event", gap->event);
     return item;
 }
 
@@ -165,6 +168,7 @@ json_object *coverage_write(const struct unit_view *unit, const struct library *
     json_object *json = json_object_new_object();
 
     js_put_number(json, "rules", (int64_t)coverage.rule_count);
+    js_put_number(json, "scenarios", (int64_t)library->count);
     js_put_number(json, "judged", (int64_t)(coverage.rule_count - coverage.gap_count));
 
     json_object *not_judged = js_ensure_array(json, "not_judged");

@@ -10,7 +10,8 @@ struct gap {
     enum level level;
     enum gap_class class;
     char *reason;
-    char *remedy; /* or "" */
+    char *remedy;      /* or "" */
+    const char *event; /* that the remedy --event is for, or NULL; borrowed from the library */
     /* The same without the extra scenarios, which acceptance does not wait for. */
     enum cause plain_cause;
     char *plain_reason;

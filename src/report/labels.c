@@ -83,3 +83,11 @@ struct strings labels_get(json_object *unit)
     }
     return pairs;
 }
+
+bool labels_have(const struct strings *pairs, const char *name, const char *text)
+{
+    for (size_t i = 0; i < pairs->count; i += 2)
+        if (strcmp(pairs->items[i], name) == 0 && strcmp(pairs->items[i + 1], text) == 0)
+            return true;
+    return false;
+}

@@ -12,5 +12,6 @@ void labels_put(json_object *unit, const char *name, const char *text);
 void labels_put_given(json_object *unit, const struct strings *given);
 /* A name and its text by turns, each safe to print. The caller frees. */
 struct strings labels_get(json_object *unit);
+bool labels_have(const struct strings *pairs, const char *name, const char *text);
 
 #endif

@@ -12,6 +12,7 @@ libtmfcheck_a_SOURCES += \
 	src/report/member.c src/report/member.h \
 	src/report/migrate.c src/report/migrate.h \
 	src/report/omission.c src/report/omission.h \
+	src/report/pairing.c src/report/pairing.h \
 	src/report/printable.c src/report/printable.h \
 	src/report/profile.c src/report/profile.h \
 	src/report/read.c src/report/read.h \
@@ -23,6 +24,7 @@ libtmfcheck_a_SOURCES += \
 	src/report/stale.c src/report/stale.h \
 	src/report/standing.c src/report/standing.h \
 	src/report/status.c src/report/status.h \
+	src/report/unit_choice.c src/report/unit_choice.h \
 	src/report/view.c src/report/view.h \
 	src/report/waiver_columns.c src/report/waiver_columns.h \
 	src/report/waivers.c src/report/waivers.h \

@@ -316,6 +316,25 @@ static void note_lost_link(const struct survey *survey, const struct scenario *s
     }
 }
 
+/* Where the scenario has all its events, the first needs a command in place of the operator. */
+static struct omission name_event(const struct unit_view *unit, const struct scenario *scenario,
+                                  struct omission found)
+{
+    if (!found.remedy || strcmp(found.remedy, "--event") != 0)
+        return found;
+    for (size_t i = 0; i < scenario->step_count; i++) {
+        const struct step *step = &scenario->steps[i];
+        const char *event = step_event(step);
+
+        if (!event || (unit->device.shares_paths && !function_is_lab_event(step->function)))
+            continue;
+        if (!found.event || (texts_have(&unit->device.events, found.event) &&
+                             !texts_have(&unit->device.events, event)))
+            found.event = event;
+    }
+    return found;
+}
+
 static void survey_variant(const struct survey *survey, const struct scenario *scenario,
                            size_t index)
 {
@@ -331,10 +350,12 @@ static void survey_variant(const struct survey *survey, const struct scenario *s
     for (size_t i = 0; i <= scenario->step_count; i++) {
         const struct step *step = i < scenario->step_count ? &scenario->steps[i] : &watch;
 
-        if (step->rule && !js_get(survey->settled, step->rule->id))
-            survey->take(survey->context, scenario, step->rule,
-                         excuse_third_path(survey->unit,
-                                           gap_of_step(survey, scenario, step, &facts, result)));
+        if (!step->rule || js_get(survey->settled, step->rule->id))
+            continue;
+
+        struct omission found = gap_of_step(survey, scenario, step, &facts, result);
+        found = name_event(survey->unit, scenario, excuse_third_path(survey->unit, found));
+        survey->take(survey->context, scenario, step->rule, found);
     }
 }
 

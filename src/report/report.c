@@ -62,6 +62,14 @@ const struct cause_view *report_find_cause(const struct cause_view *causes, size
     return NULL;
 }
 
+const struct gap_view *report_find_gap(const struct gaps_view *gaps, const char *rule)
+{
+    for (size_t i = 0; i < gaps->count; i++)
+        if (strcmp(gaps->not_judged[i].rule, rule) == 0)
+            return &gaps->not_judged[i];
+    return NULL;
+}
+
 const char *report_skip_class(const struct result_view *result)
 {
     return result->class_is_inferred || result->skip_class == GAP_INCONCLUSIVE

@@ -5,7 +5,10 @@
 #include "report/view.h"
 #include "util/buffer.h"
 
-/* The same, or pass. */
+/* Its monitor watches every trace, but leaves a check only where a scenario asks for one. */
+#define RULE_WITHOUT_CHECKS "unit.keeps-connection"
+
+/* Whether it is a finding, or pass. */
 bool verdict_is_judged(enum verdict verdict);
 
 bool report_has_broken_check(const struct result_view *result);
@@ -19,6 +22,7 @@ struct count_view report_tries(const struct result_view *result, const char *rul
 /* The item for this rule among `count`, or NULL. */
 const struct cause_view *report_find_cause(const struct cause_view *causes, size_t count,
                                            const char *rule);
+const struct gap_view *report_find_gap(const struct gaps_view *gaps, const char *rule);
 /* The word for the class that a result states, or "". */
 const char *report_skip_class(const struct result_view *result);
 /* Why a unit's results are missing or partial, or why it is not as it was. Else NULL. */

@@ -94,7 +94,10 @@ static struct standing standing_of_gap(const struct demand *demand, const struct
         kind = STANDING_UNOBSERVABLE;
     if (kind == STANDING_REFUSED || kind == STANDING_UNOBSERVABLE)
         return standing_of(kind, cause_class(plain), xstrdup(gap->plain_reason), NULL);
-    return standing_of(kind, gap->class, xstrdup(gap->reason), gap->remedy);
+
+    struct standing standing = standing_of(kind, gap->class, xstrdup(gap->reason), gap->remedy);
+    standing.gap.event = gap->event;
+    return standing;
 }
 
 static char *describe_shortfall(const struct demand *demand, int64_t tries)

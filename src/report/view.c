@@ -111,6 +111,7 @@ static void read_broken_rule(const struct place *at, void *item)
     MEMBER(at, broken, source, NEED_REQUIRED);
     MEMBER(at, broken, results, NEED_REQUIRED);
     MEMBER(at, broken, waived, NEED_OPTIONAL);
+    MEMBER(at, broken, decides, NEED_COSMETIC);
 }
 
 static void read_stale_waiver(const struct place *at, void *item)
@@ -133,6 +134,8 @@ static void read_gap(const struct place *at, void *item)
     MEMBER(at, gap, class, NEED_REQUIRED);
     MEMBER(at, gap, reason, NEED_REQUIRED);
     MEMBER(at, gap, remedy, NEED_OPTIONAL);
+    MEMBER(at, gap, event, NEED_COSMETIC);
+    MEMBER(at, gap, in, NEED_COSMETIC);
 }
 
 static void read_coverage(const struct place *at, struct coverage_view *coverage)

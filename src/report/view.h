@@ -91,6 +91,7 @@ struct broken_rule_view {
     enum verdict verdict;
     size_t results;
     const char *waived;
+    bool decides;
 };
 
 struct stale_waiver_view {
@@ -102,7 +103,8 @@ struct stale_waiver_view {
 
 /* A stored gap is only shown, so it may have the words of a later release. */
 struct gap_view {
-    const char *rule, *level, *class, *reason, *remedy;
+    const char *rule, *level, *class, *reason, *remedy, *event;
+    const char *in; /* as that of a cause_view */
 };
 
 struct gaps_view {

@@ -62,6 +62,10 @@ static void put_sent(json_object *item, const struct request *request)
     if (request->function)
         return;
     js_put_bytes(item, "cdb", command->cdb, command->cdb_length);
+    if (command_extent(command).blocks) {
+        js_put_number(item, "lba", (int64_t)command_extent(command).lba);
+        js_put_number(item, "blocks", command_extent(command).blocks);
+    }
     if (request->attribute != ATTRIBUTE_SIMPLE)
         js_put_text(item, "attribute", attribute_word(request->attribute));
     if (has_parameters(command))

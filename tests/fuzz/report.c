@@ -1,5 +1,6 @@
 /* A stored report goes through the reader and, if it is accepted, through all that reads one. */
 #include "format/diff.h"
+#include "format/html/diff.h"
 #include "format/html/html.h"
 #include "format/junit.h"
 #include "format/text.h"
@@ -58,24 +59,33 @@ static void assess(struct unit_view *unit)
     waivers_free(&waivers);
     if (!unit->acceptance.outcome)
         acceptance_put(unit, &requirement, &library);
+    acceptance_put_statements(unit, &library.catalogue);
     acceptance_decide(unit);
+    compliance_rank_rules(unit);
 }
 
 /* Takes over the unit. */
 static void use(json_object *document, struct unit_view *unit, struct overview *overview)
 {
-    struct unit_diff pair = compare_units(unit, unit);
+    struct unit_pair units = {.old = unit, .new = unit};
+    struct unit_diff pair = compare_units(&units);
+    struct html_diff comparison = {0};
     struct text text = {.verbosity = VERBOSITY_TRACES};
     struct junit junit = {0};
     struct spool page = {0};
 
     if (pair.changes[CHANGE_REGRESSION] || pair.lost_rules)
         abort();
-    diff_text(&text.out, &pair);
+    diff_text(&text.out, &pair, "");
+    html_diff_add(&comparison, &units, &pair, "");
+    html_diff_free(&comparison);
     json_object_put(pair.json);
     text_report(&text, document, unit);
     require_no_switches(&text.out);
     assess(unit);
+    text.is_brief = true;
+    text_ending(&text, unit);
+    require_no_switches(&text.out);
 
     const struct overview_unit *added = overview_add(overview, unit);
     html_spool_unit(&page, added);

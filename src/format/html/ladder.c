@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MOST_RUNGS = 14,
+    MOST_RUNGS = 20,
 
     /* In pixels. The width is the same for any trace, so that it still reads on a telephone. */
     WIDTH = 480,
@@ -169,15 +169,18 @@ static void add_caption(struct buffer *page, const struct ladder *ladder)
 {
     bool marked = false;
     bool held = false;
+    struct buffer keys = {0};
 
     for (size_t i = 0; i < ladder->count; i++) {
         marked = marked || ladder->rungs[i].marked;
         held = held || ladder->rungs[i].held;
     }
-    markup(page, "<figcaption>%s%s%s</figcaption>",
+    detail_explain_keys(&keys, ladder->keys);
+    markup(page, "<figcaption>%s%s%s %s</figcaption>",
            marked ? "Framed: the deciding event." : "No single event decides.",
            held ? " Thick rail: a command is held in flight." : "",
-           ladder->lacks_data ? " Ordinary data transfers are not drawn." : "");
+           ladder->lacks_data ? " Ordinary data transfers are not drawn." : "", buffer_text(&keys));
+    buffer_free(&keys);
 }
 
 void html_ladder(struct buffer *page, const struct breach *breach)

@@ -30,7 +30,8 @@ static void add_head(struct buffer *page, const struct overview *overview, struc
 {
     markup(page, "<thead><tr><th></th><th>Unit</th><th>Rev.</th><th>Outcome</th>");
     for (size_t i = columns.first; i < columns.end; i++)
-        markup(page, "<th class='turned'><a href='#rule-%zu' title='%s'>%zu. %s</a></th>", i + 1,
+        markup(page, "<th class='turned%s'><a href='#rule-%zu' title='%s'>%zu. %s</a></th>",
+               overview->rules[i].decided ? " decides" : "", i + 1,
                js_text(overview->rules[i].about, "statement"), i + 1, overview->rules[i].id);
     markup(page, "</tr></thead>\n");
 }
@@ -51,11 +52,14 @@ static void add_row(struct buffer *page, const struct overview *overview,
                     const struct overview_unit *unit, struct columns columns)
 {
     enum grade grade = unit->summary.grade;
+    struct buffer labels = {0};
 
+    html_unit_own_labels(&labels, overview, unit);
     markup(page, "<tr><th>%zu</th><td class='name'><a href='#unit-%zu'>", unit->number,
            unit->number);
     html_unit_name(page, unit);
-    markup(page, "</a> <small>%s</small>", html_unit_mark(unit));
+    markup(page, "</a> <small>%s%s</small>", html_unit_mark(unit), buffer_text(&labels));
+    buffer_free(&labels);
     add_remarks(page, unit);
     markup(page, "</td><td>%s</td><td>", unit->view->device.revision);
     markup_badge(page, grade_tone(grade), grade_word(grade));
@@ -99,7 +103,8 @@ static void add_key(struct buffer *page)
     for (int compliance = COMPLIANCE_FAIL; compliance >= 0; compliance--)
         markup(page, "<span><span class='cell %s'>%s</span> %s</span> ",
                compliance_word(compliance), cells[compliance].sign, cells[compliance].meaning);
-    markup(page, "<span>A rule that no unit breaks has no column.</span></p>\n");
+    markup(page, "<span>A rule in bold decides an outcome. One that no unit breaks has no "
+                 "column.</span></p>\n");
 }
 
 void html_matrix(struct buffer *page, const struct overview *overview)

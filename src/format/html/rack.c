@@ -2,11 +2,9 @@
 
 #include "format/html/evidence.h"
 #include "format/html/markup.h"
-#include "format/html/matrix.h"
 #include "format/html/results.h"
-#include "format/html/rule.h"
 #include "format/html/unit.h"
-#include "format/summary_rack.h"
+#include "report/labels.h"
 #include "util/words.h"
 
 #include <string.h>
@@ -17,18 +15,6 @@ enum {
     /* The first unit of each has its pages, its logins and its times. */
     MOST_MODELS = 50,
 };
-
-static void add_outcome(struct buffer *page, const struct overview *overview, json_object *document)
-{
-    struct summary summary = summary_of_rack(overview, document);
-    size_t results[VERDICT_COUNT] = {0};
-
-    for (size_t i = 0; i < overview->unit_count; i++)
-        for (enum verdict verdict = 0; verdict < VERDICT_COUNT; verdict++)
-            results[verdict] += overview->units[i]->results[verdict];
-    html_results_outcome(page, &summary, results);
-    summary_free(&summary);
-}
 
 enum notice {
     NOTICE_UNTESTED,
@@ -90,8 +76,7 @@ static void add_caveats(struct buffer *page, const struct overview *overview)
     }
 }
 
-/* What html_unit_notices() says of each unit, once for all that it is true of. */
-static void add_notices(struct buffer *page, const struct overview *overview)
+void html_rack_notices(struct buffer *page, const struct overview *overview)
 {
     static const struct {
         const char *tone, *lead;
@@ -117,6 +102,15 @@ static void add_notices(struct buffer *page, const struct overview *overview)
     add_caveats(page, overview);
 }
 
+static void add_labels(struct buffer *page, const struct unit_view *unit)
+{
+    struct strings labels = labels_get(unit->json);
+
+    for (size_t i = 0; i < labels.count; i += 2)
+        markup_fact(page, labels.items[i], labels.items[i + 1]);
+    strings_free(&labels);
+}
+
 /* Passes and skips are only counted: a hundred lists of them would bury the rest. */
 void html_rack_unit(struct buffer *page, const struct overview_unit *unit)
 {
@@ -135,6 +129,7 @@ void html_rack_unit(struct buffer *page, const struct overview_unit *unit)
     if (!*unit->view->error)
         html_results_outcome(page, &unit->summary, unit->results);
     markup(page, "<dl class='facts'>\n");
+    add_labels(page, unit->view);
     html_unit_facts(page, unit);
     if (in_full)
         html_evidence_facts(page, unit->view->json);
@@ -144,15 +139,4 @@ void html_rack_unit(struct buffer *page, const struct overview_unit *unit)
     html_results_list(page, unit, VERDICT_ERROR, MOST_LISTED);
     html_results_list(page, unit, VERDICT_INCONCLUSIVE, MOST_LISTED);
     markup(page, "</div></details>\n");
-}
-
-void html_rack(struct buffer *page, const struct overview *overview, json_object *document)
-{
-    add_outcome(page, overview, document);
-    add_notices(page, overview);
-    html_matrix(page, overview);
-    if (overview->broken_count)
-        markup(page, "<h2>Broken rules</h2>\n");
-    html_rule_index(page, overview);
-    html_rule_evidence(page, overview);
 }

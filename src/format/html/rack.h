@@ -1,11 +1,12 @@
-/* The body of the page for several units. */
+/* The parts that only the page of several units has, beside its matrix. */
 #ifndef FORMAT_HTML_RACK_H
 #define FORMAT_HTML_RACK_H
 
 #include "format/overview.h"
 
-/* All but the list of the units, and one item of that. */
-void html_rack(struct buffer *page, const struct overview *overview, json_object *document);
+/* What html_unit_notices() says of each unit, once for all that it is true of. */
+void html_rack_notices(struct buffer *page, const struct overview *overview);
+/* One item of the list of the units. */
 void html_rack_unit(struct buffer *page, const struct overview_unit *unit);
 
 #endif

@@ -24,14 +24,28 @@ static void add_tally(struct buffer *page, const size_t counts[VERDICT_COUNT])
     markup(page, "</p>\n");
 }
 
+static void add_notes(struct buffer *page, const struct strings *notes)
+{
+    for (size_t i = 0; i < notes->count; i++)
+        markup(page, "<p>%s</p>\n", notes->items[i]);
+}
+
 void html_results_outcome(struct buffer *page, const struct summary *summary, const size_t *counts)
 {
     markup(page, "<section class='outcome %s'><p class='headline'><b>%s</b>%s%s</p>\n",
            grade_tone(summary->grade), summary->outcome, summary->joint, summary->counts);
-    for (size_t i = 0; i < summary->notes.count; i++)
-        markup(page, "<p>%s</p>\n", summary->notes.items[i]);
+    for (enum note_kind kind = 0; kind < NOTE_KIND_COUNT; kind++)
+        add_notes(page, &summary->notes[kind]);
     if (counts)
         add_tally(page, counts);
+    markup(page, "</section>\n");
+}
+
+void html_results_rest(struct buffer *page, const struct summary *summary, const size_t *counts)
+{
+    markup(page, "<section class='outcome skip'>\n");
+    add_notes(page, &summary->notes[NOTE_ADVICE]);
+    add_tally(page, counts);
     markup(page, "</section>\n");
 }
 

@@ -6,6 +6,8 @@
 
 /* The summary and, unless `counts` is NULL, the count of each verdict as a bar and in words. */
 void html_results_outcome(struct buffer *page, const struct summary *summary, const size_t *counts);
+/* What of that a certificate leaves out. */
+void html_results_rest(struct buffer *page, const struct summary *summary, const size_t *counts);
 /* The results with one verdict. Those that have the same reason share a line. `most` bounds the
  * lines, and the names on each. */
 void html_results_list(struct buffer *page, const struct overview_unit *unit, enum verdict verdict,

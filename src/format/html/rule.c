@@ -31,10 +31,12 @@ void html_rule_index(struct buffer *page, const struct overview *overview)
     for (size_t i = 0; i < overview->broken_count; i++) {
         const struct overview_rule *rule = &overview->rules[i];
 
-        markup(page, "<li>");
+        markup(page, rule->decided ? "<li class='fail decides'>" : "<li>");
         add_compliance(page, rule->worst);
         markup(page, "<a href='#rule-%zu'><code>%s</code></a><span>%s", i + 1, rule->id,
                js_text(rule->about, "statement"));
+        if (rule->decided)
+            markup(page, " <b>Decides the outcome.</b>");
         if (overview->unit_count > 1) {
             markup(page, " <small>");
             markup_count(page, units_breaking(rule), "unit");
@@ -205,7 +207,10 @@ void html_rule_evidence(struct buffer *page, const struct overview *overview)
         markup(page, "<section class='rule %s' id='rule-%zu'><header><h3>%zu. <code>%s</code> ",
                compliance_word(rule->worst), i + 1, i + 1, rule->id);
         add_compliance(page, rule->worst);
-        markup(page, "</h3>\n<p class='statement'>%s</p>\n<p class='source'>Source: <b>%s</b>%s.",
+        markup(page, "</h3>\n");
+        if (rule->decided)
+            markup(page, "<p class='fail decides'>Decides the outcome</p>\n");
+        markup(page, "<p class='statement'>%s</p>\n<p class='source'>Source: <b>%s</b>%s.",
                js_text(rule->about, "statement"), js_text(rule->about, "source"),
                explain_level(rule));
         if (overview->unit_count > 1)

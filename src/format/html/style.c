@@ -68,6 +68,35 @@ static const char *const parts[] = {
     ".index .badge{text-align:center}\n"
     ".index small{white-space:nowrap}\n",
 
+    /* The certificate. All is in ems, so that it prints in whichever size of type fits. */
+    ".sheet{font-size:.93rem;line-height:1.22;padding:1.6em 1.8em;border:1px solid var(--line);"
+    "border-radius:.4rem;font-family:Helvetica,Arial,'Liberation Sans',sans-serif}\n"
+    ".sheet .kind{font-size:.9em}\n"
+    ".sheet h1{font-size:2.1em;margin:.1em 0 .3em}\n"
+    ".sheet .facts{font-size:1em;grid-template-columns:10em 1fr;gap:0 1em}\n"
+    ".sheet .outcome{margin:.7em 0 .3em;padding:.6em .9em;border:1px solid var(--ink)}\n"
+    ".sheet .headline{font-size:1.45em}\n"
+    ".sheet .notice{margin:.3em 0;padding:.25em .7em}\n"
+    ".sheet .remark{margin-top:.5em;font-style:normal;color:inherit}\n"
+    ".required,.lot{width:100%;margin-top:.5em;overflow-wrap:break-word}\n"
+    ".annex{font-size:.88rem;break-after:page}\n"
+    ".required tr,.lot tr{border-bottom:1px solid var(--line);break-inside:avoid}\n"
+    ".required th,.required td,.lot th,.lot td{padding:.14em .3em;vertical-align:baseline}\n"
+    ".required thead th,.lot th{vertical-align:bottom;font-size:.9em;color:var(--soft);"
+    "border-bottom:1px solid var(--soft)}\n"
+    ".required tr>:first-child{width:7.4em;white-space:nowrap}\n"
+    ".required tbody th,.required i{color:var(--ink)}\n"
+    ".required tr>:nth-child(n+3){width:4.1em;text-align:right}\n"
+    ".required small{white-space:nowrap}\n"
+    ".required .decides td:last-child{font-weight:700;color:var(--ink)}\n"
+    ".required .decides,.index .decides{background:var(--tint)}\n"
+    ".index .decides b,.turned.decides a{font-weight:600}\n"
+    ".index .decides b{color:var(--ink);white-space:nowrap}\n"
+    "p.decides{font-size:.78rem;font-weight:600;letter-spacing:.05em;text-transform:uppercase;"
+    "color:var(--ink)}\n"
+    ".signatures{display:flex;gap:2em;margin-top:3.6em;color:var(--soft)}\n"
+    ".signatures p{flex:1;padding-top:.2em;border-top:1px solid #1b2129}\n",
+
     /* A broken rule */
     ".rule{margin-bottom:1.4rem;border:1px solid var(--line);border-top:3px solid var(--ink);"
     "border-radius:.4rem}\n"
@@ -142,6 +171,13 @@ static const char *const parts[] = {
     ".unit>div{padding:0 0 .8rem 1.1rem;scroll-margin-top:3rem}\n"
     ".unit .facts{margin-top:.5rem}\n",
 
+    /* A comparison */
+    ".trends b{color:var(--ink)}\n"
+    ".pair{margin-top:1.5rem}\n"
+    ".pair>.facts,.pair>.notice{margin-bottom:1.2rem}\n"
+    ".pair .results ul{padding-left:1.1rem}\n"
+    ".pair .more ul{padding-top:0}\n",
+
     /* The matrix */
     ".matrix{font-size:.85rem;line-height:1.3;overflow-wrap:normal}\n"
     ".matrix thead{position:sticky;top:0;background:#fff;box-shadow:0 1px var(--line)}\n"
@@ -174,6 +210,9 @@ static const char *const parts[] = {
     "figure{max-width:34rem;margin-bottom:.7rem}\n"
     ".index li{grid-template-columns:1.6rem 3.9rem 1fr}\n"
     ".index li>:last-child{grid-column:2/4}\n"
+    ".sheet{padding:0;border:0;font-size:.8rem}\n"
+    ".required small{white-space:normal}\n"
+    ".required tr>:first-child,.required tr>:nth-child(n+3){width:auto}\n"
     ".scroll{overflow-x:auto}\n"
     ".matrix{font-size:.75rem}\n"
     ".matrix th,.matrix td{padding:.2rem}\n"
@@ -186,6 +225,10 @@ static const char *const parts[] = {
     "@media print{\n"
     "html{font-size:12px}\n"
     "main{max-width:none;padding:0 2px}\n"
+    ".sheet{padding:0;border:0;break-after:page}\n"
+    ".type24{font-size:12px}.type23{font-size:11.5px}.type22{font-size:11px}\n"
+    ".type21{font-size:10.5px}.type20{font-size:10px}.type19{font-size:9.5px}\n"
+    ".type18{font-size:9px}.type17{font-size:8.5px}.type16{font-size:8px}\n"
     "figure{flex-basis:52%}\n"
     ".rule{margin-bottom:1rem}\n"
     ".rule>*{padding:.5rem .9rem}\n"
@@ -197,10 +240,18 @@ static const char *const parts[] = {
     "}\n",
 };
 
-void html_style(struct buffer *page)
+void html_style_begin_title(struct buffer *page)
 {
-    markup(page, "<style>\n");
+    markup(page, "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n"
+                 "<meta http-equiv='Content-Security-Policy' "
+                 "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+                 "<meta name='viewport' content='width=device-width, initial-scale=1'>\n<title>");
+}
+
+void html_style_begin_body(struct buffer *page)
+{
+    markup(page, "</title>\n<style>\n");
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         buffer_printf(page, "%s", parts[i]);
-    markup(page, "</style>\n");
+    markup(page, "</style>\n</head>\n<body><main>\n");
 }

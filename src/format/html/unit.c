@@ -1,6 +1,7 @@
 #include "format/html/unit.h"
 
 #include "format/html/markup.h"
+#include "report/labels.h"
 
 void html_unit_name(struct buffer *page, const struct overview_unit *unit)
 {
@@ -18,6 +19,17 @@ const char *html_unit_mark(const struct overview_unit *unit)
     const char *serial = unit->view->device.serial;
 
     return *serial ? serial : report_first_path(unit->view);
+}
+
+void html_unit_own_labels(struct buffer *text, const struct overview *overview,
+                          const struct overview_unit *unit)
+{
+    struct strings labels = labels_get(unit->view->json);
+
+    for (size_t i = 0; i < labels.count; i += 2)
+        if (!labels_have(&overview->labels, labels.items[i], labels.items[i + 1]))
+            buffer_printf(text, ", %s %s", labels.items[i], labels.items[i + 1]);
+    strings_free(&labels);
 }
 
 static void add_notice(struct buffer *page, const char *tone, const char *lead, const char *text)

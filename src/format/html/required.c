@@ -1,0 +1,154 @@
+#include "format/html/required.h"
+
+#include "format/html/markup.h"
+#include "format/text_unit.h"
+
+#include <stdlib.h>
+
+/* In ems: all columns but the rule's. */
+#define OTHER_COLUMNS 21.0
+#define ROW_PADDING 0.3 /* in lines */
+#define ID_SCALE 0.9
+
+enum {
+    /* The rest of the page has it whole. */
+    LONGEST_REASON = 220,
+};
+
+static const struct {
+    const char *word, *tone;
+} fulfilments[FULFILMENT_COUNT] = {
+    [FULFILMENT_KEPT] = {"kept", "pass"},
+    [FULFILMENT_UNSUPPORTED] = {"left out", "skip"},
+    [FULFILMENT_UNOBSERVABLE] = {"unobservable", "inconclusive"},
+    [FULFILMENT_WAIVED] = {"waived", "waived"},
+    [FULFILMENT_MISSING] = {"not judged", "warn"},
+    [FULFILMENT_REFUSED] = {"refused", "fail"},
+    [FULFILMENT_BROKEN] = {"broken", "fail"},
+};
+
+static int compare_demands(const void *left, const void *right)
+{
+    const struct overview_demand *one = &(*(const struct overview_rule *const *)left)->demand;
+    const struct overview_demand *other = &(*(const struct overview_rule *const *)right)->demand;
+
+    if (one->worst != other->worst)
+        return one->worst > other->worst ? -1 : 1;
+    return one->place < other->place ? -1 : 1;
+}
+
+static void describe_counts(struct buffer *text, const size_t counts[FULFILMENT_COUNT])
+{
+    const char *joint = "";
+
+    for (int fulfilment = FULFILMENT_COUNT - 1; fulfilment >= 0; fulfilment--) {
+        if (counts[fulfilment]) {
+            buffer_printf(text, "%s%zu %s", joint, counts[fulfilment],
+                          fulfilments[fulfilment].word);
+            joint = ", ";
+        }
+    }
+}
+
+static const char *find_reason(const struct overview_rule *rule)
+{
+    for (size_t i = 0; rule->demand.worst == FULFILMENT_BROKEN && i < rule->breach_count; i++)
+        if (rule->breaches[i].is_exhibit && rule->breaches[i].compliance > COMPLIANCE_WAIVED)
+            return rule->breaches[i].check.observed;
+    return rule->demand.reason;
+}
+
+/* Empty for a rule that each unit keeps. The caller frees. */
+static char *explain(const struct overview *overview, const struct overview_rule *rule)
+{
+    struct buffer text = {0};
+
+    if (rule->demand.worst != FULFILMENT_KEPT && overview->unit_count > 1) {
+        buffer_printf(&text, "Units: ");
+        describe_counts(&text, rule->demand.units);
+        buffer_printf(&text, ". ");
+    }
+    if (rule->decided)
+        buffer_printf(&text, "Decides the outcome%s", *find_reason(rule) ? ": " : "");
+    buffer_printf(&text, "%s", find_reason(rule));
+    if (!text.length && !rule->demand.tries.alone && !rule->demand.tries.loaded)
+        buffer_printf(&text, "seen only in rounds that do not count");
+    return text_cut(buffer_take(&text), LONGEST_REASON);
+}
+
+static void add_number(struct buffer *page, int64_t number, bool is_known)
+{
+    if (is_known)
+        markup(page, "<td>%zu</td>", (size_t)number);
+    else
+        markup(page, "<td>\u2013</td>");
+}
+
+static void add_row(struct sheet *sheet, const struct overview *overview,
+                    const struct overview_rule *rule)
+{
+    const struct tries *tries = &rule->demand.tries;
+    const char *statement = js_text(rule->about, "statement");
+    size_t place = (size_t)(rule - overview->rules);
+    char *reason = explain(overview, rule);
+    struct buffer *page = &sheet->page;
+
+    markup(page, "<tr class='%s%s'><th>%s</th><td>%s ", fulfilments[rule->demand.worst].tone,
+           rule->decided ? " decides" : "", fulfilments[rule->demand.worst].word, statement);
+    if (place < overview->broken_count)
+        markup(page, "<a href='#rule-%zu'><small>%s</small></a>", place + 1, rule->id);
+    else
+        markup(page, "<small>%s</small>", rule->id);
+    if (*reason) {
+        markup(page, "<br><i>%s</i>", reason);
+        sheet->lines += sheet_count_lines(sheet, sheet_measure(reason), OTHER_COLUMNS);
+    }
+    markup(page, "</td>");
+    add_number(page, tries->alone, tries->alone);
+    add_number(page, tries->loaded, tries->loaded);
+    add_number(page, tries->breaches, tries->alone || tries->loaded);
+    markup(page, "</tr>\n");
+    sheet->lines += ROW_PADDING + sheet_count_lines(sheet,
+                                                    sheet_measure(statement) + 0.5 +
+                                                        ID_SCALE * sheet_measure(rule->id),
+                                                    OTHER_COLUMNS);
+    free(reason);
+}
+
+static void add_rest(struct sheet *sheet, const struct overview_rule *const *rules, size_t count)
+{
+    size_t counts[FULFILMENT_COUNT] = {0};
+    struct buffer text = {0};
+
+    for (size_t i = 0; i < count; i++)
+        counts[rules[i]->demand.worst]++;
+    describe_counts(&text, counts);
+    markup(&sheet->page,
+           "<tr><th></th><td colspan='4'><b>And %zu more: %s.</b> The next sheets list "
+           "all.</td></tr>\n",
+           count, buffer_text(&text));
+    sheet->lines += ROW_PADDING + 2;
+    buffer_free(&text);
+}
+
+void html_required(struct sheet *sheet, const struct overview *overview, size_t most)
+{
+    const struct overview_rule **rules =
+        xcalloc(overview->required_count, sizeof(struct overview_rule *));
+    size_t count = 0;
+
+    for (size_t i = 0; i < overview->rule_count; i++)
+        if (overview->rules[i].demand.place)
+            rules[count++] = &overview->rules[i];
+    qsort(rules, count, sizeof(struct overview_rule *), compare_demands);
+    markup(&sheet->page,
+           "<table class='required'>\n<thead><tr><th>Result</th><th>Required rule</th>"
+           "<th>Tries alone</th><th>Tries in load</th><th>Breaches</th></tr></thead>\n");
+    sheet->lines += 3;
+    for (size_t i = 0; i < count && i < most; i++)
+        add_row(sheet, overview, rules[i]);
+    if (count > most)
+        add_rest(sheet, rules + most, count - most);
+    markup(&sheet->page, "</table>\n");
+    free(rules);
+}
