@@ -5,7 +5,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
+
+enum {
+    /* Each costs an edit distance to every id. More unknown ids than this are not slips of the
+     * hand, but were written for other suites. */
+    MOST_SUGGESTIONS = 50,
+};
 
 static const char *id_at(const struct library *library, size_t index)
 {
@@ -16,25 +21,26 @@ static const char *id_at(const struct library *library, size_t index)
     return index - rules < library->count ? library->scenarios[index - rules].id : NULL;
 }
 
-static bool is_known(const struct library *library, const char *id)
-{
-    for (size_t i = 0; id_at(library, i); i++)
-        if (strcasecmp(id_at(library, i), id) == 0)
-            return true;
-    return false;
-}
-
 void stale_mark_unknown(struct waivers *waivers, const struct library *library)
 {
+    json_object *known = json_object_new_object();
+
+    for (size_t i = 0; waivers->count && id_at(library, i); i++) {
+        char *id = word_to_lower(xstrdup(id_at(library, i)));
+
+        js_put_flag(known, id, true);
+        free(id);
+    }
     for (size_t i = 0; i < waivers->count; i++)
-        waivers->list[i].unknown = !is_known(library, waivers->list[i].id);
+        waivers->list[i].unknown = !js_flag(known, waivers->list[i].id);
+    json_object_put(known);
 }
 
-static char *explain_unknown(const struct library *library, const char *id)
+static char *explain_unknown(const struct library *library, const char *id, bool suggests)
 {
     struct suggestion suggestion = {.typed = id};
 
-    for (size_t i = 0; id_at(library, i); i++)
+    for (size_t i = 0; suggests && id_at(library, i); i++)
         suggestion_offer(&suggestion, id_at(library, i));
     return suggestion_message(&suggestion, strchr(id, '/') ? "scenario" : "rule");
 }
@@ -57,6 +63,7 @@ void stale_explain(json_object *stale, size_t units, const struct library *libra
                    const void *context)
 {
     json_object_iter entry;
+    size_t unknown = 0;
 
     json_object_object_foreachC(stale, entry)
     {
@@ -65,7 +72,7 @@ void stale_explain(json_object *stale, size_t units, const struct library *libra
         char *why = NULL;
 
         if (js_flag(waiver, "unknown"))
-            why = explain_unknown(library, id);
+            why = explain_unknown(library, id, unknown++ < MOST_SUGGESTIONS);
         else if (units > 1)
             why = xasprintf("%s passes on %" PRId64 " of %zu units", id,
                             js_number(entry.val, "units"), units);

@@ -5,6 +5,14 @@
 
 #include <stdlib.h>
 
+/* The waivers as they apply to one unit. */
+struct marking {
+    const struct waivers *waivers;
+    const struct device_view *device;
+    json_object *fitting; /* the index less the waivers for other units, for the ids met so far */
+    unsigned *seen;       /* for each waiver, the set of verdicts on what it covers */
+};
+
 static bool fits_device(const struct waiver *waiver, const struct device_view *device)
 {
     char *const *only = waiver->only;
@@ -36,22 +44,38 @@ static bool fits_result(const struct waiver *waiver, const struct device_view *d
     return !waiver->only[ONLY_SCENARIO] || word_matches(waiver->only[ONLY_SCENARIO], result->id);
 }
 
-/* The first waiver that fits, for the rule of a check or, with NULL, for the result's scenario.
- * Notes in `seen`, a set of verdicts for each waiver, what became of that. */
-static const struct waiver *look_up(const struct waivers *waivers, const struct device_view *device,
-                                    const struct result_view *result,
-                                    const struct check_view *check, unsigned *seen)
+/* A rule may be checked a thousand times, and have a waiver for each serial number of a lab. */
+static void find_fitting(struct marking *marking, const char *id)
+{
+    const struct waivers *waivers = marking->waivers;
+
+    if (js_get(marking->fitting, id))
+        return;
+
+    json_object *places = js_ensure_array(marking->fitting, id);
+    for (size_t i = 0; i < js_count(waivers->index, id); i++) {
+        json_object *place = js_at(waivers->index, id, i);
+
+        if (fits_device(&waivers->list[json_object_get_int64(place)], marking->device))
+            json_object_array_add(places, json_object_get(place));
+    }
+}
+
+/* The first waiver that fits, for the rule of a check or, with NULL, for the result's scenario. */
+static const struct waiver *look_up(struct marking *marking, const struct result_view *result,
+                                    const struct check_view *check)
 {
     char *id = word_to_lower(xstrdup(check ? check->rule : result->id));
     const struct waiver *first = NULL;
 
-    for (size_t i = 0; i < js_count(waivers->index, id); i++) {
-        const struct waiver *waiver =
-            &waivers->list[json_object_get_int64(js_at(waivers->index, id, i))];
+    find_fitting(marking, id);
+    for (size_t i = 0; i < js_count(marking->fitting, id); i++) {
+        int64_t place = json_object_get_int64(js_at(marking->fitting, id, i));
+        const struct waiver *waiver = &marking->waivers->list[place];
 
-        if (!fits_result(waiver, device, result) || !fits_device(waiver, device))
+        if (!fits_result(waiver, marking->device, result))
             continue;
-        seen[waiver - waivers->list] |= 1U << (check ? check->verdict : result->verdict);
+        marking->seen[place] |= 1U << (check ? check->verdict : result->verdict);
         first = first ? first : waiver;
     }
     free(id);
@@ -66,14 +90,13 @@ static void mark(json_object *entry, const char *reason)
         json_object_object_del(entry, "waived");
 }
 
-static void mark_checks(const struct waivers *waivers, const struct device_view *device,
-                        const struct result_view *result, unsigned *seen)
+static void mark_checks(struct marking *marking, const struct result_view *result)
 {
-    const struct waiver *of_scenario = look_up(waivers, device, result, NULL, seen);
+    const struct waiver *of_scenario = look_up(marking, result, NULL);
 
     for (size_t i = 0; i < result->check_count; i++) {
         const struct check_view *check = &result->checks[i];
-        const struct waiver *of_rule = look_up(waivers, device, result, check, seen);
+        const struct waiver *of_rule = look_up(marking, result, check);
         const struct waiver *waiver = of_rule ? of_rule : of_scenario;
 
         mark(check->json, waiver && verdict_is_finding(check->verdict) ? waiver->reason : NULL);
@@ -111,11 +134,13 @@ static bool is_stale(const struct waiver *waiver, unsigned seen, bool has_errors
 void waivers_apply(const struct waivers *waivers, struct unit_view *unit)
 {
     unsigned *seen = xcalloc(waivers->count, sizeof *seen);
+    struct marking marking = {waivers, &unit->device, json_object_new_object(), seen};
     json_object *stale = js_put(unit->json, "stale_waivers", json_object_new_array());
     bool has_errors = report_has_errors(unit);
 
     for (size_t i = 0; i < unit->result_count; i++)
-        mark_checks(waivers, &unit->device, &unit->results[i], seen);
+        mark_checks(&marking, &unit->results[i]);
+    json_object_put(marking.fitting);
     view_update_results(unit);
     for (size_t i = 0; i < unit->broken_rule_count; i++)
         mark(unit->broken_rules[i].json, find_common_waiver(unit, &unit->broken_rules[i]));
