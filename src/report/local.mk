@@ -26,7 +26,11 @@ libtmfcheck_a_SOURCES += \
 	src/report/status.c src/report/status.h \
 	src/report/unit_choice.c src/report/unit_choice.h \
 	src/report/view.c src/report/view.h \
+	src/report/waiver.c src/report/waiver.h \
 	src/report/waiver_columns.c src/report/waiver_columns.h \
+	src/report/waiver_doubts.c src/report/waiver_doubts.h \
+	src/report/waiver_limits.c src/report/waiver_limits.h \
+	src/report/waiver_row.c src/report/waiver_row.h \
 	src/report/waivers.c src/report/waivers.h \
 	src/report/waivers_file.c src/report/waivers_file.h \
 	src/report/write_evidence.c src/report/write_evidence.h \

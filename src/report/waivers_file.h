@@ -2,18 +2,7 @@
 #ifndef REPORT_WAIVERS_FILE_H
 #define REPORT_WAIVERS_FILE_H
 
-#include "report/selection.h"
-#include "report/waiver_columns.h"
-#include "util/strings.h"
-
-struct waiver {
-    char *id; /* of a rule or a scenario, in lower case */
-    char *reason;
-    char *only[ONLY_COUNT]; /* globs, or NULL for any */
-    struct selection variant;
-    int line;
-    bool unknown; /* the caller has found nothing of that id among the rules and scenarios */
-};
+#include "report/waiver.h"
 
 struct waivers {
     struct waiver *list;
