@@ -1,5 +1,7 @@
 #include "rack/list.h"
 
+#include "rack/columns.h"
+#include "rack/foreign.h"
 #include "rack/lsscsi.h"
 #include "rack/paths.h"
 #include "util/file.h"
@@ -10,7 +12,6 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     FILE_LIMIT = 1024 * 1024,
@@ -35,50 +36,27 @@ static bool is_comment(const struct table *table, const char *line)
            !(table->header.names.count && isdigit((unsigned char)start[1]));
 }
 
-static bool is_path_word(const char *word, size_t length)
+static bool may_name_disk(const char *line)
 {
-    static const char *const words[] = {"device", "path", "url",  "unit",   "disk",   "drive",
-                                        "target", "lun",  "node", "portal", "address"};
+    struct strings words = {0};
+    bool names_disk = false;
 
-    for (size_t i = 0; i < COUNT_OF(words); i++) {
-        size_t stem = strlen(words[i]);
-
-        if (strncasecmp(word, words[i], stem) == 0 &&
-            (length == stem || (length == stem + 1 && tolower((unsigned char)word[stem]) == 's')))
-            return true;
-    }
-    return false;
-}
-
-/* Such as "device", "Path 2", "iSCSI URL" or "TargetNodeAddress", but no sentence. */
-static bool names_paths(const char *name)
-{
-    size_t words = 0;
-    bool known = false;
-
-    for (const char *next = name; *next;) {
-        size_t length = isalpha((unsigned char)*next) != 0;
-
-        words += length && (next == name || !isalpha((unsigned char)next[-1]));
-        while (length && isalpha((unsigned char)next[length]) &&
-               !(isupper((unsigned char)next[length]) && islower((unsigned char)next[length - 1])))
-            length++;
-        known |= is_path_word(next, length);
-        next += length ? length : 1;
-    }
-    return known && words <= 2;
+    paths_split(line, &words);
+    for (size_t i = 0; i < words.count; i++)
+        names_disk |=
+            word_matches("sg[0-9]*,sd?,sd??,dm-*,mpath*,iqn.*,eui.*,naa.*", words.items[i]);
+    strings_free(&words);
+    return names_disk;
 }
 
 /* A lone cell of several words, none of which could be a mistyped disk or address. */
 static bool is_title(const char *line)
 {
     struct strings words = {0};
-    bool is_prose = !strpbrk(line, "./");
 
     paths_split(line, &words);
-    for (size_t i = 0; i < words.count; i++)
-        is_prose &= !word_matches("sg[0-9]*,sd?,sd??,dm-*,mpath*", words.items[i]);
-    is_prose &= words.count > 1;
+
+    bool is_prose = words.count > 1 && !strpbrk(line, "./") && !may_name_disk(line);
     strings_free(&words);
     return is_prose;
 }
@@ -102,7 +80,7 @@ static size_t rate_header(const struct table_header *header, bool heads_key)
 }
 
 static const struct table_kind device_table = {
-    .names_key = names_paths,
+    .names_key = columns_name_paths,
     .is_key = paths_are_meant,
     .is_record = is_unit,
     .is_comment = is_comment,
@@ -122,83 +100,110 @@ static bool is_last_prompt(struct table ahead)
     return is_prompt && !table_find_row(&ahead);
 }
 
-/* Whether each column holds paths: one named "Unit" or "LUN" may as well hold numbers. The caller
- * frees. */
-static bool *find_path_columns(struct table ahead)
+/* Takes over `text`. */
+static void note(struct device_list *list, size_t line, char *text)
 {
-    const struct strings *names = &ahead.header.names;
-    bool *holds_paths = xcalloc(names->count, sizeof *holds_paths);
-    char *error = NULL;
-
-    while (!error && names->count && table_find_row(&ahead)) {
-        struct strings row = {0};
-
-        error = table_take_row(&ahead, &row);
-        for (size_t i = 0; i < row.count && i < names->count; i++)
-            holds_paths[i] |= paths_are_meant(row.items[i]);
-        strings_free(&row);
-    }
-    for (size_t i = 0; i < names->count; i++)
-        holds_paths[i] &= names_paths(names->items[i]);
-    free(error);
-    return holds_paths;
+    strings_add(&list->notes, device_list_blame(list, line, text));
 }
 
-/* A path under another name may be a second path, or a disk that must not be touched. */
-static char *take_table_row(struct table *table, const bool *holds_paths, struct strings *paths)
+static char *take_row(struct table *table, const struct columns *columns, struct listed_unit *unit,
+                      struct strings *notes)
 {
     struct strings row = {0};
-    char *error = table_take_row(table, &row);
-    bool ended = false;
 
-    for (size_t i = 0; !error && !ended && i < row.count; i++) {
-        if (i >= table->header.names.count || holds_paths[i])
-            ended = paths_split(row.items[i], paths);
-        else if (transport_of(row.items[i]))
-            error = xasprintf("column %zu holds a path, but is not named \"device\" or \"path\"; "
-                              "rename the column, or remove it",
-                              i + 1);
-    }
-    if (!error && !ended && !paths->count)
-        error = xstrdup("the row names no device; remove it, or start it with #");
+    if (paths_is_comment(table->next + strspn(table->next, " \t\"")))
+        return xstrdup("the # may start a comment or a number; put a space after it, or remove it");
+
+    char *error = table_take_row(table, &row);
+    if (!error)
+        error = columns_take_row(columns, &row, unit, notes);
     strings_free(&row);
     return error;
 }
 
-static char *take_unit(struct device_list *list, struct table *table, const bool *holds_paths)
+static char *take_line(struct table *table, bool is_first, struct listed_unit *unit,
+                       struct strings *notes)
 {
-    struct listed_unit unit = {.line = table->line};
-    bool has_header = table->header.names.count;
+    char *line = table_take_line(table);
     char *error = NULL;
 
-    if (has_header && paths_is_comment(table->next + strspn(table->next, " \t\""))) {
-        error =
-            xstrdup("the # may start a comment or a number; put a space after it, or remove it");
-    } else if (has_header) {
-        error = take_table_row(table, holds_paths, &unit.paths);
-    } else {
-        char *line = table_take_line(table);
+    unit->is_one_path = lsscsi_is_line(line);
+    if (unit->is_one_path)
+        error = lsscsi_take_disk(line, &unit->paths, notes);
+    else
+        paths_split(line, &unit->paths);
+    if (is_first && unit->paths.count && !paths_are_meant(line))
+        error = xstrdup("neither a device, nor a header row with a column named \"device\"");
+    free(line);
+    return error;
+}
 
-        unit.is_one_path = lsscsi_is_line(line);
-        if (unit.is_one_path)
-            error = lsscsi_take_disk(line, &unit.paths);
-        else
-            paths_split(line, &unit.paths);
-        if (!list->count && unit.paths.count && !paths_are_meant(line))
-            error = xstrdup("neither a device, nor a header row with a column named \"device\"");
-        free(line);
-    }
+static char *take_unit(struct device_list *list, struct table *table, const struct columns *columns)
+{
+    struct listed_unit unit = {.line = table->line};
+    struct strings notes = {0};
+    char *error = columns->names.count ? take_row(table, columns, &unit, &notes)
+                                       : take_line(table, !list->count, &unit, &notes);
+
+    for (size_t i = 0; i < notes.count; i++)
+        note(list, unit.line, xstrdup(notes.items[i]));
+    strings_free(&notes);
     if (!error)
         error = paths_check(&unit.paths);
     if (!error && unit.paths.count && list->count == UNIT_LIMIT)
         error = xasprintf("a list takes %d units at most", UNIT_LIMIT);
     if (error || !unit.paths.count) {
-        strings_free(&unit.paths);
+        listed_unit_free(&unit);
         return device_list_blame(list, unit.line, error);
     }
     list->units = array_grow(list->units, list->count, sizeof unit);
     list->units[list->count++] = unit;
     return NULL;
+}
+
+/* Of what table_open() has passed over, and of the columns that are kept out of the report. */
+static void note_preamble(struct device_list *list, const char *text, const struct table *table,
+                          const struct columns *columns)
+{
+    size_t end = columns->names.count ? table->header.line : table->line;
+    struct table above = {.kind = table->kind, .next = text, .line = 1};
+
+    while (table_find_row(&above) && above.line < end) {
+        size_t number = above.line;
+        char *line = table_take_line(&above);
+
+        if (may_name_disk(line))
+            note(list, number,
+                 xstrdup("this is taken for a title; if it names a disk, give its whole path, and "
+                         "if not, start the line with #"));
+        free(line);
+    }
+    for (size_t i = 0; i < columns->names.count; i++)
+        if (columns->uses[i] == USE_SECRET)
+            note(list, end,
+                 xasprintf("column %zu may hold secrets, so it is no label, and is not used",
+                           i + 1));
+}
+
+/* Puts a better message in place of `error` and the notes, if the line at which reading stopped is
+ * the output of another tool. Where no unit was found, any line may show that. */
+static char *explain_failure(struct device_list *list, struct table from, char *error)
+{
+    char *cause = NULL;
+    size_t number = 0;
+
+    while (!cause && !(number && list->count) && table_find_row(&from)) {
+        number = from.line;
+
+        char *line = table_take_line(&from);
+        cause = foreign_explain(line);
+        free(line);
+    }
+    if (!cause)
+        return error;
+    free(error);
+    strings_free(&list->notes);
+    return device_list_blame(list, number, cause);
 }
 
 static char *check_lengths(const struct device_list *list, const char *text)
@@ -221,12 +226,22 @@ char *device_list_parse(struct device_list *list, const char *file, const char *
         return error;
     table_open(&table, text, &device_table);
 
-    bool *holds_paths = find_path_columns(table);
-    while (!error && table_find_row(&table) && !is_last_prompt(table))
-        error = take_unit(list, &table, holds_paths);
-    free(holds_paths);
+    struct columns columns = columns_find(table);
+    struct table last = table;
+
+    note_preamble(list, text, &table, &columns);
+    while (!error && table_find_row(&table) && !is_last_prompt(table)) {
+        last = table;
+        error = take_unit(list, &table, &columns);
+    }
+    if (!list->count) {
+        last = (struct table){.kind = &device_table, .next = text, .line = 1};
+        error = error ? error : xasprintf("%s: the list names no device", file);
+    }
+    error = error ? explain_failure(list, last, error) : NULL;
+    columns_free(&columns);
     table_close(&table);
-    return error || list->count ? error : xasprintf("%s: the list names no device", file);
+    return error;
 }
 
 char *device_list_read(struct device_list *list, const char *file)
@@ -246,7 +261,8 @@ char *device_list_read(struct device_list *list, const char *file)
 void device_list_free(struct device_list *list)
 {
     for (size_t i = 0; i < list->count; i++)
-        strings_free(&list->units[i].paths);
+        listed_unit_free(&list->units[i]);
     free(list->units);
+    strings_free(&list->notes);
     *list = (struct device_list){0};
 }

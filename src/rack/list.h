@@ -3,21 +3,14 @@
 #ifndef RACK_LIST_H
 #define RACK_LIST_H
 
-#include "util/strings.h"
-
-struct listed_unit {
-    struct strings paths; /* may hold secrets */
-    size_t line;
-    bool is_one_path; /* other such lines may have the unit's other paths */
-    size_t target;    /* the same for units that may share one; set by targets_assign() */
-    size_t wave;      /* above that of each earlier line that may be the same unit */
-};
+#include "rack/listed_unit.h"
 
 /* Start from {0}. It must be freed even if reading fails. */
 struct device_list {
     const char *file; /* borrowed */
     struct listed_unit *units;
     size_t count;
+    struct strings notes; /* of what is left out; each names its line */
 };
 
 /* "-" is standard input. */

@@ -6,6 +6,7 @@
 #include "rack/progress.h"
 #include "rack/targets.h"
 #include "report/document.h"
+#include "report/labels.h"
 #include "report/write_unit.h"
 
 #include <malloc.h>
@@ -23,6 +24,8 @@ char *rack_read_list(const struct job *job, struct device_list *list, const char
 {
     char *error = device_list_read(list, file);
 
+    for (size_t i = 0; (!error || !list->count) && i < list->notes.count; i++)
+        message_print("%s", list->notes.items[i]);
     for (size_t i = 0; !error && i < list->count; i++) {
         const struct listed_unit *unit = &list->units[i];
 
@@ -54,8 +57,17 @@ static void count_rounds(void *context, const struct load_progress *load)
     shared->breaches = (unsigned long long)load->breaches;
 }
 
-static void run_campaign(const struct output *output, struct campaign *campaign,
-                         struct worker *worker, char *parts[PART_COUNT])
+/* The list's labels come last, so that a cell wins over a --label of the same name. */
+static void assess(const struct output *output, const struct listed_unit *listed,
+                   struct unit_view *unit)
+{
+    output_assess(output, unit);
+    for (size_t i = 0; i < listed->labels.count; i += 2)
+        labels_put(unit->json, listed->labels.items[i], listed->labels.items[i + 1]);
+}
+
+static void run_campaign(const struct output *output, const struct listed_unit *listed,
+                         struct campaign *campaign, struct worker *worker, char *parts[PART_COUNT])
 {
     json_object *evidence = evidence_gather(&campaign->unit);
 
@@ -67,7 +79,7 @@ static void run_campaign(const struct output *output, struct campaign *campaign,
 
     /* The summary needs no traces, and they would take much memory. */
     struct unit_view *unit = view_of_unit(write_campaign(campaign, VERDICT_COUNT));
-    output_assess(output, unit);
+    assess(output, listed, unit);
 
     struct summary summary = summary_make(unit);
     parts[PART_SUMMARY] = text_unit_line(&summary, report_first_path(unit));
@@ -92,7 +104,7 @@ static void test_unit(void *context, const struct listed_unit *unit, struct work
 
         parts[PART_ERROR] = campaign_open(&campaign, &job->library, &device, &settings);
         if (!parts[PART_ERROR])
-            run_campaign(&job->output, &campaign, worker, parts);
+            run_campaign(&job->output, unit, &campaign, worker, parts);
         campaign_close(&campaign);
     }
     if (parts[PART_ERROR] && *settings.interrupted && device.path_count) {
@@ -145,7 +157,7 @@ static char *add_item(struct context *context, const struct rack *rack,
     buffer_free(&text);
 
     struct unit_view *view = view_of_unit(item);
-    output_assess(output, view);
+    assess(output, unit->listed, view);
     output_add(output, view, label);
     free(label);
     return cause;

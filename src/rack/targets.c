@@ -1,7 +1,9 @@
 #include "rack/targets.h"
 
 #include "rack/paths.h"
+#include "report/json.h"
 #include "transport/device.h"
+#include "util/words.h"
 
 #include <netdb.h>
 #include <stdlib.h>
@@ -15,6 +17,8 @@ struct place {
     struct destination to;
     bool resolved;
     struct addrinfo *addresses;
+    struct place *same_disk; /* the next earlier place that may be the same unit */
+    bool has_other_disk;     /* it is the first place of a target that has several */
 };
 
 struct places {
@@ -25,7 +29,6 @@ struct places {
 
 enum relation {
     SHARES_NOTHING,
-    SHARES_TARGET,
     SHARES_UNIT_PERHAPS,
     SHARES_UNIT,
 };
@@ -60,32 +63,33 @@ static bool share_host(struct place *one, struct place *other)
     return false;
 }
 
-/* An iSCSI name should be unique in the world, but copied set-ups repeat it. So one name and LUN at
+/* Of two places with one local disk, or one target name and LUN.
+ * An iSCSI name should be unique in the world, but copied set-ups repeat it. So one name and LUN at
  * two addresses may be one unit or two, and only two ports of one address pass for two daemons. */
 static enum relation compare(struct place *one, struct place *other)
 {
-    bool same_target =
-        one->to.target && other->to.target && strcasecmp(one->to.target, other->to.target) == 0;
-    bool same_disk = strcmp(one->to.disk, other->to.disk) == 0;
-
-    if (!one->to.host != !other->to.host)
-        return SHARES_NOTHING;
-    if (!one->to.host && same_disk)
+    if (!one->to.host || !other->to.host)
         return SHARES_UNIT;
-    if (!same_target)
-        return SHARES_NOTHING;
-    if (!same_disk)
-        return SHARES_TARGET;
     if (!share_host(one, other))
         return SHARES_UNIT_PERHAPS;
     return one->to.port == other->to.port ? SHARES_UNIT : SHARES_NOTHING;
 }
 
-static void join(struct device_list *list, size_t kept, size_t dropped)
+/* Until the end, a unit's `target` is an earlier unit of its target, or the unit itself. */
+static size_t first_of_target(struct device_list *list, size_t unit)
 {
-    for (size_t i = 0; kept != dropped && i < list->count; i++)
-        if (list->units[i].target == dropped)
-            list->units[i].target = kept;
+    struct listed_unit *units = list->units;
+
+    while (units[unit].target != unit)
+        unit = units[unit].target = units[units[unit].target].target;
+    return unit;
+}
+
+static void join(struct device_list *list, size_t one, size_t other)
+{
+    one = first_of_target(list, one);
+    other = first_of_target(list, other);
+    list->units[MAX(one, other)].target = MIN(one, other);
 }
 
 static char *relate(struct device_list *list, struct place *earlier, struct place *later)
@@ -101,8 +105,65 @@ static char *relate(struct device_list *list, struct place *earlier, struct plac
     if (relation == SHARES_UNIT_PERHAPS)
         second->wave = MAX(second->wave, first->wave + 1);
     if (relation != SHARES_NOTHING)
-        join(list, first->target, second->target);
+        join(list, earlier->unit, later->unit);
     return NULL;
+}
+
+/* Returns the place that has the key, or NULL, and gives `place` the key if `replaces` or if none
+ * has it. Takes over `key`. */
+static struct place *enter(json_object *index, char *key, const struct places *places,
+                           const struct place *place, bool replaces)
+{
+    struct place *found = js_get(index, key) ? &places->items[js_number(index, key)] : NULL;
+
+    if (replaces || !found)
+        js_put_number(index, key, place - places->items);
+    free(key);
+    return found;
+}
+
+/* The caller frees. */
+static char *name_target(const struct destination *to)
+{
+    return word_to_lower(xasprintf("%s %s", to->host ? "iscsi" : "local", to->target));
+}
+
+static char *relate_by_disk(struct device_list *list, const struct places *places)
+{
+    json_object *latest = json_object_new_object();
+    char *error = NULL;
+
+    for (size_t i = 0; !error && i < places->count; i++) {
+        struct place *place = &places->items[i];
+        char *target = place->to.host ? name_target(&place->to) : xstrdup("");
+
+        place->same_disk =
+            enter(latest, xasprintf("%s/%s", target, place->to.disk), places, place, true);
+        for (struct place *other = place->same_disk; !error && other; other = other->same_disk)
+            error = relate(list, other, place);
+        free(target);
+    }
+    json_object_put(latest);
+    return error;
+}
+
+/* Two places of one target share it if their disks differ. So if it has two disks, all do,
+ * and a second round joins those that came before the second disk. */
+static void relate_by_target(struct device_list *list, const struct places *places)
+{
+    json_object *firsts = json_object_new_object();
+
+    for (size_t i = 0; i < 2 * places->count; i++) {
+        struct place *place = &places->items[i % places->count];
+        struct place *first =
+            place->to.target ? enter(firsts, name_target(&place->to), places, place, false) : NULL;
+
+        if (first && strcmp(first->to.disk, place->to.disk) != 0)
+            first->has_other_disk = true;
+        if (first && first->has_other_disk)
+            join(list, first->unit, place->unit);
+    }
+    json_object_put(firsts);
 }
 
 static void places_free(struct places *places)
@@ -145,34 +206,30 @@ static char *identity_of(struct device *finder, const struct listed_unit *unit)
 /* Puts the paths of one disk on the first of their lines. */
 static void gather_paths(struct device_list *list, struct device *finder)
 {
-    char **identities = xcalloc(list->count, sizeof *identities);
+    json_object *firsts = json_object_new_object();
     size_t kept = 0;
 
     for (size_t i = 0; i < list->count; i++) {
         struct listed_unit unit = list->units[i];
         char *identity = identity_of(finder, &unit);
-        size_t first = identity ? 0 : kept;
 
-        while (first < kept && !(identities[first] && strcmp(identities[first], identity) == 0))
-            first++;
-        if (first == kept) {
-            identities[kept] = identity;
+        if (identity && js_get(firsts, identity)) {
+            listed_unit_merge(&list->units[js_number(firsts, identity)], &unit);
+        } else {
+            if (identity)
+                js_put_number(firsts, identity, (int64_t)kept);
             list->units[kept++] = unit;
-            continue;
         }
-        strings_add(&list->units[first].paths, xstrdup(unit.paths.items[0]));
-        strings_free(&unit.paths);
         free(identity);
     }
     list->count = kept;
-    strings_free(&(struct strings){identities, kept});
+    json_object_put(firsts);
 }
 
 char *targets_assign(struct device_list *list, bool all_as_one, struct remote_shell shell)
 {
     struct device finder = {.shell = shell};
     struct places places = {0};
-    char *error = NULL;
 
     gather_paths(list, &finder);
     for (size_t unit = 0; unit < list->count; unit++) {
@@ -184,9 +241,11 @@ char *targets_assign(struct device_list *list, bool all_as_one, struct remote_sh
             find_destinations(&finder, paths->items[i], add_place, &places);
     }
     device_free(&finder);
-    for (size_t later = 0; !error && later < places.count; later++)
-        for (size_t earlier = 0; !error && earlier < later; earlier++)
-            error = relate(list, &places.items[earlier], &places.items[later]);
+
+    char *error = relate_by_disk(list, &places);
+    relate_by_target(list, &places);
+    for (size_t unit = 0; unit < list->count; unit++)
+        list->units[unit].target = first_of_target(list, unit);
     places_free(&places);
     return error;
 }

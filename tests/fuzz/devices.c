@@ -14,7 +14,7 @@ static void check_units(const struct device_list *list)
     for (size_t i = 0; i < list->count; i++) {
         const struct listed_unit *unit = &list->units[i];
 
-        if (!unit->paths.count || (i && unit->line <= unit[-1].line))
+        if (!unit->paths.count || unit->labels.count % 2 || (i && unit->line <= unit[-1].line))
             abort();
         for (size_t j = 0; j < unit->paths.count; j++)
             if (!transport_of(unit->paths.items[j]))
