@@ -1,7 +1,7 @@
 # By name, because make would take the folder for the target below.
 EXTRA_DIST += bench/backlog \
 	bench/explore bench/finding bench/lib.sh bench/load bench/lu-reset bench/measure.py bench/rack \
-	bench/scaling bench/suites bench/thousand
+	bench/reading bench/scaling bench/suites bench/thousand
 
 # Each executable in bench/ is a measurement. To run one: make bench BENCH=rack
 BENCH = *
