@@ -40,6 +40,8 @@ PKG_CHECK_MODULES([JSON], [json-c >= 0.13], [],
     [AC_MSG_ERROR([json-c 0.13 or later is missing.TMF_PACKAGES(
         [libjson-c-dev], [json-c-devel], [libjson-c-devel])])])
 
+AC_SEARCH_LIBS([log10], [m])
+
 have_sgutils=yes
 AC_CHECK_HEADER([scsi/sg_lib.h], [], [have_sgutils=no])
 AC_SEARCH_LIBS([sg_get_asc_ascq_str], [sgutils2], [], [have_sgutils=no])

@@ -271,7 +271,7 @@ static void add_acceptance(struct children *cases, const char *package,
     free(group);
 }
 
-/* Takes over `cases`. `unit` is NULL for a run that reached none. */
+/* Takes over `cases`. `unit` is NULL for what concerns the whole run. */
 static void add_suite(struct junit *junit, const struct overview_unit *unit, const char *started,
                       struct children *cases)
 {
@@ -313,6 +313,15 @@ void junit_add_unit(struct junit *junit, json_object *document, const struct ove
         add_run_error(&cases, package, report_unit_error(unit->view));
     add_suite(junit, unit, report_started(document, unit->view), &cases);
     free(package);
+}
+
+void junit_add_stale_waivers(struct junit *junit, json_object *document, const char *message)
+{
+    struct children cases = {0};
+
+    add_case(&cases,
+             &(struct test_case){"tmfcheck.run", "waivers", 0, CASE_FAILURE, "stale", message, ""});
+    add_suite(junit, NULL, js_text(document, "started"), &cases);
 }
 
 char *junit_save(struct junit *junit, json_object *document, const char *path)

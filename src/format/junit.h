@@ -26,6 +26,8 @@ struct junit {
 
 void junit_add_unit(struct junit *junit, json_object *document, const struct overview_unit *unit,
                     bool several);
+/* A case that fails, in a suite of its own. */
+void junit_add_stale_waivers(struct junit *junit, json_object *document, const char *message);
 /* It ends as spool_save() does. */
 char *junit_save(struct junit *junit, json_object *document, const char *path);
 

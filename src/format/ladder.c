@@ -1,5 +1,6 @@
 #include "format/ladder.h"
 
+#include "format/block_history.h"
 #include "format/ladder_focus.h"
 #include "report/migrate.h"
 #include "util/words.h"
@@ -159,18 +160,6 @@ static bool has_word(const char *text, const char *word)
     return false;
 }
 
-static bool block_history_has(const struct check_view *check, const struct event_view *event)
-{
-    json_object *block = js_get(check->json, "block");
-    json_object *entry;
-
-    for (size_t i = 0; (entry = js_at(block, "history", i)); i++)
-        if (js_get(entry, "role") && js_get(entry, "trace_index") && js_get(entry, "tag") &&
-            js_number(entry, "tag") == event->tag && js_is(entry, "nexus", event->nexus))
-            return true;
-    return false;
-}
-
 /* The judge tells commands apart by their labels, and under load by their tags. */
 static bool names(const struct check_view *check, const struct event_view *event)
 {
@@ -178,7 +167,7 @@ static bool names(const struct check_view *check, const struct event_view *event
 
     snprintf(tag, sizeof tag, "tag %08" PRIX32 "h", (uint32_t)event->tag);
     return has_word(check->observed, event->label) || has_word(check->observed, tag) ||
-           block_history_has(check, event);
+           block_history_names(check, event);
 }
 
 static bool is_named(const struct result_view *result, const struct check_view *check,

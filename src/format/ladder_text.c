@@ -1,8 +1,10 @@
 #include "format/ladder_text.h"
 
+#include "format/block_history.h"
 #include "format/text_unit.h"
 #include "util/clock.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -98,6 +100,25 @@ static void print_names(struct buffer *out, const struct ladder *ladder)
     buffer_printf(out, "%*s\n", DISK_RAIL + 2 - rail_column(ladder->rail_count), "disk");
 }
 
+static void print_history(struct buffer *out, const struct check_view *check)
+{
+    for (size_t i = 0; i < block_history_count(check); i++) {
+        struct history_row row = block_history_row(check, i);
+        char *words =
+            xasprintf("%s%s%s", row.cells[HISTORY_REQUEST], *row.cells[HISTORY_MEANING] ? ": " : "",
+                      row.cells[HISTORY_MEANING]);
+
+        if (!i)
+            buffer_printf(out, "%*s%*s  the history of block %" PRId64 "\n", MARGIN - 2, "sent",
+                          MARGIN - 2, "ended", block_history_lba(check));
+        buffer_printf(out, "%*s%*s  ", MARGIN - 2, row.cells[HISTORY_SENT], MARGIN - 2,
+                      row.cells[HISTORY_ENDED]);
+        text_wrap(out, words, 2 * MARGIN - 2, 2 * MARGIN, MARGIN + DISK_RAIL + 1);
+        free(words);
+        history_row_free(&row);
+    }
+}
+
 void ladder_text(struct buffer *out, const struct result_view *result, size_t most, bool colour)
 {
     struct ladder ladder = ladder_make(result, NULL, most);
@@ -114,5 +135,7 @@ void ladder_text(struct buffer *out, const struct result_view *result, size_t mo
         text_wrap(out, buffer_text(&keys), MARGIN, MARGIN, MARGIN + DISK_RAIL);
         buffer_free(&keys);
     }
+    for (size_t i = 0; i < result->check_count; i++)
+        print_history(out, &result->checks[i]);
     ladder_free(&ladder);
 }

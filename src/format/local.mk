@@ -1,4 +1,5 @@
 libtmfcheck_a_SOURCES += \
+	src/format/block_history.c src/format/block_history.h \
 	src/format/diff.c src/format/diff.h \
 	src/format/html/certificate.c src/format/html/certificate.h \
 	src/format/html/diff.c src/format/html/diff.h \
@@ -8,6 +9,7 @@ libtmfcheck_a_SOURCES += \
 	src/format/html/ladder.c src/format/html/ladder.h \
 	src/format/html/markup.c src/format/html/markup.h \
 	src/format/html/matrix.c src/format/html/matrix.h \
+	src/format/html/plot.c src/format/html/plot.h \
 	src/format/html/rack.c src/format/html/rack.h \
 	src/format/html/required.c src/format/html/required.h \
 	src/format/html/results.c src/format/html/results.h \

@@ -20,7 +20,7 @@ void progress_bar(struct buffer *line, int64_t done, int64_t total, int64_t elap
     buffer_printf(line, "[");
     for (int i = 0; i < BAR_WIDTH; i++)
         buffer_printf(line, "%c", i < percent * BAR_WIDTH / 100 ? '#' : '.');
-    buffer_printf(line, "] %2d%% ", percent);
+    buffer_printf(line, "] ");
     if (seconds >= HOUR)
         buffer_printf(line, "%" PRId64 ":%02d", seconds / HOUR, (int)(seconds % HOUR / MINUTE));
     else

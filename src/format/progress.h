@@ -4,7 +4,7 @@
 
 #include "util/buffer.h"
 
-/* Appends "[#####.....] 50% 1:07 ". `elapsed` is in microseconds. */
+/* Appends "[#####.....] 1:07 ". `elapsed` is in microseconds. */
 void progress_bar(struct buffer *line, int64_t done, int64_t total, int64_t elapsed);
 
 #endif

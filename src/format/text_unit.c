@@ -153,14 +153,31 @@ static void add_times(struct buffer *out, json_object *times)
         buffer_printf(out, " %10s %10s %5d", "-", "-", 0);
 }
 
+static void add_load_times(struct buffer *out, json_object *load)
+{
+    static const char *const keys[] = {"median_us", "p99_us", "most_us"};
+    json_object *entry;
+
+    for (size_t i = 0; (entry = js_at(load, "response_times", i)); i++) {
+        if (!i)
+            buffer_printf(out, "\n%-18s%11s%11s%11s%11s\n", "under load, in ms", "median", "99%",
+                          "most", "count");
+        buffer_printf(out, "%-18s", js_text(entry, "request"));
+        for (size_t j = 0; j < COUNT_OF(keys); j++)
+            buffer_printf(out, " %10.3f", (double)js_number(entry, keys[j]) / MILLISECOND);
+        buffer_printf(out, " %10" PRId64 "\n", js_number(entry, "count"));
+    }
+}
+
 void text_times(struct buffer *out, const struct unit_view *unit)
 {
     json_object *entry;
 
+    add_load_times(out, js_get(unit->json, "load"));
     for (size_t i = 0; (entry = js_at(unit->json, "response_times", i)); i++) {
         if (!i)
             buffer_printf(out, "\n%-17s%12s%11s%6s%11s%11s%6s  declared\n", "response, in ms",
-                          "idle median", "most", "count", "under load", "most", "count");
+                          "idle median", "most", "count", "in flight", "most", "count");
         buffer_printf(out, "%-18s", js_text(entry, "function"));
         add_times(out, js_get(entry, "idle"));
         add_times(out, js_get(entry, "loaded"));

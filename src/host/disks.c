@@ -38,6 +38,12 @@ static uint64_t read_size(const char *device)
     return known ? sectors * SECTOR_SIZE : 0;
 }
 
+/* Peripheral device type 14h. */
+static bool is_zoned(const char *device)
+{
+    return sysfs_is(device, "type", "20");
+}
+
 static void add_path(struct disk_entry *disk, const char *device)
 {
     char *generic = sysfs_first(device, "scsi_generic");
@@ -46,7 +52,10 @@ static void add_path(struct disk_entry *disk, const char *device)
     char *place =
         xasprintf("%s%s%s", block ? basename(block) : "", block ? " at " : "", basename(device));
 
-    if (state && strcmp(state, "running") != 0) {
+    if (is_zoned(device)) {
+        strings_add(&disk->places,
+                    xasprintf("%s is host-managed zoned, and cannot be tested", place));
+    } else if (state && strcmp(state, "running") != 0) {
         strings_add(&disk->places, xasprintf("%s is %s", place, state));
     } else if (!generic) {
         strings_add(&disk->places, xasprintf("%s has no sg node (modprobe sg)", place));
@@ -101,7 +110,7 @@ char *disk_list_read(struct disk_list *list, const char *root)
     bool *taken = xcalloc(devices.count + 1, sizeof *taken);
 
     for (size_t i = 0; i < devices.count; i++) {
-        taken[i] = !sysfs_is(devices.items[i], "type", "0");
+        taken[i] = !sysfs_is(devices.items[i], "type", "0") && !is_zoned(devices.items[i]);
         wwids[i] = taken[i] ? NULL : sysfs_text(devices.items[i], "wwid");
     }
     for (size_t i = 0; i < devices.count; i++) {

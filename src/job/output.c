@@ -54,7 +54,10 @@ char *output_open(struct output *output)
     output->html.beside = output->files[OUTPUT_HTML];
     output->json.beside = output->files[OUTPUT_JSON];
     output->junit.suites.beside = output->files[OUTPUT_JUNIT];
+    output->needed = xcalloc(output->waivers.count, sizeof *output->needed);
     stale_mark_unknown(&output->waivers, &output->library);
+    if (output->fails_stale && !output->waivers_file)
+        error = xstrdup("--fail-stale goes with --expect");
     if (!error && output->required)
         error = requirement_read(&output->requirement, output->required, &output->library);
     return error || !capture ? error : output_blame(output, OUTPUT_CAPTURE, capture_start(capture));
@@ -65,6 +68,7 @@ void output_close(struct output *output)
     json_object_put(output->document);
     json_object_put(output->shared);
     json_object_put(output->stale);
+    free(output->needed);
     overview_free(&output->overview);
     spool_free(&output->text);
     spool_free(&output->html);
@@ -116,7 +120,7 @@ void output_assess(const struct output *output, struct unit_view *unit)
 {
     labels_put_given(unit->json, &output->labels);
     if (output->waivers_file)
-        waivers_apply(&output->waivers, unit);
+        waivers_apply(&output->waivers, unit, output->needed);
     if (!unit->coverage.json && !unit->probe.json)
         js_put(unit->json, "coverage", coverage_write(unit, &output->library));
     if (output->strict)
@@ -245,6 +249,25 @@ static void tell_stale(const void *file, int line, const char *why)
     message_print("%s:%d: stale waiver: %s", (const char *)file, line, why);
 }
 
+/* A waiver that one unit of a rack has outgrown may still be right for another. */
+static enum exit_status check_waivers(struct output *output, enum exit_status status)
+{
+    char *lines = output->fails_stale
+                      ? stale_list_unneeded(output->stale, &output->waivers, output->needed)
+                      : NULL;
+
+    stale_explain(output->stale, output->overview.unit_count, &output->library, tell_stale,
+                  output->waivers_file);
+    if (!lines)
+        return status;
+
+    char *message = xasprintf("--fail-stale: no unit needs %s of %s", lines, output->waivers_file);
+    if (output->files[OUTPUT_JUNIT])
+        junit_add_stale_waivers(&output->junit, output->document, message);
+    free(lines);
+    return message_fail(EXIT_FAILED, message);
+}
+
 /* One format that cannot be written does not cost the others. */
 int output_finish(struct output *output, enum exit_status status)
 {
@@ -252,8 +275,7 @@ int output_finish(struct output *output, enum exit_status status)
     status = conclude(output, status);
     status = check_printed(output->prints_units ? print_units(output) : NULL, status);
     if (output->waivers_file)
-        stale_explain(output->stale, output->overview.unit_count, &output->library, tell_stale,
-                      output->waivers_file);
+        status = check_waivers(output, status);
     for (enum output_file file = 0; file < OUTPUT_FILE_COUNT; file++) {
         js_put_number(output->document, "exit_status", status);
 

@@ -49,6 +49,7 @@ struct output {
     enum acceptance acceptance; /* the worst */
     json_object *shared;        /* the "acceptance" of the first, if all have the same "required" */
     json_object *stale;
+    bool *needed; /* for each waiver */
     struct overview overview;
     struct spool text, html, json;
     struct junit junit;

@@ -30,15 +30,12 @@ static char *describe_state(const struct rack_progress *progress)
         rounds += unit->shared->rounds;
         breaches += unit->shared->breaches;
     }
-    if (progress->terminal) {
+    if (progress->terminal)
         progress_bar(&line, (int64_t)results, (int64_t)(count * progress->planned),
                      clock_now() - progress->start);
-        buffer_printf(&line, "[%zu/%zu]", rack_count(rack, STATE_DONE), count);
-    } else {
-        buffer_printf(&line, "[%zu/%zu] %zu%%,", rack_count(rack, STATE_DONE), count,
-                      100 * results / MAX(1, count * progress->planned));
-    }
-    buffer_printf(&line, " %zu at work", rack_count(rack, STATE_AT_WORK));
+    buffer_printf(&line, "[%zu/%zu] %zu%%, %zu at work", rack_count(rack, STATE_DONE), count,
+                  100 * results / MAX(1, count * progress->planned),
+                  rack_count(rack, STATE_AT_WORK));
     if (rounds)
         buffer_printf(&line, "; load: %llu round%s, %llu breach%s", rounds, rounds == 1 ? "" : "s",
                       breaches, breaches == 1 ? "" : "es");

@@ -15,6 +15,7 @@ struct unit_index {
 struct sides {
     const struct unit_pair *units;
     struct unit_index old, new;
+    json_object *regressed; /* has a key for each rule that is broken where it had passed */
 };
 
 const char *change_word(enum change change)
@@ -103,6 +104,24 @@ static bool had_passed(const struct sides *sides, const char *rule, const char *
     return !sides->units->is_upgrade || js_pointer(js_get(sides->old.checks, rule), name);
 }
 
+static json_object *find_regressed(const struct sides *sides)
+{
+    json_object *regressed = json_object_new_object();
+    json_object_iter rule;
+    json_object_iter name;
+
+    json_object_object_foreachC(sides->new.checks, rule)
+    {
+        json_object_object_foreachC(rule.val, name)
+        {
+            if (verdict_is_finding(compare_verdict(&sides->new, rule.key, name.key)) &&
+                had_passed(sides, rule.key, name.key))
+                js_put_flag(regressed, rule.key, true);
+        }
+    }
+    return regressed;
+}
+
 static enum change classify_breach(const struct sides *sides, const char *rule, const char *name)
 {
     const struct unit_pair *units = sides->units;
@@ -115,7 +134,7 @@ static enum change classify_breach(const struct sides *sides, const char *rule, 
         return old < new && !units->is_upgrade ? CHANGE_REGRESSION : CHANGE_SAME;
     if (!has_passed && compliance_get(sides->old.rules, rule) > COMPLIANCE_PASS)
         return CHANGE_SAME;
-    if (!has_passed && units->is_upgrade)
+    if (!has_passed && units->is_upgrade && !js_get(sides->regressed, rule))
         return CHANGE_NEWLY_TESTED;
     if (was_accepted(units) && texts_have(&units->new->acceptance.broken, rule))
         return CHANGE_REGRESSION;
@@ -355,14 +374,16 @@ struct unit_diff compare_units(const struct unit_pair *units)
     if (!old || !new)
         return pair;
 
-    struct sides sides = {units, compare_index(old), compare_index(new)};
-    size_t mended = put_changes(&pair, &sides);
+    struct sides sides = {units, compare_index(old), compare_index(new), NULL};
+    sides.regressed = find_regressed(&sides);
 
+    size_t mended = put_changes(&pair, &sides);
     js_put_flag(pair.json, "upgrade", units->is_upgrade);
     put_lost_rules(&pair, &sides);
     put_lost_results(&pair, &sides.old, &sides.new);
     conclude(&pair, &sides, mended);
     compare_index_free(&sides.old);
     compare_index_free(&sides.new);
+    json_object_put(sides.regressed);
     return pair;
 }

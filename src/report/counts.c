@@ -56,7 +56,7 @@ void counts_add_tries(struct tries *sum, const struct unit_view *unit, const cha
         if (unit->results[i].rounds.json)
             continue;
         count = count_result(&unit->results[i], rule);
-        sum->alone = add(sum->alone, count.tries);
+        sum->idle = add(sum->idle, count.tries);
         sum->breaches = add(sum->breaches, count.breaches);
     }
 }

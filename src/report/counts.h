@@ -9,7 +9,7 @@
 struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within);
 /* How often each result has put a rule to the test. */
 struct tries {
-    int64_t alone;  /* in scenarios of a few commands */
+    int64_t idle;   /* in scenarios of a few commands */
     int64_t loaded; /* in rounds that count */
     int64_t breaches;
 };

@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum {
+    MOST_LISTED = 10,
     /* Each costs an edit distance to every id. More unknown ids than this are not slips of the
      * hand, but were written for other suites. */
     MOST_SUGGESTIONS = 50,
@@ -56,6 +57,26 @@ void stale_gather(json_object *stale, const struct unit_view *unit)
         js_put_number(entry, "units", js_number(entry, "units") + 1);
         free(line);
     }
+}
+
+char *stale_list_unneeded(json_object *stale, const struct waivers *waivers, const bool *needed)
+{
+    struct buffer lines = {0};
+    size_t count = 0;
+
+    for (size_t i = 0; i < waivers->count; i++) {
+        char *line = xasprintf("%d", waivers->list[i].line);
+
+        if (js_get(stale, line) && !needed[i] && count++ < MOST_LISTED)
+            buffer_printf(&lines, "%s%s", lines.length ? ", " : "", line);
+        free(line);
+    }
+    if (count > MOST_LISTED)
+        buffer_printf(&lines, " and %zu more", count - MOST_LISTED);
+
+    char *list = count ? xasprintf("line%s %s", word_plural(count), buffer_text(&lines)) : NULL;
+    buffer_free(&lines);
+    return list;
 }
 
 void stale_explain(json_object *stale, size_t units, const struct library *library,

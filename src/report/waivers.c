@@ -131,7 +131,7 @@ static bool is_stale(const struct waiver *waiver, unsigned seen, bool has_errors
     return (seen & ~(1U << VERDICT_SKIP)) == 1U << VERDICT_PASS && !has_errors;
 }
 
-void waivers_apply(const struct waivers *waivers, struct unit_view *unit)
+void waivers_apply(const struct waivers *waivers, struct unit_view *unit, bool *needed)
 {
     unsigned *seen = xcalloc(waivers->count, sizeof *seen);
     struct marking marking = {waivers, &unit->device, json_object_new_object(), seen};
@@ -145,8 +145,11 @@ void waivers_apply(const struct waivers *waivers, struct unit_view *unit)
     for (size_t i = 0; i < unit->broken_rule_count; i++)
         mark(unit->broken_rules[i].json, find_common_waiver(unit, &unit->broken_rules[i]));
     for (size_t i = 0; unit->result_count && i < waivers->count; i++) {
-        if (!is_stale(&waivers->list[i], seen[i], has_errors))
+        if (!is_stale(&waivers->list[i], seen[i], has_errors)) {
+            if (needed && seen[i] & ~(1U << VERDICT_SKIP))
+                needed[i] = true;
             continue;
+        }
 
         json_object *entry = js_append(stale);
         js_put_text(entry, "rule", waivers->list[i].id);

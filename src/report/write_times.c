@@ -124,3 +124,40 @@ void write_times(json_object *item, const struct unit *unit, const struct result
             js_put_number(entry, "timeout_us", timeout);
     }
 }
+
+static json_object *write_histogram(const struct histogram *histogram)
+{
+    json_object *steps = json_object_new_array();
+
+    for (size_t i = 0; i < HISTOGRAM_STEPS; i++) {
+        if (!histogram->steps[i])
+            continue;
+
+        json_object *step = js_append(steps);
+        js_put_number(step, "from_us", histogram_bound(i));
+        js_put_number(step, "below_us", histogram_bound(i + 1));
+        js_put_number(step, "count", histogram->steps[i]);
+    }
+    return steps;
+}
+
+void write_load_times(json_object *item, const struct load_times *times)
+{
+    json_object *entries = js_ensure_array(js_get(item, "load"), "response_times");
+
+    for (int kind = 0; kind < TIMED_KIND_COUNT; kind++) {
+        const struct histogram *histogram = &times->of[kind];
+
+        if (!histogram->count)
+            continue;
+
+        json_object *entry = js_append(entries);
+        js_put_text(entry, "request", timed_kind_word(kind));
+        js_put_number(entry, "count", histogram->count);
+        js_put_number(entry, "least_us", histogram->least);
+        js_put_number(entry, "median_us", histogram_percentile(histogram, 50));
+        js_put_number(entry, "p99_us", histogram_percentile(histogram, 99));
+        js_put_number(entry, "most_us", histogram->most);
+        js_put(entry, "histogram", write_histogram(histogram));
+    }
+}

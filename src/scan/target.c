@@ -17,6 +17,7 @@ enum {
     LUN_SIZE = 8,
     LUN_LIMIT = 16384,
     SHORT_INQUIRY = 36,
+    CONNECTED_ZONED_DISK = 0x14,
     CONNECTED_DISK = 0x00, /* the qualifier and the device type */
     AT_VENDOR = 8,
     AT_PRODUCT = 16,
@@ -120,6 +121,9 @@ static void list_lun(struct target_scan *scan, int lun)
         listing_add_path(line, url);
         scan->disks++;
         free(identity);
+    } else if (inquiry->in.bytes[0] == CONNECTED_ZONED_DISK) {
+        listing_remark(scan->listing,
+                       xasprintf("%s is host-managed zoned, and cannot be tested", url));
     }
     free(url);
 }

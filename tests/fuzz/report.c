@@ -55,7 +55,7 @@ static void assess(struct unit_view *unit)
         abort();
     free(waivers_parse(&waivers, "fuzz",
                        "abort.other.tas0 tas=0 known\nlu-reset/supported known\n"));
-    waivers_apply(&waivers, unit);
+    waivers_apply(&waivers, unit, NULL);
     waivers_free(&waivers);
     if (!unit->acceptance.outcome)
         acceptance_put(unit, &requirement, &library);

@@ -25,7 +25,7 @@ static void require_waived(const struct waivers *waivers, const struct waiver *w
 
     js_put(unit->results[0].checks[0].json, "rule", json_object_new_string(waiver->id));
     view_update_results(unit);
-    waivers_apply(waivers, unit);
+    waivers_apply(waivers, unit, NULL);
     if (!*waiver->id || !report_waiver(&unit->results[0]))
         abort();
     view_free(unit);

@@ -114,8 +114,8 @@ static void add_other_findings(struct sheet *sheet, const struct overview *overv
 static void add_signatures(struct sheet *sheet, json_object *document)
 {
     markup(&sheet->page,
-           "<p class='remark'><small>A try alone is one scenario of a few commands. A try in "
-           "load is one round in which the rule was at stake. Made by tmfcheck %s.</small></p>\n"
+           "<p class='remark'><small>An idle try is one scenario of a few commands. A load try is "
+           "one round under load in which the rule was at stake. Made by tmfcheck %s.</small></p>\n"
            "<div class='signatures'><p>Tested by</p><p>Approved by</p><p>Date</p></div>\n",
            js_text(js_get(document, "utility_invoked"), "version"));
 }

@@ -1,6 +1,7 @@
 #include "format/html/evidence.h"
 
 #include "format/html/markup.h"
+#include "format/html/plot.h"
 #include "util/clock.h"
 
 static void add_bytes(struct buffer *page, const char *term, const char *name, const char *hex)
@@ -80,10 +81,12 @@ void html_evidence_times(struct buffer *page, json_object *unit)
 {
     json_object *entry;
 
+    html_plot_times(page, unit);
     if (!js_count(unit, "response_times"))
         return;
     markup(page,
-           "<h3>Response times<small>: least / median / most in ms, and how many</small></h3>\n"
+           "<h3>Response times of functions<small>: least / median / most in ms, and how "
+           "many</small></h3>\n"
            "<div class='scroll'><table class='list'>\n<tr><th>Function</th><th>Idle</th>"
            "<th>With commands in flight</th><th>Unanswered</th><th>Declared timeout</th></tr>\n");
     for (size_t i = 0; (entry = js_at(unit, "response_times", i)); i++) {

@@ -1,5 +1,6 @@
 #include "format/html/ladder.h"
 
+#include "format/block_history.h"
 #include "format/html/markup.h"
 #include "format/ladder.h"
 #include "util/clock.h"
@@ -194,6 +195,27 @@ void html_ladder(struct buffer *page, const struct breach *breach)
         markup(page, "</figure>\n");
     }
     ladder_free(&ladder);
+}
+
+void html_block_history(struct buffer *page, const struct check_view *check)
+{
+    if (!block_history_count(check))
+        return;
+    markup(
+        page,
+        "<div class='history'><b>The history of block %zu</b><div class='scroll'>"
+        "<table class='list'>\n<tr><th>Sent, ms</th><th>Ended</th><th>Request</th><th></th></tr>\n",
+        (size_t)block_history_lba(check));
+    for (size_t i = 0; i < block_history_count(check); i++) {
+        struct history_row row = block_history_row(check, i);
+
+        markup(page, "<tr>");
+        for (enum history_column column = 0; column < HISTORY_COLUMN_COUNT; column++)
+            markup(page, "<td>%s</td>", row.cells[column]);
+        markup(page, "</tr>\n");
+        history_row_free(&row);
+    }
+    markup(page, "</table></div></div>\n");
 }
 
 /* All else that went over the wire. */

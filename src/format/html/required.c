@@ -71,7 +71,7 @@ static char *explain(const struct overview *overview, const struct overview_rule
     if (rule->decided)
         buffer_printf(&text, "Decides the outcome%s", *find_reason(rule) ? ": " : "");
     buffer_printf(&text, "%s", find_reason(rule));
-    if (!text.length && !rule->demand.tries.alone && !rule->demand.tries.loaded)
+    if (!text.length && !rule->demand.tries.idle && !rule->demand.tries.loaded)
         buffer_printf(&text, "seen only in rounds that do not count");
     return text_cut(buffer_take(&text), LONGEST_REASON);
 }
@@ -104,9 +104,9 @@ static void add_row(struct sheet *sheet, const struct overview *overview,
         sheet->lines += sheet_count_lines(sheet, sheet_measure(reason), OTHER_COLUMNS);
     }
     markup(page, "</td>");
-    add_number(page, tries->alone, tries->alone);
+    add_number(page, tries->idle, tries->idle);
     add_number(page, tries->loaded, tries->loaded);
-    add_number(page, tries->breaches, tries->alone || tries->loaded);
+    add_number(page, tries->breaches, tries->idle || tries->loaded);
     markup(page, "</tr>\n");
     sheet->lines += ROW_PADDING + sheet_count_lines(sheet,
                                                     sheet_measure(statement) + 0.5 +
@@ -143,7 +143,7 @@ void html_required(struct sheet *sheet, const struct overview *overview, size_t 
     qsort(rules, count, sizeof(struct overview_rule *), compare_demands);
     markup(&sheet->page,
            "<table class='required'>\n<thead><tr><th>Result</th><th>Required rule</th>"
-           "<th>Tries alone</th><th>Tries in load</th><th>Breaches</th></tr></thead>\n");
+           "<th>Idle tries</th><th>Load tries</th><th>Breaches</th></tr></thead>\n");
     sheet->lines += 3;
     for (size_t i = 0; i < count && i < most; i++)
         add_row(sheet, overview, rules[i]);

@@ -108,7 +108,9 @@ static void add_exhibit(struct buffer *page, const struct overview *overview,
     add_finding(page, js_get(result->json, "finding"));
     markup(page, "</dl>\n");
     html_ladder(page, breach);
-    markup(page, "</div>\n<div class='repeat'><b>To repeat</b>");
+    markup(page, "</div>\n");
+    html_block_history(page, &breach->check);
+    markup(page, "<div class='repeat'><b>To repeat</b>");
     add_command(page, result);
     markup(page, "</div>\n");
     html_evidence_scenario(page, result->json);

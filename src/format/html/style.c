@@ -110,11 +110,14 @@ static const char *const parts[] = {
     ".sides{display:flex;gap:1rem 2rem;align-items:flex-start;break-inside:avoid;"
     "break-after:avoid}\n"
     ".sides dl{flex:1}\n"
-    ".sides dt,.repeat b{font-size:.75rem;font-weight:600;letter-spacing:.05em;"
+    ".sides dt,.repeat b,.history b{font-size:.75rem;font-weight:600;letter-spacing:.05em;"
     "text-transform:uppercase;color:var(--soft)}\n"
     ".sides dd{margin-bottom:.7rem}\n"
     ".observed{color:var(--ink);font-weight:600}\n"
-    ".repeat{break-inside:avoid}\n"
+    ".repeat,.history{break-inside:avoid}\n"
+    ".history{margin:.5rem 0 .7rem}\n"
+    ".history tr>:nth-child(-n+2){text-align:right;white-space:nowrap}\n"
+    ".history td:last-child{color:var(--ink);font-weight:600}\n"
     ".rule pre{margin:.15rem 0 .5rem;padding:.45rem .7rem;border-radius:.3rem;"
     "background:#f1f3f5}\n"
     ".trace,.more{font-size:.88rem}\n"
@@ -151,6 +154,16 @@ static const char *const parts[] = {
     ".mark{fill:var(--tint);stroke:var(--ink);stroke-width:1.5}\n"
     "g.marked{color:var(--ink);font-weight:600}\n"
     "svg .time{fill:#66707c;font:10px Helvetica,Arial,sans-serif;text-anchor:end}\n",
+
+    /* A plot */
+    ".plot{min-width:40rem;break-inside:avoid}\n"
+    ".axis path,.base{stroke:#d8dde3}\n"
+    ".axis text{text-anchor:middle}\n"
+    ".figures text{text-anchor:end}\n"
+    ".axis,.head{color:#66707c}\n"
+    ".bars{fill:#6f9bd6}\n"
+    ".median{stroke:#1b2129;stroke-width:1.5}\n"
+    ".timeout{stroke:#b81d24;stroke-width:2}\n",
 
     /* Other results, and facts */
     ".results,.facts{font-size:.88rem}\n"
