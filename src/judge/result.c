@@ -1,5 +1,8 @@
 #include "judge/result.h"
 
+#include "util/words.h"
+
+#include <inttypes.h>
 #include <stdlib.h>
 
 void result_decide(struct result *result, enum verdict verdict, char *reason)
@@ -48,6 +51,12 @@ static bool keeps_losing_link(const struct result *result)
            (result->verdict == VERDICT_PASS || result->verdict == VERDICT_INCONCLUSIVE);
 }
 
+/* The unit does not lack what it has taken in other rounds of the same variant. */
+static bool is_refused_only_at_times(const struct result *result)
+{
+    return result->verdict == VERDICT_SKIP && result->refused && result->rounds.passed;
+}
+
 static void conclude(struct result *result)
 {
     result->decisive = 0;
@@ -63,6 +72,12 @@ static void conclude(struct result *result)
     result->skip_class = ruling->skip_class;
     result->remedy = ruling->skip_class == SKIP_OPTION ? REMEDY_PATH : NULL;
     result->refused = ruling->refused;
+    if (is_refused_only_at_times(result))
+        result_decide(result, VERDICT_INCONCLUSIVE,
+                      xasprintf("%s, though the unit took the same request in %" PRId64
+                                " other round%s",
+                                ruling->reason, result->rounds.passed,
+                                word_plural((size_t)result->rounds.passed)));
     if (keeps_losing_link(result))
         result_decide(result, VERDICT_INCONCLUSIVE,
                       xasprintf("%s (%u times)", result->link_loss, result->link_losses));

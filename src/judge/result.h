@@ -21,6 +21,7 @@ struct rule_count {
 struct rounds {
     int64_t total; /* 0 for any other scenario */
     int64_t counted;
+    int64_t passed; /* whether they count or not */
     int64_t commands;
     int64_t duration;
     struct rule_count *rules;

@@ -111,6 +111,7 @@ static void count(struct rounds *rounds, const struct attempt *attempt, const st
 
     rounds->total++;
     rounds->counted += is_counted;
+    rounds->passed += ruling->verdict == VERDICT_PASS;
     rounds->commands += (int64_t)(attempt->trace.request_count + attempt->trace.aside_count);
     for (const struct check *check = ruling->checks; check < ruling->checks + ruling->check_count;
          check++) {

@@ -155,10 +155,25 @@ static void note_failed_set_up(struct rounds_run *run, struct result *result)
     }
 }
 
-static bool goes_on(const struct attempt *attempt, const struct ruling *ruling)
+static bool refuses_for_a_task(const struct attempt *attempt, const struct ruling *ruling)
+{
+    if (ruling->verdict != VERDICT_SKIP || !ruling->refused)
+        return false;
+    TRACE_EACH (request, &attempt->trace)
+        if (function_names_task(request->function) && request->answers &&
+            response_term(request->code) == TERM_REJECTED)
+            return true;
+    return false;
+}
+
+static bool goes_on(struct series *series, const struct attempt *attempt,
+                    const struct ruling *ruling)
 {
     if (attempt->trace.stall && !attempt->error)
         return true;
+    /* The command may just have ended, so once does not show that the unit lacks the function. */
+    if (refuses_for_a_task(attempt, ruling))
+        return !series->refusals++ && attempt_did_no_harm(attempt);
     if (ruling->verdict == VERDICT_INCONCLUSIVE)
         return ruling_is_open(ruling) && attempt_did_no_harm(attempt);
     return ruling->verdict != VERDICT_SKIP && attempt_did_no_harm(attempt);
@@ -173,7 +188,7 @@ static void take_round(struct rounds_run *run, struct series *series, struct att
     run->longest_command = MAX(run->longest_command - run->longest_command / DECAY,
                                find_longest_command(&attempt->trace));
     earlier_rounds_add(&run->earlier, attempt);
-    series->is_open = goes_on(attempt, &round.ruling);
+    series->is_open = goes_on(series, attempt, &round.ruling);
     if (is_news || !lacks_status(attempt)) {
         count_round(run, round);
         return;

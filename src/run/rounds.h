@@ -15,6 +15,7 @@ enum {
 struct series {
     struct result *result;
     unsigned begun;
+    unsigned refusals; /* of a function that names a command */
     int64_t ended; /* its last turn */
     bool is_open;  /* more rounds can be run, and would do no harm */
 };

@@ -350,6 +350,52 @@ START_TEST(between_two_hosts_a_round_counts_only_if_the_action_is_seen_to_meet_w
 }
 END_TEST
 
+static void add_abort_round(struct result *result, enum response response)
+{
+    struct attempt *attempt = play_begin("rounds 1\nwatch\nA workload as=w1\nA tmf abort-task w1\n");
+    struct request *write = send_write(A, OLD);
+
+    attempt->way = WAY_NONE;
+    play_step(NULL);
+
+    struct request *abort = play_send_function(A, FUNCTION_ABORT_TASK);
+    abort->referenced = write;
+    play_answer(write, STATUS_GOOD);
+    play_answer(abort, response);
+    play_step(abort);
+
+    /* Only this takes the attempt out of the play. */
+    struct result holder = {0};
+    play_hand_over(&holder);
+    result->scenario = holder.scenario;
+    rounds_add(result, attempt, holder.rulings[0]);
+    holder.attempt_count = 0;
+    result_free(&holder);
+}
+
+static const struct {
+    enum response responses[2];
+    bool is_refused;
+} refusals[] = {
+    {{RESPONSE_NO_SUCH_TASK, RESPONSE_REJECTED}, false},
+    {{RESPONSE_REJECTED, RESPONSE_NO_SUCH_TASK}, false},
+    {{RESPONSE_REJECTED, RESPONSE_REJECTED}, true},
+};
+
+START_TEST(a_function_is_refused_only_if_no_round_has_taken_it)
+{
+    struct result result = {0};
+
+    add_abort_round(&result, refusals[_i].responses[0]);
+    add_abort_round(&result, refusals[_i].responses[1]);
+    ck_assert_int_eq(result.verdict, refusals[_i].is_refused ? VERDICT_SKIP : VERDICT_INCONCLUSIVE);
+    ck_assert_pstr_eq(result.refused, refusals[_i].is_refused ? "abort-task" : NULL);
+    ck_assert_int_eq(!strstr(result.reason, "took the same request in 1 other round"),
+                     refusals[_i].is_refused);
+    result_free(&result);
+}
+END_TEST
+
 TCase *round_tests(void)
 {
     TCase *tests = tcase_create("rounds");
@@ -373,5 +419,6 @@ TCase *round_tests(void)
     ADD_TABLE_TEST(tests,
                    between_two_hosts_a_round_counts_only_if_the_action_is_seen_to_meet_writes,
                    meetings);
+    ADD_TABLE_TEST(tests, a_function_is_refused_only_if_no_round_has_taken_it, refusals);
     return tests;
 }
