@@ -22,8 +22,8 @@ _tmfcheck_ids() {
     local i suites=()
     for ((i = 2; i < ${#words[@]}; i++)); do
         case ${words[i]} in
-        --suites) suites=(--suites "${words[i + 1]-}") ;;
-        --suites=*) suites=("${words[i]}") ;;
+        --suites | --add-suites) suites+=("${words[i]}" "${words[i + 1]-}") ;;
+        --suites=* | --add-suites=*) suites+=("${words[i]}") ;;
         esac
     done
     "$program" list "$@" "${suites[@]}" 2>/dev/null

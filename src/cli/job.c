@@ -1,5 +1,6 @@
 #include "cli/job.h"
 
+#include "cli/stored_suites.h"
 #include "judge/monitors/monitors.h"
 #include "run/steps/operator.h"
 #include "util/file.h"
@@ -101,6 +102,8 @@ char *options_library(const struct options *options, struct job *job)
 
     if (!error)
         error = library_load(library, options_value(options, OPTION_SUITES));
+    if (!error && options->counts[OPTION_ADD_SUITES])
+        error = library_add(library, options_value(options, OPTION_ADD_SUITES));
     if (!error)
         error = judge_check_catalogue(&library->catalogue);
     if (!error)
@@ -196,7 +199,7 @@ static char *check_file(const struct options *options, const struct output *outp
     return output_blame(output, file, cause ? cause : file_check_writable(output->files[file]));
 }
 
-char *options_open_output(const struct options *options, struct output *output)
+static char *open_output(const struct options *options, struct output *output)
 {
     const char *traces = options_value(options, OPTION_TRACES);
     char *error = NULL;
@@ -212,9 +215,19 @@ char *options_open_output(const struct options *options, struct output *output)
     return error ? error : output_open(output);
 }
 
+char *options_open_output(const struct options *options, struct output *output)
+{
+    char *error = open_output(options, output);
+
+    if (!error || !output->requirement.has_unknown_id || output->library.folder ||
+        output->library.added)
+        return error;
+    return stored_suites_tell(error, options->operands, options->operand_count);
+}
+
 char *options_open_unit(const struct options *options, struct job *job)
 {
-    char *error = options_open_output(options, &job->output);
+    char *error = open_output(options, &job->output);
 
     if (!error)
         error = options_device(options, 0, &job->device, &job->settings);

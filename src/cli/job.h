@@ -12,10 +12,12 @@
      TAKES(OPTION_LABEL) | TAKES(OPTION_EXPECT) | TAKES(OPTION_FAIL_STALE) | TAKES(OPTION_TRACES))
 #define TAKES_SELECTION                                                                            \
     (TAKES(OPTION_TEST) | TAKES(OPTION_EXCLUDE) | TAKES(OPTION_RULE) | TAKES(OPTION_VARIANT))
-#define TAKES_ACCEPTANCE (TAKES(OPTION_REQUIRE) | TAKES(OPTION_STRICT))
+#define TAKES_SUITES (TAKES(OPTION_SUITES) | TAKES(OPTION_ADD_SUITES))
+/* What is required may be a rule of the lab's own. */
+#define TAKES_ACCEPTANCE (TAKES(OPTION_REQUIRE) | TAKES(OPTION_STRICT) | TAKES_SUITES)
 /* All that decides which rules a run can judge. */
 #define TAKES_SETTINGS                                                                             \
-    (TAKES_SELECTION | TAKES(OPTION_SUITES) | TAKES(OPTION_DATALOSS) | TAKES(OPTION_FORCE) |       \
+    (TAKES_SELECTION | TAKES_SUITES | TAKES(OPTION_DATALOSS) | TAKES(OPTION_FORCE) |               \
      TAKES(OPTION_HAZARDOUS) | TAKES(OPTION_ADAPTER) | TAKES(OPTION_EVENT) |                       \
      TAKES(OPTION_SECOND_LUN) | TAKES(OPTION_HOLD) | TAKES_LOGIN)
 
@@ -25,9 +27,9 @@ char *options_selection(const struct options *options, struct selection *selecti
 /* Loads the suites, and chooses among them. */
 char *options_library(const struct options *options, struct job *job);
 /* Refuses a file that cannot be written, or that holds something else of value, and then calls
- * output_open(). */
+ * output_open(). Any operands are stored reports. */
 char *options_open_output(const struct options *options, struct output *output);
-/* That, and then the unit that the operands name. */
+/* The same where the operands name a unit, and then that unit. */
 char *options_open_unit(const struct options *options, struct job *job);
 
 #endif

@@ -10,7 +10,7 @@ static const struct syntax syntax = {
     "",
     "Lists the scenarios, or what an option names: one id a line, then its title.",
     TAKES(OPTION_RULES) | TAKES(OPTION_DEFECTS) | TAKES(OPTION_PERSONALITIES) |
-        TAKES(OPTION_PROFILES) | TAKES_SELECTION | TAKES(OPTION_SUITES) | TAKES(OPTION_VERBOSE),
+        TAKES(OPTION_PROFILES) | TAKES_SELECTION | TAKES_SUITES | TAKES(OPTION_VERBOSE),
 };
 
 static void list_behaviours(const struct sim_behaviour *(*behaviour_at)(size_t))

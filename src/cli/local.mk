@@ -14,4 +14,5 @@ tmfcheck_SOURCES = \
 	src/cli/scan.c \
 	src/cli/serve.c \
 	src/cli/sim.c \
+	src/cli/stored_suites.c src/cli/stored_suites.h \
 	src/cli/tmf.c

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define SUFFIX ".profile"
 
@@ -90,6 +91,13 @@ static void add_demand(struct requirement *requirement, const struct rule *rule,
         (struct quota){rule->id, terms.within, terms.rounds};
 }
 
+/* Takes over the message. */
+static char *complain_of_id(const struct reading *reading, char *message)
+{
+    reading->requirement->has_unknown_id = true;
+    return library_hint(reading->library, message);
+}
+
 static char *add_demands(const struct reading *reading, const char *glob, struct demand terms)
 {
     const struct catalogue *catalogue = &reading->library->catalogue;
@@ -98,20 +106,34 @@ static char *add_demands(const struct reading *reading, const char *glob, struct
     for (size_t i = 0; i < catalogue->count; i++)
         if (word_matches(glob, catalogue->rules[i]->id))
             add_demand(reading->requirement, catalogue->rules[i], terms);
-    return reading->requirement->count > before ? NULL : catalogue_complain(catalogue, glob);
+    if (reading->requirement->count > before)
+        return NULL;
+    return complain_of_id(reading, catalogue_complain(catalogue, glob));
 }
 
-/* With --suites, the scenarios that a built-in profile names are not loaded. */
-static char *check_scenarios(const struct library *library, const char *glob)
+static char *check_scenario(const struct reading *reading, const char *glob)
 {
+    const struct library *library = reading->library;
     struct suggestion suggestion = {.typed = glob};
 
-    for (size_t i = 0; i < library->count; i++) {
-        if (library->folder || word_matches(glob, library->scenarios[i].id))
+    for (size_t i = 0; i < library->count; i++)
+        if (word_matches(glob, library->scenarios[i].id))
             return NULL;
+    for (size_t i = 0; i < library->count; i++)
         suggestion_offer(&suggestion, library->scenarios[i].id);
-    }
-    return suggestion_message(&suggestion, "scenario");
+    return complain_of_id(reading, suggestion_message(&suggestion, "scenario"));
+}
+
+/* With --suites, the scenarios that a profile names need not be among those that are loaded. */
+static char *check_scenarios(const struct reading *reading, const char *globs)
+{
+    char *copy = reading->library->folder ? NULL : xstrdup(globs);
+    char *error = NULL;
+
+    for (char *rest = copy; rest && !error;)
+        error = check_scenario(reading, strsep(&rest, ","));
+    free(copy);
+    return error;
 }
 
 /* The words of a line are in lower case, so the name is taken from its text. */
@@ -155,7 +177,7 @@ static char *take_terms(const struct reading *reading, struct line *line, struct
         error = take_rounds(line, terms);
     if (!error)
         error = line_finish(line);
-    return error || !terms->within ? error : check_scenarios(reading->library, terms->within);
+    return error || !terms->within ? error : check_scenarios(reading, terms->within);
 }
 
 static char *take_demand(const struct reading *reading, struct line *line, int keyword)
@@ -251,13 +273,24 @@ static char *read_own(struct reading reading, const char *name)
 }
 /* NOLINTEND(misc-no-recursion) */
 
+/* A lab's rule may have an id with no dot, but does not take the place of a profile. */
+static bool is_bare_rule(const struct library *library, const char *word)
+{
+    char *path = own_path(word, SUFFIX);
+    bool is_rule = catalogue_find(&library->catalogue, word) && access(path, F_OK) != 0;
+
+    free(path);
+    return is_rule;
+}
+
 /* A bare word is a built-in profile, whatever files lie about: a signed report names it. */
 static char *read_one(struct reading reading, const char *word)
 {
     struct stat status;
 
     if (!strpbrk(word, "./*?["))
-        return read_own(reading, word);
+        return is_bare_rule(reading.library, word) ? add_demands(&reading, word, (struct demand){0})
+                                                   : read_own(reading, word);
     if (strchr(word, '/') || strstr(word, SUFFIX) ||
         (stat(word, &status) == 0 && S_ISREG(status.st_mode)))
         return read_file(reading, word);

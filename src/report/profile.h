@@ -25,6 +25,7 @@ struct requirement {
     size_t count;
     struct quota *quotas; /* one for each demand with rounds, from which it borrows */
     size_t quota_count;
+    bool has_unknown_id; /* the reading has failed at a rule or a scenario that is not loaded */
 };
 
 /* `what` has commas between the names of profiles, their files, and globs of rule ids. The

@@ -144,6 +144,9 @@ char *reproduce_command(const struct campaign *campaign, const struct result *re
     if (result->rounds.total && settings->dataloss)
         append_soak(&line, result);
     append_option(&line, "--suites", campaign->library->folder);
+    /* No other scenario depends on that folder, which whoever repeats it may not have. */
+    if (result->scenario->is_added)
+        append_option(&line, "--add-suites", campaign->library->added);
     append_option(&line, "-t", result->scenario->id);
     return take_with_paths(&line, device);
 }

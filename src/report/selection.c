@@ -49,9 +49,10 @@ static char *check_glob(const struct library *library, const char *glob, bool of
     if (strchr(glob, '='))
         return xasprintf("no %s matches \"%s\"; a variant goes in --variant", kind, glob);
     if (suggestion.best)
-        return xasprintf("no %s matches \"%s\"; did you mean \"%s\"?", kind, glob, suggestion.best);
-    return xasprintf("no %s matches \"%s\"; see tmfcheck list%s", kind, glob,
-                     of_rules ? " --rules" : "");
+        return library_hint(library, xasprintf("no %s matches \"%s\"; did you mean \"%s\"?", kind,
+                                               glob, suggestion.best));
+    return library_hint(library, xasprintf("no %s matches \"%s\"; see tmfcheck list%s", kind, glob,
+                                           of_rules ? " --rules" : ""));
 }
 
 static bool cites(const struct scenario *scenario, const char *globs)
@@ -116,8 +117,9 @@ char *selection_of_library(const struct selection *selection, const struct libra
         error = check_globs(library, selection->excluded, NULL);
     if (!error)
         error = check_globs(library, selection->rules, &needs_all);
-    *chosen = (struct library){library->folder, library->catalogue,
-                               xcalloc(library->count, sizeof(struct scenario)), 0};
+    *chosen = *library;
+    chosen->scenarios = xcalloc(library->count, sizeof(struct scenario));
+    chosen->count = 0;
     for (size_t i = 0; i < library->count; i++) {
         struct scenario scenario = library->scenarios[i];
         bool wanted = has_scenario(selection, scenario.id) &&

@@ -131,7 +131,8 @@ static struct attempt *new_attempt(const struct runner *runner, const struct res
     attempt->reported_functions = unit->claims.functions;
     attempt->serial = way == WAY_PARKED && unit->serial;
     attempt->recurrences = runner->recurrences;
-    attempt->loses_writes = runner->loses_writes || basics_undermine(&runner->basics, VERB_MEDIUM);
+    attempt->loses_writes =
+        runner->loses_writes || basics_undermine(&runner->basics, result->scenario, VERB_MEDIUM);
     if (scenario_any_step(result->scenario, step_loads))
         attempt->scratch = (struct extent){runner->safety->scratch.area.lba,
                                            runner->safety->scratch.area.blocks + SCRATCH_BLOCKS};

@@ -37,15 +37,18 @@ void basics_note(struct basics *basics, const struct result *result)
     }
 }
 
-static bool underlies(const struct broken_basic *broken, enum verb verb)
+/* What an added scenario finds must not keep the others from finding a fault. */
+static bool underlies(const struct broken_basic *broken, const struct scenario *scenario,
+                      enum verb verb)
 {
-    return broken->rule->underlies >> verb & 1;
+    return (scenario->is_added || !broken->scenario->is_added) &&
+           broken->rule->underlies >> verb & 1;
 }
 
-bool basics_undermine(const struct basics *basics, enum verb verb)
+bool basics_undermine(const struct basics *basics, const struct scenario *scenario, enum verb verb)
 {
     for (size_t i = 0; i < basics->count; i++)
-        if (underlies(&basics->broken[i], verb))
+        if (underlies(&basics->broken[i], scenario, verb))
             return true;
     return false;
 }
@@ -58,7 +61,7 @@ char *basics_obstacle(const struct basics *basics, const struct scenario *scenar
 
         for (const struct step *step = scenario->steps;
              step < scenario->steps + scenario->step_count; step++)
-            if (underlies(broken, step->verb) &&
+            if (underlies(broken, scenario, step->verb) &&
                 (broken->type == UNKNOWN || broken->type == step_reservation_type(step, variant)))
                 return xasprintf("its %s step rests on %s, which the unit has broken in %s",
                                  verb_word(step->verb), broken->rule->id, broken->scenario->id);

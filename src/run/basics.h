@@ -24,8 +24,8 @@ enum {
  * scenario gets BASICS_STAGES. */
 int basics_stage(const struct scenario *scenario);
 void basics_note(struct basics *basics, const struct result *result);
-/* Whether a broken rule underlies this verb. */
-bool basics_undermine(const struct basics *basics, enum verb verb);
+/* Whether a broken rule underlies this verb in this scenario. */
+bool basics_undermine(const struct basics *basics, const struct scenario *scenario, enum verb verb);
 /* Why the variant cannot be judged, or NULL. The caller frees. */
 char *basics_obstacle(const struct basics *basics, const struct scenario *scenario,
                       const struct facts *variant);

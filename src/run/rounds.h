@@ -16,8 +16,8 @@ struct series {
     struct result *result;
     unsigned begun;
     unsigned refusals; /* of a function that names a command */
-    int64_t ended; /* its last turn */
-    bool is_open;  /* more rounds can be run, and would do no harm */
+    int64_t ended;     /* its last turn */
+    bool is_open;      /* more rounds can be run, and would do no harm */
 };
 
 /* A round that may yet get a status, and so is not counted yet. */

@@ -78,19 +78,36 @@ static char *make_id(const FTSENT *file)
     return id;
 }
 
+/* Profiles name whole suites, so an added scenario in one of those would count as their own. */
+static char *check_id(const struct library *library, const char *path, const char *id)
+{
+    int suite = (int)strcspn(id, "/");
+
+    for (size_t i = 0; i < library->count; i++) {
+        const struct scenario *other = &library->scenarios[i];
+
+        if (library->added && !other->is_added && strncmp(other->id, id, (size_t)suite + 1) == 0)
+            return xasprintf("%s: its id would be %s, but %.*s is a %s; rename the folder", path,
+                             id, suite, id,
+                             library->folder ? "suite of --suites" : "built-in suite");
+        if (strcmp(other->id, id) == 0)
+            return xasprintf("%s: there is a scenario %s already", path, id);
+    }
+    return NULL;
+}
+
 static char *add_scenario(struct library *library, const FTSENT *file, const char *text)
 {
     char *id = make_id(file);
-    char *error = NULL;
+    char *error = check_id(library, file->fts_path, id);
 
-    for (size_t i = 0; !error && i < library->count; i++)
-        if (strcmp(library->scenarios[i].id, id) == 0)
-            error = xasprintf("%s: there is a scenario %s already", file->fts_path, id);
     if (!error) {
         library->scenarios =
             array_grow(library->scenarios, library->count, sizeof *library->scenarios);
-        error = scenario_parse(&library->scenarios[library->count++], id, file->fts_path, text,
-                               &library->catalogue);
+
+        struct scenario *scenario = &library->scenarios[library->count++];
+        error = scenario_parse(scenario, id, file->fts_path, text, &library->catalogue);
+        scenario->is_added = library->added != NULL;
     }
     free(id);
     return error;
@@ -166,10 +183,22 @@ static char *load_own_rules(struct library *library, const char *path)
     return error;
 }
 
+static char *load_scenarios(struct library *library, const char *folder)
+{
+    size_t before = library->count;
+    char *error = load_folder(library, folder, true, scenario_suffix, add_scenario);
+
+    if (error)
+        return error;
+    if (library->count == before)
+        return xasprintf("%s: no scenario files (*%s) are there", folder, scenario_suffix);
+    qsort(library->scenarios, library->count, sizeof *library->scenarios, compare_ids);
+    return NULL;
+}
+
 char *library_load(struct library *library, const char *folder)
 {
     char *own = library_own_folder();
-    const char *scenarios = folder ? folder : own;
     char *error = load_folder(library, own, true, ".rules", add_rules);
 
     library->folder = folder;
@@ -178,13 +207,28 @@ char *library_load(struct library *library, const char *folder)
     if (!error && folder)
         error = load_own_rules(library, folder);
     if (!error)
-        error = load_folder(library, scenarios, true, scenario_suffix, add_scenario);
-    if (!error && !library->count)
-        error = xasprintf("%s: no scenario files (*%s) are there", scenarios, scenario_suffix);
-    if (!error)
-        qsort(library->scenarios, library->count, sizeof *library->scenarios, compare_ids);
+        error = load_scenarios(library, folder ? folder : own);
     free(own);
     return error;
+}
+
+char *library_add(struct library *library, const char *folder)
+{
+    char *error = load_own_rules(library, folder);
+
+    library->added = folder;
+    return error ? error : load_scenarios(library, folder);
+}
+
+char *library_hint(const struct library *library, char *message)
+{
+    if (library->folder || library->added)
+        return message;
+
+    char *hinted = xasprintf("%s%s lab's own needs --add-suites or --suites", message,
+                             message[strlen(message) - 1] == '?' ? " A" : "; a");
+    free(message);
+    return hinted;
 }
 
 void library_free(struct library *library)

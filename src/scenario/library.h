@@ -5,7 +5,8 @@
 #include "scenario/scenario.h"
 
 struct library {
-    const char *folder; /* the user's own, or NULL; borrowed */
+    const char *folder; /* the user's own in place of the built-in one, or NULL; borrowed */
+    const char *added;  /* the user's own beside either, or NULL; borrowed */
     struct catalogue catalogue;
     struct scenario *scenarios; /* in the order of their ids */
     size_t count;
@@ -15,6 +16,11 @@ struct library {
  * that folder's rules and scenarios, or that one scenario file and the rules beside it. The library
  * must be freed even if this fails. */
 char *library_load(struct library *library, const char *folder);
+/* Adds the rules and scenarios of another such folder or file. Each suite must be a new one. */
+char *library_add(struct library *library, const char *folder);
+/* Takes over a message about an unknown id. If none of a lab's own are loaded, it adds that they
+ * need an option. The caller frees. */
+char *library_hint(const struct library *library, char *message);
 /* The folder of the suites that come with the program. The caller frees. */
 char *library_own_folder(void);
 void library_free(struct library *library);

@@ -56,6 +56,7 @@ struct scenario *scenario_recast(const struct scenario *scenario, const struct c
         if ((scenario_players(scenario) & NEXUS_BIT(part)) && cast->nexus[part] != part)
             buffer_printf(&parts, "%s%s plays the scenario's %s", parts.length ? ", " : "",
                           nexus_name(cast->nexus[part]), nexus_name(part));
+    copy->is_added = scenario->is_added;
     copy->lead = cast->nexus[NEXUS_A];
     copy->parts = buffer_take(&parts);
     return copy;

@@ -132,7 +132,8 @@ static char *finish_rule(struct parser *parser)
 
     const struct rule *known = catalogue_find(catalogue, rule->id);
     if (known && !is_copy(rule, known))
-        return xasprintf("there is a different rule %s already; choose another id", rule->id);
+        return xasprintf("there is a different rule %s already%s; choose another id", rule->id,
+                         known->built_in ? ", which is built in" : "");
     parser->rule = NULL;
     if (known) {
         rule_free(rule);

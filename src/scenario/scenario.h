@@ -22,6 +22,7 @@ struct scenario {
     unsigned needed_functions; /* a bit for each enum function */
     struct conditions needs;
     bool hazardous;
+    bool is_added;              /* by --add-suites */
     int lead;                   /* the nexus that plays the part of A */
     char *parts;                /* says which nexuses play other parts than their own, or is NULL */
     bool watches;               /* the monitors judge it, so no step implies a result */

@@ -352,7 +352,8 @@ END_TEST
 
 static void add_abort_round(struct result *result, enum response response)
 {
-    struct attempt *attempt = play_begin("rounds 1\nwatch\nA workload as=w1\nA tmf abort-task w1\n");
+    struct attempt *attempt =
+        play_begin("rounds 1\nwatch\nA workload as=w1\nA tmf abort-task w1\n");
     struct request *write = send_write(A, OLD);
 
     attempt->way = WAY_NONE;
