@@ -55,29 +55,41 @@ char *options_selection(const struct options *options, struct selection *selecti
     return variant ? selection_add_variant(selection, variant) : NULL;
 }
 
+/* Offers the other events that the scenarios name. */
+static bool names_event(const struct library *library, struct suggestion *event)
+{
+    for (size_t i = 0; i < library->count; i++) {
+        const struct scenario *scenario = &library->scenarios[i];
+
+        if (scenario_has_event(scenario, event->typed))
+            return true;
+        for (size_t j = 0; j < scenario->step_count; j++)
+            if (step_event(&scenario->steps[j]))
+                suggestion_offer(event, step_event(&scenario->steps[j]));
+    }
+    return false;
+}
+
 /* Any word can name an event of the lab's own, so only the scenarios show that one is mistyped. */
 static char *check_event(const struct library *library, const char *name)
 {
     struct suggestion suggestion = {.typed = name};
+    struct library built_in = {0};
     enum function event = FUNCTION_NONE;
 
     free(event_from_word(name, &event));
-    for (size_t i = 0; i < library->count; i++) {
-        const struct scenario *scenario = &library->scenarios[i];
-
-        if (scenario_has_event(scenario, name))
-            return NULL;
-        for (size_t j = 0; j < scenario->step_count; j++)
-            if (step_event(&scenario->steps[j]))
-                suggestion_offer(&suggestion, step_event(&scenario->steps[j]));
-    }
-    /* A script may give the same events to the built-in suites and to its own. */
-    if (event != SCSI_EVENT_OWN || strcmp(name, "failover") == 0)
+    if (event != SCSI_EVENT_OWN || names_event(library, &suggestion))
         return NULL;
-    return suggestion.best
-               ? suggestion_message(&suggestion, "event")
-               : xasprintf("unknown event \"%s\": no scenario has the step \"event %s\"", name,
-                           name);
+
+    /* A script may give the same events to the built-in suites and to its own. */
+    char *error = library->folder ? library_load(&built_in, NULL) : NULL;
+    if (!error && !names_event(&built_in, &suggestion))
+        error = suggestion.best
+                    ? suggestion_message(&suggestion, "event")
+                    : xasprintf("unknown event \"%s\": no scenario has the step \"event %s\"", name,
+                                name);
+    library_free(&built_in);
+    return error;
 }
 
 static char *check_events(const struct events *events, const struct library *library)
