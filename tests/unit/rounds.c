@@ -5,9 +5,12 @@
 
 #include "judge/rounds.h"
 #include "run/earlier_rounds.h"
+#include "run/steps/event.h"
 #include "scsi/data_command.h"
 #include "scsi/keys.h"
 #include "scsi/stamp.h"
+
+#include <unistd.h>
 
 enum {
     BLOCK = 5,
@@ -397,6 +400,28 @@ START_TEST(a_function_is_refused_only_if_no_round_has_taken_it)
 }
 END_TEST
 
+/* A fence of an absent node waits for the link to go down before it finishes the event. */
+START_TEST(the_operator_gets_no_second_hour)
+{
+    static const volatile sig_atomic_t interrupted;
+    struct settings settings = {.timeout = SECOND, .interrupted = &interrupted};
+    struct trace trace = {0};
+    struct unit unit = {.settings = &settings, .trace = &trace};
+    int ends[2];
+
+    ck_assert_int_eq(pipe(ends), 0);
+
+    struct lab_event begun = {.name = "nexus-loss", .answer = ends[0], .deadline = clock_now()};
+    ck_assert(event_is_over(&begun));
+
+    char *error = event_finish(&unit, &begun);
+    ck_assert_pstr_eq(error, "the operator did not confirm nexus-loss within an hour");
+    free(error);
+    close(ends[1]);
+    trace_clear(&trace);
+}
+END_TEST
+
 TCase *round_tests(void)
 {
     TCase *tests = tcase_create("rounds");
@@ -421,5 +446,6 @@ TCase *round_tests(void)
                    between_two_hosts_a_round_counts_only_if_the_action_is_seen_to_meet_writes,
                    meetings);
     ADD_TABLE_TEST(tests, a_function_is_refused_only_if_no_round_has_taken_it, refusals);
+    tcase_add_test(tests, the_operator_gets_no_second_hour);
     return tests;
 }

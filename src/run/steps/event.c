@@ -111,7 +111,7 @@ char *event_finish(struct unit *unit, struct lab_event *begun)
 
     if (!error)
         error = begun->command ? await_command(unit, begun)
-                               : operator_await(unit, begun->answer, begun->name);
+                               : operator_await(unit, begun->answer, begun->name, begun->deadline);
     /* The event may still be on its way to the unit. */
     if (!error)
         wait_lingering(unit, NULL, NULL, wait_grace(unit));

@@ -79,10 +79,8 @@ bool operator_has_answered(const void *input)
 }
 
 /* It reads no more than one line, since a program may have sent the next answer already. */
-static char *await_line(struct unit *unit, int input, const char *name)
+static char *await_line(struct unit *unit, int input, const char *name, int64_t deadline)
 {
-    int64_t deadline = clock_now() + OPERATOR_LIMIT;
-
     for (char letter = 0; letter != '\n' && letter != '\r';) {
         if (!wait_until(unit, operator_has_answered, &input, deadline))
             return unit_is_interrupted(unit)
@@ -108,9 +106,9 @@ int operator_ask(const struct unit *unit, const struct request *event, const cha
     return input;
 }
 
-char *operator_await(struct unit *unit, int input, const char *name)
+char *operator_await(struct unit *unit, int input, const char *name, int64_t deadline)
 {
-    char *error = await_line(unit, input, name);
+    char *error = await_line(unit, input, name, deadline);
 
     close(input);
     return error;

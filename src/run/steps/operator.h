@@ -12,7 +12,7 @@ bool operator_is_there(void);
 int operator_ask(const struct unit *unit, const struct request *event, const char *name);
 bool operator_has_answered(const void *input);
 /* Closes the descriptor. Returns NULL once the operator has pressed Enter, or else a message that
- * the caller frees. */
-char *operator_await(struct unit *unit, int input, const char *name);
+ * the caller frees. The deadline is OPERATOR_LIMIT after the question. */
+char *operator_await(struct unit *unit, int input, const char *name, int64_t deadline);
 
 #endif
