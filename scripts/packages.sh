@@ -9,9 +9,11 @@
     LINT_PACKAGES=(check clang-format clang-tidy mandoc shellcheck)
     QUICK_PACKAGES=(check jq python3-fastjsonschema tshark libxml2-utils)
     TEST_PACKAGES=("${QUICK_PACKAGES[@]}" libiscsi-bin qemu-system-x86 cpio xz-utils zstd
-        parallel clang libclang-rt-dev debhelper rpm procps openssh-client)
-    # Not every release has these. On Ubuntu 22.04, clang itself brings libFuzzer.
-    OPTIONAL_PACKAGES=(libclang-rt-dev)
+        parallel clang libclang-rt-dev debhelper rpm procps openssh-client
+        chromium fonts-liberation poppler-utils)
+    # Not every release has these. On Ubuntu 22.04, clang itself brings libFuzzer. Ubuntu has
+    # Chromium only as a snap.
+    OPTIONAL_PACKAGES=(libclang-rt-dev chromium)
 }
 
 # apt_get ARGUMENT...: runs apt-get as root, and shows its output only if it fails.

@@ -256,6 +256,18 @@ validate_reports() {
     fi
 }
 
+# json FILE FILTER: the jq FILTER is true of the file.
+json() {
+    jq -e "$2" "$1" >/dev/null || complain "not so in $1: $2"
+}
+
+# xml FILE XPATH VALUE
+xml() {
+    local found
+    found=$(xmllint --xpath "$2" "$1") || return
+    [[ $found == "$3" ]] || complain "$2 is $found, not $3"
+}
+
 # report_has FILTER: the jq FILTER is true of the report's first device.
 report_has() {
     jq -e ".devices[0] | $1" "$REPORT" >/dev/null || complain "not so in the report: $1" "$WORK/out"

@@ -41,7 +41,9 @@ script_tests = \
 	tests/require.test \
 	tests/adapter-layout.test \
 	tests/catalogue.test \
+	tests/certificate.test \
 	tests/cli.test \
+	tests/compare.test \
 	tests/completion.test \
 	tests/evidence.test \
 	tests/firmware.test \
@@ -55,6 +57,8 @@ script_tests = \
 	tests/secrets.test \
 	tests/simulator.test \
 	tests/suites.test \
+	tests/terminal.test \
+	tests/vendor.test \
 	tests/waivers.test
 
 all_tests = $(script_tests) $(unit_tests)
@@ -66,7 +70,7 @@ quick_tests = tests/defects-by-rule.test tests/formats.test $(unit_tests) tests/
 	tests/cli.test tests/catalogue.test
 
 EXTRA_DIST += tests/adapter.sh tests/defects.sh tests/findings tests/lint.test tests/timed
-EXTRA_DIST += $(script_tests) tests/guest.sh tests/lib.sh tests/proxy.sh tests/state.sh \
+EXTRA_DIST += $(script_tests) tests/guest.sh tests/lib.sh tests/page.sh tests/proxy.sh tests/state.sh \
 	tests/verdicts.sh tests/firmware.py tests/mortal.py tests/outline.py tests/proxy.py tests/validate.py tests/driver-headers \
 	tests/scan-relay tests/fuzz tests/journals tests/samples tests/targets tests/unit/missing.test
 

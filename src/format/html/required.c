@@ -4,6 +4,8 @@
 #include "format/text_unit.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
 
 /* In ems: all columns but the rule's. */
 #define OTHER_COLUMNS 21.0
@@ -84,35 +86,58 @@ static void add_number(struct buffer *page, int64_t number, bool is_known)
         markup(page, "<td>\u2013</td>");
 }
 
-static void add_row(struct sheet *sheet, const struct overview *overview,
-                    const struct overview_rule *rule)
+/* Only the reason of a rule that decides has a line to itself. */
+static void add_words(struct sheet *sheet, const struct overview *overview,
+                      const struct overview_rule *rule, const char *reason)
 {
-    const struct tries *tries = &rule->demand.tries;
     const char *statement = js_text(rule->about, "statement");
     size_t place = (size_t)(rule - overview->rules);
-    char *reason = explain(overview, rule);
+    double width = sheet_measure(statement) + 1 + ID_SCALE * sheet_measure(rule->id);
+
+    markup(&sheet->page, "%s ", statement);
+    if (place < overview->broken_count)
+        markup(&sheet->page, "<a href='#rule-%zu'><small>%s</small></a>", place + 1, rule->id);
+    else
+        markup(&sheet->page, "<small>%s</small>", rule->id);
+    if (*reason)
+        markup(&sheet->page, rule->decided ? "<br><i>%s</i>" : " <i>%s</i>", reason);
+    if (rule->decided)
+        sheet->lines += sheet_count_lines(sheet, sheet_measure(reason), OTHER_COLUMNS);
+    else
+        width += sheet_measure(reason);
+    sheet->lines += ROW_PADDING + sheet_count_lines(sheet, width, OTHER_COLUMNS);
+}
+
+static void add_row(struct sheet *sheet, const struct overview *overview,
+                    const struct overview_rule *rule, const char *reason)
+{
+    const struct tries *tries = &rule->demand.tries;
     struct buffer *page = &sheet->page;
 
-    markup(page, "<tr class='%s%s'><th>%s</th><td>%s ", fulfilments[rule->demand.worst].tone,
-           rule->decided ? " decides" : "", fulfilments[rule->demand.worst].word, statement);
-    if (place < overview->broken_count)
-        markup(page, "<a href='#rule-%zu'><small>%s</small></a>", place + 1, rule->id);
-    else
-        markup(page, "<small>%s</small>", rule->id);
-    if (*reason) {
-        markup(page, "<br><i>%s</i>", reason);
-        sheet->lines += sheet_count_lines(sheet, sheet_measure(reason), OTHER_COLUMNS);
-    }
+    markup(page, "<tr class='%s%s'><th>%s</th><td>", fulfilments[rule->demand.worst].tone,
+           rule->decided ? " decides" : "", fulfilments[rule->demand.worst].word);
+    add_words(sheet, overview, rule, reason);
     markup(page, "</td>");
     add_number(page, tries->idle, tries->idle);
     add_number(page, tries->loaded, tries->loaded);
     add_number(page, tries->breaches, tries->idle || tries->loaded);
     markup(page, "</tr>\n");
-    sheet->lines += ROW_PADDING + sheet_count_lines(sheet,
-                                                    sheet_measure(statement) + 0.5 +
-                                                        ID_SCALE * sheet_measure(rule->id),
-                                                    OTHER_COLUMNS);
-    free(reason);
+}
+
+static void add_rows(struct sheet *sheet, const struct overview *overview,
+                     const struct overview_rule *const *rules, size_t count)
+{
+    char *previous = xstrdup("");
+
+    for (size_t i = 0; i < count; i++) {
+        char *reason = explain(overview, rules[i]);
+        bool is_repeated = *reason && !rules[i]->decided && strcmp(reason, previous) == 0;
+
+        add_row(sheet, overview, rules[i], is_repeated ? "as above" : reason);
+        free(previous);
+        previous = reason;
+    }
+    free(previous);
 }
 
 static void add_rest(struct sheet *sheet, const struct overview_rule *const *rules, size_t count)
@@ -145,8 +170,7 @@ void html_required(struct sheet *sheet, const struct overview *overview, size_t 
            "<table class='required'>\n<thead><tr><th>Result</th><th>Required rule</th>"
            "<th>Idle tries</th><th>Load tries</th><th>Breaches</th></tr></thead>\n");
     sheet->lines += 3;
-    for (size_t i = 0; i < count && i < most; i++)
-        add_row(sheet, overview, rules[i]);
+    add_rows(sheet, overview, rules, MIN(count, most));
     if (count > most)
         add_rest(sheet, rules + most, count - most);
     markup(&sheet->page, "</table>\n");
