@@ -30,6 +30,7 @@ struct reading {
     struct requirement *requirement;
     const struct library *library;
     int depth;
+    bool is_built_in; /* the profile */
 };
 
 static const char *keyword_word(int keyword)
@@ -79,6 +80,7 @@ static void add_demand(struct requirement *requirement, const struct rule *rule,
                        struct demand terms)
 {
     terms.rule = rule;
+    terms.is_built_in &= rule->built_in;
     terms.within = copy_text(terms.within);
     terms.counted = copy_text(terms.counted);
     requirement->demands = array_grow(requirement->demands, requirement->count, sizeof terms);
@@ -182,7 +184,8 @@ static char *take_terms(const struct reading *reading, struct line *line, struct
 
 static char *take_demand(const struct reading *reading, struct line *line, int keyword)
 {
-    struct demand terms = {.if_supported = keyword == KEYWORD_IF_SUPPORTED,
+    struct demand terms = {.is_built_in = reading->is_built_in,
+                           .if_supported = keyword == KEYWORD_IF_SUPPORTED,
                            .if_three_paths = keyword == KEYWORD_IF_THREE_PATHS};
     char *globs = xstrdup(line_take(line));
     char *error = take_terms(reading, line, &terms);
@@ -263,6 +266,7 @@ static char *read_own(struct reading reading, const char *name)
     if (suggestion.best && !suggestion.distance) {
         char *path = own_path(suggestion.best, SUFFIX);
 
+        reading.is_built_in = true;
         error = read_file(reading, path);
         free(path);
     } else {
@@ -308,7 +312,7 @@ char *requirement_read(struct requirement *requirement, const char *what,
 
         word += strspn(word, " ");
         strings_add(&requirement->names, xstrdup(word));
-        error = read_one((struct reading){requirement, library, 0}, word);
+        error = read_one((struct reading){.requirement = requirement, .library = library}, word);
     }
     free(copy);
     return error;

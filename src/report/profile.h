@@ -14,6 +14,7 @@ struct demand {
     bool if_three_paths;  /* it counts only where the unit has a third nexus */
     bool or_hidden;       /* the counted demands stand in, if a host hides the rule */
     bool or_unobservable; /* they also do if no command can be caught in flight */
+    bool is_built_in;     /* the profile and the rule are, so no added scenario can meet it */
     int64_t rounds;       /* that must count toward the rule there, or 0 */
     char *counted;        /* what such rounds are called, or NULL */
 };

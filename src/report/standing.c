@@ -10,6 +10,12 @@ enum {
     THREE_PATHS = 3,
 };
 
+/* A unit and a library without the added scenarios. It owns only their two arrays. */
+struct base {
+    struct unit_view unit;
+    struct library library;
+};
+
 struct survey {
     const struct unit_view *unit;
     const struct requirement *requirement;
@@ -20,22 +26,47 @@ struct survey {
 
     struct omission *not_run; /* for each demand, of a scenario that cites its rule */
     json_object *acceptance;
+    struct base base;
 };
 
-static bool are_alike(const char *one, const char *other)
+/* A lab's scenario can cite any rule in a step that shows nothing of it. */
+static struct base make_base(const struct unit_view *unit, const struct library *library)
 {
-    return one && other ? strcmp(one, other) == 0 : one == other;
+    struct base base = {*unit, *library};
+
+    base.unit.results = xcalloc(unit->result_count, sizeof *unit->results);
+    base.unit.result_count = 0;
+    for (size_t i = 0; i < unit->result_count; i++)
+        if (!library_is_added(library, unit->results[i].id))
+            base.unit.results[base.unit.result_count++] = unit->results[i];
+    base.library.scenarios = xcalloc(library->count, sizeof *library->scenarios);
+    base.library.count = 0;
+    for (size_t i = 0; i < library->count; i++)
+        if (!library->scenarios[i].is_added)
+            base.library.scenarios[base.library.count++] = library->scenarios[i];
+    return base;
+}
+
+static bool have_same_scenarios(const struct demand *one, const struct demand *other)
+{
+    if (one->is_built_in != other->is_built_in)
+        return false;
+    return one->within && other->within ? strcmp(one->within, other->within) == 0
+                                        : one->within == other->within;
 }
 
 static const struct gap *find_gap(const struct survey *survey, const struct demand *demand)
 {
     size_t first = 0;
 
-    while (!are_alike(survey->requirement->demands[first].within, demand->within))
+    while (!have_same_scenarios(&survey->requirement->demands[first], demand))
         first++;
 
     if (!survey->coverages[first].rule_count)
-        survey->coverages[first] = coverage_make(survey->unit, survey->library, demand->within);
+        survey->coverages[first] =
+            demand->is_built_in
+                ? coverage_make(&survey->base.unit, &survey->base.library, demand->within)
+                : coverage_make(survey->unit, survey->library, demand->within);
     return coverage_find(&survey->coverages[first], demand->rule);
 }
 
@@ -168,7 +199,8 @@ struct standing *standings_make(const struct unit_view *unit, const struct requi
                             xcalloc(count, sizeof(struct coverage)),
 
                             xcalloc(count, sizeof(struct omission)),
-                            acceptance};
+                            acceptance,
+                            make_base(unit, library)};
     struct standing *standings = xcalloc(count, sizeof *standings);
 
     omissions_find(unit, library, NULL, NULL, note_not_run, &survey);
@@ -185,6 +217,8 @@ struct standing *standings_make(const struct unit_view *unit, const struct requi
 
     free(survey.coverages);
     free(survey.not_run);
+    free(survey.base.unit.results);
+    free(survey.base.library.scenarios);
     return standings;
 }
 

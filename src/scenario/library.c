@@ -220,6 +220,19 @@ char *library_add(struct library *library, const char *folder)
     return error ? error : load_scenarios(library, folder);
 }
 
+static int compare_with_id(const void *id, const void *scenario)
+{
+    return strcmp(id, ((const struct scenario *)scenario)->id);
+}
+
+bool library_is_added(const struct library *library, const char *id)
+{
+    const struct scenario *found =
+        bsearch(id, library->scenarios, library->count, sizeof *found, compare_with_id);
+
+    return found ? found->is_added : !library->folder;
+}
+
 char *library_hint(const struct library *library, char *message)
 {
     if (library->folder || library->added)

@@ -18,6 +18,9 @@ struct library {
 char *library_load(struct library *library, const char *folder);
 /* Adds the rules and scenarios of another such folder or file. Each suite must be a new one. */
 char *library_add(struct library *library, const char *folder);
+/* Whether a result with this id is of an added scenario, which need not be loaded. Where --suites
+ * has replaced the built-in ones, an unknown id may be one of those. */
+bool library_is_added(const struct library *library, const char *id);
 /* Takes over a message about an unknown id. If none of a lab's own are loaded, it adds that they
  * need an option. The caller frees. */
 char *library_hint(const struct library *library, char *message);
