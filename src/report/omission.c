@@ -164,13 +164,13 @@ static struct omission gap_of_absence(const struct unit_view *unit, const struct
                                       *unit->first_format ? REMEDY_NEW_RUN : REMEDY_ALL_SCENARIOS);
 
     found.has_not_run = true;
-    found.is_extra = scenario->hazardous;
+    found.is_extra = scenario->hazardous && !unit->device.hazardous;
     for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
          step++) {
         bool lacks_event = function_is_lab_event(step->function) &&
                            !texts_have(&unit->device.events, step_event(step));
 
-        found.is_extra |= lacks_event || step->lun == LUN_SECOND;
+        found.is_extra |= lacks_event || (step->lun == LUN_SECOND && !unit->device.has_second_lun);
         if (!error && lacks_event && is_own_event(step))
             found.cause = CAUSE_NO_OWN_EVENT;
     }

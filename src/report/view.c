@@ -238,6 +238,8 @@ static void read_device(const struct place *at, struct device_view *device)
     MEMBER(at, device, transport, NEED_OPTIONAL);
     MEMBER(at, device, caveat, NEED_OPTIONAL);
     MEMBER(at, device, events, NEED_ADVERSE);
+    MEMBER(at, device, hazardous, NEED_ADVERSE);
+    MEMBER(at, device, has_second_lun, NEED_ADVERSE);
     MEMBER(at, device, simulated, NEED_ADVERSE);
     MEMBER(at, device, claims, NEED_OPTIONAL);
     MEMBER(at, device, changeable, NEED_OPTIONAL);

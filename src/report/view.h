@@ -145,7 +145,8 @@ struct device_view {
     const char *transport;
     bool shares_paths; /* the transport is known to give every nexus by one path */
     const char *caveat;
-    struct texts events; /* the names of those that the run was given */
+    struct texts events;            /* the names of those that the run was given */
+    bool hazardous, has_second_lun; /* the run was given these too */
     bool simulated;
     int64_t block_size;
     struct facts claims;

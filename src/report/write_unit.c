@@ -120,6 +120,10 @@ json_object *write_unit(const struct unit *unit)
         js_put_text(device, "caveat", unit_caveat(unit));
     for (size_t i = 0; i < unit->settings->events.names.count; i++)
         js_append_once(js_ensure_array(device, "events"), unit->settings->events.names.items[i]);
+    if (unit->settings->hazardous)
+        js_put_flag(device, "hazardous", true);
+    if (unit->settings->second_lun != UNKNOWN && !unit->device->simulated)
+        js_put_flag(device, "has_second_lun", true);
     js_put_flag(device, "simulated", unit->device->simulated);
     js_put_flag(device, "write_protected", claims->write_protected);
     js_put_number(device, "foreign_keys", (int64_t)claims->foreign_keys);
