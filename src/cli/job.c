@@ -167,8 +167,9 @@ static char *find_clash(const struct options *options, const struct output *outp
     for (size_t i = 0; i < COUNT_OF(read_only); i++)
         if (would_replace(path, options_value(options, read_only[i])))
             return xasprintf("it is the file of --%s", options_name(read_only[i]));
-    /* A JSON report may take the place of one that it includes. */
-    for (int i = 0; file != OUTPUT_JSON && i < options->operand_count; i++)
+    /* A JSON report may take the place of one that it includes whole. */
+    for (int i = 0;
+         (file != OUTPUT_JSON || options->counts[OPTION_UNIT]) && i < options->operand_count; i++)
         if (would_replace(path, options->operands[i]))
             return xstrdup("it is one of the reports to read");
     return NULL;

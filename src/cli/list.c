@@ -1,8 +1,10 @@
 #include "cli/job.h"
 #include "sim/sim.h"
+#include "util/secrets.h"
 #include "util/words.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #define ID "%-40s "
 
@@ -12,6 +14,15 @@ static const struct syntax syntax = {
     TAKES(OPTION_RULES) | TAKES(OPTION_DEFECTS) | TAKES(OPTION_PERSONALITIES) |
         TAKES(OPTION_PROFILES) | TAKES_SELECTION | TAKES_SUITES | TAKES(OPTION_VERBOSE),
 };
+
+/* The words come from a lab's files. */
+static void print_entry(const char *id, const char *words)
+{
+    char *public = secrets_cut(words);
+
+    printf(ID "%s", id, public ? public : words);
+    free(public);
+}
 
 static void list_behaviours(const struct sim_behaviour *(*behaviour_at)(size_t))
 {
@@ -44,9 +55,17 @@ static void list_rules(const struct catalogue *catalogue, const char *globs, boo
 
         if (globs && !word_matches(globs, rule->id))
             continue;
-        printf(ID "%s", rule->id, rule->statement);
+        print_entry(rule->id, rule->statement);
         if (verbose)
             print_level(rule);
+        putchar('\n');
+    }
+}
+
+static void list_scenarios(const struct library *library)
+{
+    for (size_t i = 0; i < library->count; i++) {
+        print_entry(library->scenarios[i].id, library->scenarios[i].title);
         putchar('\n');
     }
 }
@@ -85,8 +104,7 @@ static int list_library(const struct options *options)
     else if (!error && options->counts[OPTION_RULES])
         list_rules(&job.library.catalogue, options_value(options, OPTION_RULE), verbose);
     else if (!error)
-        for (size_t i = 0; i < job.library.count; i++)
-            printf(ID "%s\n", job.library.scenarios[i].id, job.library.scenarios[i].title);
+        list_scenarios(&job.library);
     job_free(&job);
     return error ? message_fail(EXIT_USAGE, error) : EXIT_OK;
 }

@@ -1,6 +1,7 @@
 #include "format/block_history.h"
 
 #include "util/clock.h"
+#include "util/words.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -16,9 +17,17 @@ size_t block_history_count(const struct check_view *check)
     return MIN(js_count(js_get(check->json, "block"), "history"), MOST_ROWS);
 }
 
-int64_t block_history_lba(const struct check_view *check)
+char *block_history_title(const struct check_view *check)
 {
-    return js_number(js_get(check->json, "block"), "lba");
+    json_object *block = js_get(check->json, "block");
+    size_t left_out = (size_t)js_number(block, "left_out");
+    struct buffer text = {0};
+
+    buffer_printf(&text, "history of block %" PRId64, js_number(block, "lba"));
+    if (left_out)
+        buffer_printf(&text, ", without %zu older or refused write%s", left_out,
+                      word_plural(left_out));
+    return buffer_take(&text);
 }
 
 static json_object *entry_at(const struct check_view *check, size_t index)
@@ -36,7 +45,7 @@ static const char *explain_role(json_object *entry)
 {
     static const char *const meanings[][2] = {
         {"found", "its data is what was found"},
-        {"cause", "this ended that write"},
+        {"cause", "this should have stopped it"},
         {"due", "its data should have been found"},
         {"read", "this read found it"},
     };

@@ -18,7 +18,8 @@ struct history_row {
 
 /* How many rows the check has, which is 0 unless it is about a block. */
 size_t block_history_count(const struct check_view *check);
-int64_t block_history_lba(const struct check_view *check);
+/* "history of block 7, without 3 older or refused writes". The caller frees. */
+char *block_history_title(const struct check_view *check);
 /* End with history_row_free(). */
 struct history_row block_history_row(const struct check_view *check, size_t index);
 void history_row_free(struct history_row *row);

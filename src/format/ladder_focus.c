@@ -136,6 +136,16 @@ static size_t find_shortest_gap(const struct ladder *ladder, size_t start, size_
     return SHORTEST_GAP;
 }
 
+static struct rung make_gap(size_t count, const char *where, unsigned held)
+{
+    return (struct rung){
+        .nexus = NO_RAIL,
+        .kind = EVENT_NOTE,
+        .text = xasprintf("... %zu event%s%s left out ...", count, word_plural(count), where),
+        .line = RUNG_GAP,
+        .held = held};
+}
+
 /* Puts one rung in the place of each run of hidden ones. */
 static void fold_gaps(struct ladder *ladder)
 {
@@ -149,17 +159,28 @@ static void fold_gaps(struct ladder *ladder)
             continue;
         }
 
-        struct rung gap = {
-            .nexus = NO_RAIL,
-            .kind = EVENT_NOTE,
-            .text = xasprintf("... %zu event%s left out ...", end - i, word_plural(end - i)),
-            .line = RUNG_GAP,
-            .held = ladder->rungs[end - 1].held};
+        struct rung gap = make_gap(end - i, "", ladder->rungs[end - 1].held);
         while (i < end)
             free(ladder->rungs[i++].text);
         ladder->rungs[kept++] = gap;
     }
     ladder->count = kept;
+}
+
+/* In a round, a gap would follow nearly each rung. So one at the end stands for all. */
+static void gather_gaps(struct ladder *ladder, size_t event_count)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < ladder->count; i++) {
+        if (ladder->rungs[i].hidden)
+            free(ladder->rungs[i].text);
+        else
+            ladder->rungs[kept++] = ladder->rungs[i];
+    }
+    if (kept < event_count)
+        ladder->rungs[kept] = make_gap(event_count - kept, " of the round", 0);
+    ladder->count = kept + (kept < event_count);
 }
 
 static void show_candidates(struct ladder *ladder, const struct candidate *candidates, size_t most)
@@ -184,6 +205,8 @@ static void show_candidates(struct ladder *ladder, const struct candidate *candi
 /* The centre is the first mark or, where there is none, the end. */
 void ladder_focus(struct ladder *ladder, size_t most)
 {
+    size_t event_count = ladder->count;
+
     if (ladder->count > most || ladder->is_load)
         drop_ordinary_data(ladder);
     if (!ladder->count)
@@ -203,5 +226,8 @@ void ladder_focus(struct ladder *ladder, size_t most)
     qsort(candidates, ladder->count, sizeof *candidates, compare_candidates);
     show_candidates(ladder, candidates, most);
     free(candidates);
-    fold_gaps(ladder);
+    if (ladder->is_load && !ladder->is_table)
+        gather_gaps(ladder, event_count);
+    else
+        fold_gaps(ladder);
 }

@@ -4,7 +4,6 @@
 #include "format/text_unit.h"
 #include "util/clock.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +13,7 @@ enum {
     RAIL_PITCH = 3,
     DISK_RAIL = 63,
     TEXT_INSET = 4,
+    HISTORY_COLUMN = 2 * MARGIN - 2,
 };
 
 struct row {
@@ -102,19 +102,21 @@ static void print_names(struct buffer *out, const struct ladder *ladder)
 
 static void print_history(struct buffer *out, const struct check_view *check)
 {
+    if (!block_history_count(check))
+        return;
+
+    char *title = block_history_title(check);
+    buffer_printf(out, "%*s%*s  the %s\n", MARGIN - 2, "sent", MARGIN - 2, "ended", title);
+    free(title);
     for (size_t i = 0; i < block_history_count(check); i++) {
         struct history_row row = block_history_row(check, i);
-        char *words =
-            xasprintf("%s%s%s", row.cells[HISTORY_REQUEST], *row.cells[HISTORY_MEANING] ? ": " : "",
-                      row.cells[HISTORY_MEANING]);
 
-        if (!i)
-            buffer_printf(out, "%*s%*s  the history of block %" PRId64 "\n", MARGIN - 2, "sent",
-                          MARGIN - 2, "ended", block_history_lba(check));
         buffer_printf(out, "%*s%*s  ", MARGIN - 2, row.cells[HISTORY_SENT], MARGIN - 2,
                       row.cells[HISTORY_ENDED]);
-        text_wrap(out, words, 2 * MARGIN - 2, 2 * MARGIN, MARGIN + DISK_RAIL + 1);
-        free(words);
+        text_wrap(out, row.cells[HISTORY_REQUEST], HISTORY_COLUMN, HISTORY_COLUMN,
+                  MARGIN + DISK_RAIL + 3);
+        if (*row.cells[HISTORY_MEANING])
+            buffer_printf(out, "%*s^ %s\n", HISTORY_COLUMN, "", row.cells[HISTORY_MEANING]);
         history_row_free(&row);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef JUDGE_ATTEMPT_H
 #define JUDGE_ATTEMPT_H
 
+#include "judge/block_evidence.h"
 #include "scenario/scenario.h"
 #include "trace/trace.h"
 
@@ -51,14 +52,6 @@ struct recurrence {
 struct recurrences {
     struct recurrence items[RECURRENCE_LIMIT];
     size_t count;
-};
-
-/* A write of an earlier round that got no GOOD there. */
-struct earlier_write {
-    uint64_t stamp; /* or 0 */
-    struct extent extent;
-    bool was_cut_off; /* by the end of its session */
-    bool copies;
 };
 
 struct earlier_writes {

@@ -77,7 +77,8 @@ void judgement_add_check(struct judgement *judgement, const struct rule *rule, i
                           .line = line,
                           .expected = xstrdup(expected),
                           .observed = buffer_take(&observation->observed),
-                          .evidence = observation->evidence};
+                          .evidence = observation->evidence,
+                          .block = observation->block};
 
     ruling->checks = array_grow(ruling->checks, ruling->check_count, sizeof *ruling->checks);
     ruling->checks[ruling->check_count++] = check;

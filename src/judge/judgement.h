@@ -20,6 +20,7 @@ struct observation {
     enum outcome outcome;
     struct buffer observed;
     moment evidence;
+    struct block_evidence block;
 };
 
 struct judgement {

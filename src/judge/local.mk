@@ -1,6 +1,7 @@
 libtmfcheck_a_SOURCES += \
 	src/judge/attempt.c src/judge/attempt.h \
 	src/judge/block.c src/judge/block.h \
+	src/judge/block_evidence.h \
 	src/judge/fate.c src/judge/fate.h \
 	src/judge/judge.c src/judge/judge.h \
 	src/judge/judgement.c src/judge/judgement.h \

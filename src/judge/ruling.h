@@ -2,6 +2,7 @@
 #ifndef JUDGE_RULING_H
 #define JUDGE_RULING_H
 
+#include "judge/block_evidence.h"
 #include "judge/verdict.h"
 #include "scenario/rules.h"
 #include "trace/trace.h"
@@ -31,6 +32,7 @@ struct check {
     char *expected;
     char *observed;
     moment evidence; /* the event that decides it, or 0 */
+    struct block_evidence block;
     bool is_of_other_round;
 };
 

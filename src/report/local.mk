@@ -33,6 +33,7 @@ libtmfcheck_a_SOURCES += \
 	src/report/waiver_row.c src/report/waiver_row.h \
 	src/report/waivers.c src/report/waivers.h \
 	src/report/waivers_file.c src/report/waivers_file.h \
+	src/report/write_block.c src/report/write_block.h \
 	src/report/write_evidence.c src/report/write_evidence.h \
 	src/report/write_exploration.c src/report/write_exploration.h \
 	src/report/write_probe.c src/report/write_probe.h \

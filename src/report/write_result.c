@@ -2,6 +2,7 @@
 
 #include "report/reproduce.h"
 #include "report/sources.h"
+#include "report/write_block.h"
 #include "trace/describe.h"
 #include "util/clock.h"
 
@@ -125,6 +126,8 @@ static void add_checks(json_object *checks, const struct ruling *ruling, const s
         js_put_flag(item, "monitor", !check->line);
         if (check->evidence)
             js_put_number(item, "trace_index", (int64_t)check->evidence - 1);
+        if (verdict_is_finding(check->verdict))
+            write_block(item, &check->block);
     }
 }
 

@@ -194,11 +194,12 @@ static void add_broken_rules(json_object *rules, const struct campaign *campaign
     }
 }
 
-static void put_load(json_object *item, const struct result *results, size_t count)
+static void put_load(json_object *item, const struct campaign *campaign)
 {
+    const struct result *results = campaign->results;
     struct rounds sum = {0};
 
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < campaign->result_count; i++) {
         sum.total += results[i].rounds.total;
         sum.commands += results[i].rounds.commands;
         sum.duration += results[i].rounds.duration;
@@ -208,6 +209,7 @@ static void put_load(json_object *item, const struct result *results, size_t cou
     js_put_number(js_ensure(item, "load"), "rounds", sum.total);
     js_put_number(js_ensure(item, "load"), "commands", sum.commands);
     js_put_seconds(js_ensure(item, "load"), "seconds", sum.duration);
+    write_load_times(item, &campaign->runner.load_times);
 }
 
 /* There may be more paths than any scenario has initiators. */
@@ -231,7 +233,7 @@ static json_object *write_all_but_results(const struct campaign *campaign)
     add_broken_rules(js_get(item, "broken_rules"), campaign, VERDICT_FAIL);
     add_broken_rules(js_get(item, "broken_rules"), campaign, VERDICT_WARN);
     write_times(item, &campaign->unit, campaign->results, campaign->result_count);
-    put_load(item, campaign->results, campaign->result_count);
+    put_load(item, campaign);
     js_put_flag(item, "interrupted", campaign->interrupted);
     if (campaign->unit.others.intrusion)
         js_put_text(item, "intrusion", campaign->unit.others.intrusion);

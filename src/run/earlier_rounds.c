@@ -12,14 +12,31 @@ enum {
     REMEMBERED_WRITES = 16384,
 };
 
-static void put_write(struct earlier_writes *writes, size_t place, const struct request *write)
+static struct earlier_request remember(const struct request *request)
+{
+    if (!request)
+        return (struct earlier_request){0};
+    return (struct earlier_request){true,
+                                    request->nexus,
+                                    request->function,
+                                    {request->command.cdb[0], request->command.cdb[1]},
+                                    request->tag};
+}
+
+/* `cause` may be NULL. */
+static void put_write(struct earlier_writes *writes, size_t place, const struct request *write,
+                      const struct request *cause)
 {
     if (place == writes->count)
         writes->all = array_grow(writes->all, writes->count++, sizeof *writes->all);
     writes->all[place] =
-        (struct earlier_write){write->command.stamp, command_extent(&write->command),
-                               write->at[EVENT_DROPPED] && !write->host_aborted,
-                               command_effect(&write->command) == EFFECT_COPIES};
+        (struct earlier_write){.stamp = write->command.stamp,
+                               .extent = command_extent(&write->command),
+                               .was_cut_off = write->at[EVENT_DROPPED] && !write->host_aborted,
+                               .copies = command_effect(&write->command) == EFFECT_COPIES,
+                               .got_task_aborted = request_ended_with(write, STATUS_TASK_ABORTED),
+                               .request = remember(write),
+                               .cause = remember(cause)};
 }
 
 static bool may_land_until_its_status(const struct request *write)
@@ -36,7 +53,7 @@ void earlier_rounds_find_stragglers(const struct attempt *round, struct earlier_
 {
     TRACE_EACH (write, &round->trace)
         if (is_straggler(round, write))
-            put_write(stragglers, stragglers->count, write);
+            put_write(stragglers, stragglers->count, write, NULL);
 }
 
 /* A deferred error, or a reset that nobody asked for, may mean that a cache has lost its data. */
@@ -134,10 +151,14 @@ static uint64_t *find_stamps_after(const struct attempt *round)
 
 void earlier_rounds_add(struct earlier_rounds *earlier, const struct attempt *attempt)
 {
+    struct actions actions = load_find_actions(&attempt->trace);
+
     TRACE_EACH (write, &attempt->trace)
         if (command_is_write(&write->command) && write->at[EVENT_SENT] &&
             (!write->answers || write->code == STATUS_TASK_ABORTED))
-            put_write(&earlier->aborted, earlier->aborted_so_far++ % REMEMBERED_WRITES, write);
+            put_write(&earlier->aborted, earlier->aborted_so_far++ % REMEMBERED_WRITES, write,
+                      load_find_cause(&actions, write));
+    free(actions.all);
     if (attempt->stamps_before && !attempt->doubt.kind)
         earlier->stamps = find_stamps_after(attempt);
 }

@@ -31,6 +31,7 @@ static void count_round(struct rounds_run *run, struct recent_round round)
         ruling_free(&round.ruling);
         round.ruling = judge_attempt(round.attempt, runner->catalogue);
     }
+    load_times_add(&runner->load_times, &round.attempt->trace);
     earlier_rounds_take_back(&run->earlier, round.attempt);
     unit_forget(runner->unit, &round.attempt->trace);
     runner->loses_writes |= rounds_shows_lost_write(round.attempt, &round.ruling);

@@ -7,6 +7,7 @@
 #include "run/steps/mix.h"
 #include "run/trials.h"
 #include "safety/safety.h"
+#include "trace/load_times.h"
 
 struct runner {
     const struct catalogue *catalogue;
@@ -17,6 +18,7 @@ struct runner {
     struct basics basics;
     struct overdue overdue;
     struct repertoire repertoire;
+    struct load_times load_times;
     bool loses_writes;              /* the unit has done so in a round with no action */
     struct recurrences recurrences; /* within the variant in hand */
     char *unready;                  /* how the unit has stayed not ready, or NULL */

@@ -1,7 +1,6 @@
 #include "format/html/evidence.h"
 
 #include "format/html/markup.h"
-#include "format/html/plot.h"
 #include "util/clock.h"
 
 static void add_bytes(struct buffer *page, const char *term, const char *name, const char *hex)
@@ -81,7 +80,6 @@ void html_evidence_times(struct buffer *page, json_object *unit)
 {
     json_object *entry;
 
-    html_plot_times(page, unit);
     if (!js_count(unit, "response_times"))
         return;
     markup(page,

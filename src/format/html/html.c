@@ -5,6 +5,7 @@
 #include "format/html/identity.h"
 #include "format/html/markup.h"
 #include "format/html/matrix.h"
+#include "format/html/plot.h"
 #include "format/html/rack.h"
 #include "format/html/results.h"
 #include "format/html/rule.h"
@@ -60,6 +61,7 @@ static void add_one(struct buffer *page, const struct overview *overview, json_o
 
     add_top(page, overview, &unit->summary, document);
     add_rules(page, overview);
+    html_plot_times(page, unit->view->json);
     if (unit->results[VERDICT_PASS] || unit->results[VERDICT_SKIP] ||
         unit->results[VERDICT_INCONCLUSIVE] ||
         (unit->results[VERDICT_ERROR] && !*unit->view->error))

@@ -205,7 +205,8 @@ void html_block_history(struct buffer *page, const struct check_view *check)
         page,
         "<div class='history'><b>The history of block %zu</b><div class='scroll'>"
         "<table class='list'>\n<tr><th>Sent, ms</th><th>Ended</th><th>Request</th><th></th></tr>\n",
-        (size_t)block_history_lba(check));
+        title);
+    free(title);
     for (size_t i = 0; i < block_history_count(check); i++) {
         struct history_row row = block_history_row(check, i);
 

@@ -2,6 +2,7 @@
 
 #include "format/html/evidence.h"
 #include "format/html/markup.h"
+#include "format/html/plot.h"
 #include "format/html/results.h"
 #include "format/html/unit.h"
 #include "report/labels.h"
@@ -134,8 +135,10 @@ void html_rack_unit(struct buffer *page, const struct overview_unit *unit)
     if (in_full)
         html_evidence_facts(page, unit->view->json);
     markup(page, "</dl>\n");
-    if (in_full)
+    if (in_full) {
+        html_plot_times(page, unit->view->json);
         html_evidence_times(page, unit->view->json);
+    }
     html_results_list(page, unit, VERDICT_ERROR, MOST_LISTED);
     html_results_list(page, unit, VERDICT_INCONCLUSIVE, MOST_LISTED);
     markup(page, "</div></details>\n");

@@ -117,7 +117,7 @@ static const char *const parts[] = {
     ".repeat,.history{break-inside:avoid}\n"
     ".history{margin:.5rem 0 .7rem}\n"
     ".history tr>:nth-child(-n+2){text-align:right;white-space:nowrap}\n"
-    ".history td:last-child{color:var(--ink);font-weight:600}\n"
+    ".history td:last-child{white-space:nowrap;color:var(--ink);font-weight:600}\n"
     ".rule pre{margin:.15rem 0 .5rem;padding:.45rem .7rem;border-radius:.3rem;"
     "background:#f1f3f5}\n"
     ".trace,.more{font-size:.88rem}\n"

@@ -200,14 +200,17 @@ static const struct request *find_deferred_error(const struct finding *finding)
 
 /* Returns the text to go on with, or NULL if the rule has a breach already. */
 static struct buffer *begin_breach(struct history *history, enum watch watch,
-                                   const struct finding *finding)
+                                   const struct finding *finding, struct block_evidence block)
 {
     struct observation *observation = &history->tallies->of[watch].observation;
 
     if (observation->observed.length)
         return NULL;
-    *observation = (struct observation){.outcome = OUTCOME_BROKEN,
-                                        .evidence = finding->read->at[EVENT_ANSWER]};
+    block.read = finding->read;
+    block.lba = finding->lba;
+    block.due = finding->newest;
+    *observation = (struct observation){
+        .outcome = OUTCOME_BROKEN, .evidence = finding->read->at[EVENT_ANSWER], .block = block};
     buffer_printf(&observation->observed, "%s's ", nexus_name(finding->read->nexus));
     describe_request(&observation->observed, finding->read);
     buffer_printf(&observation->observed, " found in block %" PRIu64 " ", finding->lba);
@@ -217,7 +220,8 @@ static struct buffer *begin_breach(struct history *history, enum watch watch,
 static void accuse_refused(struct history *history, const struct finding *finding,
                            struct write *author)
 {
-    struct buffer *text = begin_breach(history, life_of(history, author)->watch, finding);
+    struct buffer *text = begin_breach(history, life_of(history, author)->watch, finding,
+                                       (struct block_evidence){.found = author->request});
 
     if (text) {
         buffer_printf(text, "the data of a write that was refused: ");
@@ -229,7 +233,8 @@ static void accuse_refused(struct history *history, const struct finding *findin
 struct blame {
     enum watch watch;
     const char *found;
-    const struct request *cause; /* that should have stopped the author; may be NULL */
+    const struct request *cause;         /* that should have stopped the author; may be NULL */
+    const struct earlier_write *earlier; /* the author, if that is of an earlier round */
 };
 
 /* A unit that loses writes with no abort at all is not accused of more. */
@@ -238,7 +243,7 @@ static struct blame find_blame(struct history *history, const struct finding *fi
 {
     const struct attempt *attempt = history->tallies->attempt;
     const struct earlier_write *earlier = author ? NULL : find_earlier_author(attempt, finding);
-    struct blame blame = {WATCH_KEEPS_WRITES, "the data of an older write", NULL};
+    struct blame blame = {WATCH_KEEPS_WRITES, "the data of an older write", NULL, NULL};
 
     if (!author && !finding->stamp)
         blame.found = "data that is no write's";
@@ -246,20 +251,27 @@ static struct blame find_blame(struct history *history, const struct finding *fi
         return blame;
     if (earlier && earlier->was_cut_off)
         return (struct blame){WATCH_REINSTATEMENT,
-                              "what a write leaves whose session ended in an earlier round", NULL};
+                              "what a write leaves whose session ended in an earlier round", NULL,
+                              earlier};
     if (earlier)
         return (struct blame){WATCH_WRITE_STAYS_OUT,
-                              "what a write leaves that was aborted in an earlier round", NULL};
+                              "what a write leaves that was aborted in an earlier round", NULL,
+                              earlier};
     if (author && life_of(history, author)->cause &&
         !(request_succeeded(author->request) && request_precedes(author->request, finding->newest)))
-        return (struct blame){author->life.watch, blame.found, author->life.cause};
+        return (struct blame){author->life.watch, blame.found, author->life.cause, NULL};
     return blame;
 }
 
 static void accuse(struct history *history, const struct finding *finding, struct write *author)
 {
     struct blame blame = find_blame(history, finding, author);
-    struct buffer *text = begin_breach(history, blame.watch, finding);
+    struct block_evidence block = {.found = author ? author->request : NULL,
+                                   .cause = blame.cause,
+                                   .was_due_before = !finding->newest,
+                                   .earlier =
+                                       blame.earlier ? *blame.earlier : (struct earlier_write){0}};
+    struct buffer *text = begin_breach(history, blame.watch, finding, block);
     const struct request *deferred = text ? find_deferred_error(finding) : NULL;
 
     history->is_decided = true;
