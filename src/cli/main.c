@@ -20,7 +20,7 @@ static const struct subcommand {
     {"list", cli_list, "list the scenarios, the rules, the profiles, or the simulator's defects"},
     {"scan", cli_scan, "list the local disks, or those behind an iSCSI portal"},
     {"report", cli_report, "merge saved JSON reports, and write them in another format"},
-    {"diff", cli_diff, "show regressions and fixes between two JSON reports"},
+    {"diff", cli_diff, "say whether a unit got better or worse between two JSON reports"},
     {"restore", cli_restore, "undo what a killed run left behind"},
     {"sim", cli_sim, "serve the simulated disk over iSCSI"},
     {"serve", cli_serve, "be the far end of an ssh:// path; tmfcheck starts this itself"},

@@ -95,7 +95,8 @@ static const struct {
     [OPTION_LINK_LATENCY] = {"link-latency", "MS", "how late each answer comes (0)"},
     [OPTION_RAISE] = {"raise", "EVENT", "power-loss, power-cycle, hard-reset or failover, at URL"},
     [OPTION_VERBOSE] = {"verbose", NULL, "say more; twice for yet more", 'v'},
-    [OPTION_QUIET] = {"quiet", NULL, "print only findings and the summary", 'q'},
+    [OPTION_QUIET] = {"quiet", NULL, "print only the summary, and findings that are not waived",
+                      'q'},
     [OPTION_HELP] = {"help", NULL, "print this", 'h'},
 };
 #pragma GCC diagnostic pop

@@ -61,7 +61,7 @@ static enum interest interest_of(const struct ladder *ladder, const struct rung 
         return INTEREST_NAMED;
     if (rung->purpose == PURPOSE_PREEMPTS || rung->topic == TOPIC_FUNCTION ||
         rung->line == RUNG_SCSI_EVENT)
-        return INTEREST_CAUSE;
+        return ladder->is_load && rung > centre ? INTEREST_NONE : INTEREST_CAUSE;
     if (rung <= centre)
         return interest_of_earlier(ladder, rung);
     return !ladder->is_load && rung - centre <= NEIGHBOURS && rung->nexus == centre->nexus &&

@@ -201,9 +201,11 @@ void html_block_history(struct buffer *page, const struct check_view *check)
 {
     if (!block_history_count(check))
         return;
+
+    char *title = block_history_title(check);
     markup(
         page,
-        "<div class='history'><b>The history of block %zu</b><div class='scroll'>"
+        "<div class='history'><b>The %s</b><div class='scroll'>"
         "<table class='list'>\n<tr><th>Sent, ms</th><th>Ended</th><th>Request</th><th></th></tr>\n",
         title);
     free(title);

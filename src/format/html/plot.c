@@ -157,5 +157,6 @@ void html_plot_times(struct buffer *page, json_object *unit)
                  HEAD_HEIGHT + (int)(i + 1) * ROW_HEIGHT);
     markup(page, "</svg>\n<figcaption>How many requests took each time, in all rounds. Both scales "
                  "are logarithmic. The black line is the median, and a red one the timeout that "
-                 "the unit declares.</figcaption></figure></div>\n");
+                 "the unit declares. A function's time includes any wait for data that tmfcheck "
+                 "keeps back.</figcaption></figure></div>\n");
 }
