@@ -157,7 +157,7 @@ json_object *coverage_append_gap(json_object *not_judged, const struct gap *gap)
     js_put_text(item, "reason", gap->reason);
     if (*gap->remedy)
         js_put_text(item, "remedy", gap->remedy);
-    if (gap->event)
+    if (gap->event && strcmp(gap->remedy, "--event") == 0)
         js_put_text(item, "event", gap->event);
     return item;
 }

@@ -11,7 +11,7 @@ struct gap {
     enum gap_class class;
     char *reason;
     char *remedy;      /* or "" */
-    const char *event; /* that the remedy --event is for, or NULL; borrowed from the library */
+    const char *event; /* that its scenario lacks, or NULL; borrowed from the library */
     /* The same without the extra scenarios, which acceptance does not wait for. */
     enum cause plain_cause;
     char *plain_reason;

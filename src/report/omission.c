@@ -320,7 +320,8 @@ static void note_lost_link(const struct survey *survey, const struct scenario *s
 static struct omission name_event(const struct unit_view *unit, const struct scenario *scenario,
                                   struct omission found)
 {
-    if (!found.remedy || strcmp(found.remedy, "--event") != 0)
+    if (found.cause != CAUSE_NO_OWN_EVENT &&
+        (!found.remedy || strcmp(found.remedy, "--event") != 0))
         return found;
     for (size_t i = 0; i < scenario->step_count; i++) {
         const struct step *step = &scenario->steps[i];

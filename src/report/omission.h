@@ -30,7 +30,7 @@ struct omission {
     enum cause cause;
     char *reason;
     const char *remedy;    /* or NULL; borrowed */
-    const char *event;     /* that the remedy --event is for, or NULL; borrowed */
+    const char *event;     /* that the scenario lacks, or NULL; borrowed */
     bool has_not_run;      /* by the user's choice, by an interruption, or in an earlier release */
     bool is_unsettled;     /* its rounds have left a doubt, which no other scenario removes */
     bool is_extra;         /* that takes a risk or equipment which no profile asks of a lab */
