@@ -50,6 +50,8 @@ static const char *explain_role(json_object *entry)
         {"read", "this read found it"},
     };
 
+    if (js_flag(entry, "uncertain"))
+        return "such a write leaves what was found";
     for (size_t i = 0; i < COUNT_OF(meanings); i++)
         if (js_is(entry, "role", meanings[i][0]))
             return meanings[i][1];

@@ -52,10 +52,10 @@ char *diff_counts(const struct unit_diff *pair)
 
 const char *diff_caveat(const struct unit_diff *pair)
 {
-    return js_flag(pair->json, "upgrade")
-               ? "The reports are of different releases of tmfcheck, or of different suites. To "
-                 "compare two firmware levels in full, test both alike."
-               : "";
+    return js_flag(pair->json, "upgrade") ? "The reports are of different releases of tmfcheck. To "
+                                            "compare two firmware levels in "
+                                            "full, test both with one release."
+                                          : "";
 }
 
 char *diff_count_units(const size_t counts[TREND_COUNT])

@@ -95,6 +95,20 @@ static void add_result(struct overview *overview, struct overview_unit *unit,
     json_object_put(worst);
 }
 
+/* A rule that is waived may lack a scenario all the same. The caller frees. */
+static char *describe_cause(const struct unit_view *unit, const struct cause_view *cause,
+                            enum fulfilment fulfilment)
+{
+    struct buffer text = {0};
+
+    if (fulfilment > FULFILMENT_WAIVED && texts_have(&unit->acceptance.waived, cause->rule))
+        buffer_printf(&text, "broken, and waived: %s; ", acceptance_waiver(unit, cause->rule));
+    if (*cause->in)
+        buffer_printf(&text, "in %s, ", cause->in);
+    buffer_printf(&text, "%s", cause->reason);
+    return buffer_take(&text);
+}
+
 static void add_demand(struct overview *overview, const struct unit_view *unit, const char *id)
 {
     struct overview_rule *rule = find_rule(overview, id);
@@ -110,8 +124,7 @@ static void add_demand(struct overview *overview, const struct unit_view *unit, 
     if (!demand->reason || fulfilment > demand->worst) {
         free(demand->reason);
         demand->worst = fulfilment;
-        demand->reason =
-            *cause.in ? xasprintf("in %s, %s", cause.in, cause.reason) : xstrdup(cause.reason);
+        demand->reason = describe_cause(unit, &cause, fulfilment);
     }
     demand->units[fulfilment]++;
     rule->decided += fulfilment == FULFILMENT_REFUSED;

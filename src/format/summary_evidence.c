@@ -1,5 +1,6 @@
 #include "format/summary_evidence.h"
 
+#include "report/counts.h"
 #include "util/words.h"
 
 #include <inttypes.h>
@@ -7,8 +8,6 @@
 #include <sys/param.h>
 
 enum {
-    /* With no breach in N rounds, the rate is below this many in N, at a confidence of 95%. */
-    RULE_OF_THREE = 3,
     MOST_PORTS = 8,
     /* Bounds the work on a report from a file. */
     MOST_COUNTS = 256,

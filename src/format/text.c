@@ -169,7 +169,7 @@ static void add_counts(struct text *text, const struct unit_view *unit)
             buffer_printf(&text->out, "%s", verdict_word(order[i]));
     }
     summary_count_findings(&findings, unit, true);
-    if (unit->broken_rules)
+    if (unit->broken_rules && !text->is_brief)
         buffer_printf(&text->out, "; %s", buffer_text(&findings));
     buffer_free(&findings);
     if (unit->device.simulated)
@@ -188,8 +188,14 @@ static bool shows_notes(const struct text *text, const struct summary *summary, 
 
 void text_outcome(struct text *text, const struct summary *summary)
 {
+    char *rest = xasprintf("%s%s", summary->joint, summary->counts);
+
     buffer_printf(&text->out, text->colour ? "\033[1m%s\033[0m" : "%s", summary->outcome);
-    buffer_printf(&text->out, "%s%s\n", summary->joint, summary->counts);
+    if (text->is_brief)
+        text_wrap(&text->out, rest, (int)strlen(summary->outcome), 2, text->width);
+    else
+        buffer_printf(&text->out, "%s\n", rest);
+    free(rest);
     for (enum note_kind kind = 0; kind < NOTE_KIND_COUNT; kind++) {
         for (size_t i = 0; shows_notes(text, summary, kind) && i < summary->notes[kind].count;
              i++) {

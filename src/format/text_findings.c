@@ -87,10 +87,10 @@ static void add_heading(struct text *text, const struct unit_view *unit,
     buffer_printf(&text->out, " %s%s\n", rule->rule, *rule->waived ? " (waived)" : "");
     if (!rule->decides)
         return;
-    buffer_printf(&text->out, "  decides:   this rule makes the unit %s",
-                  unit->acceptance.outcome ? "rejected" : "fail");
+    buffer_printf(&text->out, "  decides:   the unit %s",
+                  unit->acceptance.outcome ? "is rejected" : "fails");
     summary_add_required(&text->out, &unit->acceptance);
-    buffer_printf(&text->out, "\n");
+    buffer_printf(&text->out, " because of this rule\n");
 }
 
 /* The caller frees. */

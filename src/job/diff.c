@@ -63,7 +63,7 @@ static char *choose_units(struct diff *diff, enum side side)
     return error;
 }
 
-/* What tells the release that has tested a unit, and its suites, from others. The caller frees. */
+/* What tells the release that has tested a unit from others. The caller frees. */
 static char *describe_release(const struct saved *saved, size_t index, const struct unit_view *unit)
 {
     json_object *document = saved->documents[saved->split.units[index].report].json;
@@ -75,8 +75,10 @@ static char *describe_release(const struct saved *saved, size_t index, const str
         return xasprintf("%s %s", version, unit->first_format);
     if (minor < FORMAT_MINOR_WITH_LOAD)
         return xasprintf("%s %d.%" PRId64, version, FORMAT_MAJOR, minor);
-    return xasprintf("%s %zu %" PRId64, version, unit->coverage.rules,
-                     js_number(unit->coverage.json, "scenarios"));
+
+    json_object *built_in = js_get(unit->coverage.json, "built_in");
+    return xasprintf("%s %" PRId64 " %" PRId64, version, js_number(built_in, "rules"),
+                     js_number(built_in, "scenarios"));
 }
 
 static bool is_narrowed(const struct selection *selection)
@@ -269,6 +271,7 @@ int job_diff(const struct output *output, char *const paths[2], const struct sel
                         .page = {.pairs = {.beside = output->files[OUTPUT_HTML]}}};
     char *error = NULL;
 
+    unit_choice_hide_operands(&diff.choice, output->document);
     for (enum side side = 0; !error && side < SIDE_COUNT; side++)
         if (!(error = saved_open(&diff.reports[side], paths[side])))
             error = choose_units(&diff, side);

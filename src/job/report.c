@@ -32,12 +32,11 @@ static void note_first_format(struct unit_view *unit, int64_t minor)
     free(format);
 }
 
-/* The reason for a waiver that covers nothing may be about another vendor's units. */
-static void drop_unknown_waivers(struct unit_view *unit)
+/* The reason for a waiver that this unit does not need may be about another vendor's. */
+static void hide_stale_reasons(struct unit_view *unit)
 {
-    for (size_t i = unit->stale_waiver_count; i--;)
-        if (unit->stale_waivers[i].unknown)
-            json_object_array_del_idx(js_get(unit->json, "stale_waivers"), i, 1);
+    for (size_t i = 0; i < unit->stale_waiver_count; i++)
+        js_put_text(unit->stale_waivers[i].json, "reason", "left out by --unit");
     view_update(unit);
 }
 
@@ -59,7 +58,7 @@ static void add_chosen(struct merge *merge, struct unit_view *unit)
     struct output *output = merge->output;
 
     note_start(output->document, js_text(unit->json, "started"));
-    drop_unknown_waivers(unit);
+    hide_stale_reasons(unit);
     if (!merge->first && !output->several) {
         merge->first = unit;
         return;
@@ -162,6 +161,7 @@ int job_report(struct output *output, char *const *paths, size_t count, const ch
     char *error = NULL;
 
     json_object_object_del(output->document, "started");
+    unit_choice_hide_operands(&merge.choice, output->document);
     output->are_saved = true;
     output->prints_units = !output->prints_json;
     for (enum output_file file = 0; file < OUTPUT_FILE_COUNT; file++)

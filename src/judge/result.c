@@ -157,18 +157,21 @@ const struct ruling *result_ruling(const struct result *result)
     return result->attempt_count ? &result->rulings[result->decisive] : NULL;
 }
 
-static bool share_breach(const struct ruling *one, const struct ruling *other)
+/* Of this rule, or with NULL of any. */
+static bool share_breach(const struct ruling *one, const struct ruling *other,
+                         const struct rule *rule)
 {
     for (size_t i = 0; i < one->check_count; i++) {
         const struct check *twin = ruling_find_check(other, one->checks[i].rule);
 
-        if (one->checks[i].verdict >= VERDICT_WARN && twin && twin->verdict >= VERDICT_WARN)
+        if ((!rule || one->checks[i].rule == rule) && one->checks[i].verdict >= VERDICT_WARN &&
+            twin && twin->verdict >= VERDICT_WARN)
             return true;
     }
     return false;
 }
 
-struct rate result_rate(const struct result *result)
+struct rate result_rate_of_rule(const struct result *result, const struct rule *rule)
 {
     struct rate rate = {0};
 
@@ -177,9 +180,14 @@ struct rate result_rate(const struct result *result)
             ruling_is_spoilt(&result->rulings[i]))
             continue;
         rate.tries++;
-        rate.breaches += share_breach(result_ruling(result), &result->rulings[i]);
+        rate.breaches += share_breach(result_ruling(result), &result->rulings[i], rule);
     }
     return rate;
+}
+
+struct rate result_rate(const struct result *result)
+{
+    return result_rate_of_rule(result, NULL);
 }
 
 struct rule_count result_finding_count(const struct result *result)

@@ -66,6 +66,8 @@ void result_free(struct result *result);
 
 /* Of the attempts in the decisive one's way that nothing spoilt: how many broke a rule of its. */
 struct rate result_rate(const struct result *result);
+/* How many broke this one. */
+struct rate result_rate_of_rule(const struct result *result, const struct rule *rule);
 /* The same for a result with rounds: the count of the first rule that its verdict rests on. It has
  * no breaches unless the result is a finding. */
 struct rule_count result_finding_count(const struct result *result);

@@ -150,7 +150,7 @@ void acceptance_decide(struct unit_view *unit)
     view_update(unit);
 }
 
-static const char *find_waiver(const struct unit_view *unit, const char *rule)
+const char *acceptance_waiver(const struct unit_view *unit, const char *rule)
 {
     for (size_t i = 0; i < unit->broken_rule_count; i++)
         if (strcmp(unit->broken_rules[i].rule, rule) == 0)
@@ -177,7 +177,7 @@ enum fulfilment acceptance_fulfilment(const struct unit_view *unit, const char *
                    : FULFILMENT_MISSING;
     }
     if (texts_have(&acceptance->waived, rule)) {
-        cause->reason = find_waiver(unit, rule);
+        cause->reason = acceptance_waiver(unit, rule);
         return FULFILMENT_WAIVED;
     }
     if (unobservable) {

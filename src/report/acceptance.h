@@ -17,6 +17,8 @@ enum fulfilment {
     FULFILMENT_COUNT,
 };
 
+/* The reason for which a broken rule is waived, or "". */
+const char *acceptance_waiver(const struct unit_view *unit, const char *rule);
 /* Also gives the reason for it, which is borrowed and may be "". */
 enum fulfilment acceptance_fulfilment(const struct unit_view *unit, const char *rule,
                                       struct cause_view *cause);

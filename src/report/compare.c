@@ -1,6 +1,7 @@
 #include "report/compare.h"
 
 #include "report/compliance.h"
+#include "report/counts.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -101,7 +102,8 @@ static bool had_passed(const struct sides *sides, const char *rule, const char *
         return false;
     if (before > COMPLIANCE_PASS && result->rounds.json)
         return false;
-    return !sides->units->is_upgrade || js_pointer(js_get(sides->old.checks, rule), name);
+    return !sides->units->is_upgrade || strcmp(rule, RULE_WITHOUT_CHECKS) == 0 ||
+           js_pointer(js_get(sides->old.checks, rule), name);
 }
 
 static json_object *find_regressed(const struct sides *sides)
@@ -141,6 +143,30 @@ static enum change classify_breach(const struct sides *sides, const char *rule, 
     return new == VERDICT_FAIL ? CHANGE_REGRESSION : CHANGE_WARNING;
 }
 
+/* Whether the results that broke a rule, and now pass, would have shown it again 19 times in 20. */
+static bool shows_fix(const struct sides *sides, const char *rule)
+{
+    json_object *checks = js_get(sides->old.checks, rule);
+    double expected = 0; /* breaches, at the old rates */
+    json_object_iter name;
+
+    json_object_object_foreachC(checks, name)
+    {
+        const struct result_view *old = js_pointer(sides->old.results, name.key);
+
+        if (!verdict_is_finding(compare_verdict(&sides->old, rule, name.key)) ||
+            compare_verdict(&sides->new, rule, name.key) != VERDICT_PASS)
+            continue;
+
+        struct count_view before = counts_of_result(old, rule);
+        if (before.breaches <= 0)
+            return true;
+        expected += (double)counts_of_result(js_pointer(sides->new.results, name.key), rule).tries *
+                    (double)before.breaches / (double)before.tries;
+    }
+    return expected >= RULE_OF_THREE;
+}
+
 /* CHANGE_COUNT if the rule is broken in neither. */
 static enum change classify(const struct sides *sides, const char *rule, const char *name)
 {
@@ -150,7 +176,7 @@ static enum change classify(const struct sides *sides, const char *rule, const c
         return classify_breach(sides, rule, name);
     if (!verdict_is_finding(compare_verdict(&sides->old, rule, name)))
         return CHANGE_COUNT;
-    return new == VERDICT_PASS ? CHANGE_FIX : CHANGE_UNSEEN;
+    return new == VERDICT_PASS &&shows_fix(sides, rule) ? CHANGE_FIX : CHANGE_UNSEEN;
 }
 
 static const char *find_statement(const struct unit_pair *units, const char *rule)
@@ -212,11 +238,17 @@ static json_object *add_change(json_object *changes, const struct sides *sides, 
     return entry;
 }
 
-/* Returns how many rules are broken no longer, in any result. */
-static size_t put_changes(struct unit_diff *pair, const struct sides *sides)
+/* Of the rules that the old unit broke, and the new one was not seen to. */
+struct gone {
+    size_t mended;
+    size_t unseen; /* in any result */
+};
+
+static struct gone put_changes(struct unit_diff *pair, const struct sides *sides)
 {
     json_object *changes = js_ensure_array(pair->json, "changes");
-    size_t mended = 0;
+    json_object *fixed = json_object_new_object();
+    struct gone gone = {0};
     json_object_iter rule;
 
     for (enum change change = 0; change < CHANGE_COUNT; change++) {
@@ -224,13 +256,21 @@ static size_t put_changes(struct unit_diff *pair, const struct sides *sides)
 
         json_object_object_foreachC(is_gone ? sides->old.checks : sides->new.checks, rule)
         {
-            json_object *entry = add_change(changes, sides, change, rule.key, rule.val);
-
-            pair->changes[change] += entry != NULL;
-            mended += entry && change == CHANGE_FIX && !js_flag(entry, "partly");
+            if (!add_change(changes, sides, change, rule.key, rule.val))
+                continue;
+            pair->changes[change]++;
+            if (compliance_get(sides->new.rules, rule.key) > COMPLIANCE_PASS)
+                continue;
+            if (change == CHANGE_FIX)
+                js_put_flag(fixed, rule.key, true);
+            else
+                json_object_object_del(fixed, rule.key);
+            gone.unseen += change == CHANGE_UNSEEN;
         }
     }
-    return mended;
+    gone.mended = (size_t)json_object_object_length(fixed);
+    json_object_put(fixed);
+    return gone;
 }
 
 /* Appends to `items` the required rules that `one` refuses, and that `other` was judged on. */
@@ -336,8 +376,9 @@ static bool has_newly_tested_failure(json_object *pair)
 }
 
 /* What only the new release has tested may be the fault of a new firmware, but not of the same. */
-static void conclude(struct unit_diff *pair, const struct sides *sides, size_t mended)
+static void conclude(struct unit_diff *pair, const struct sides *sides, struct gone gone)
 {
+    size_t mended = gone.mended;
     const struct unit_pair *units = sides->units;
     bool is_in_doubt = !has_same_firmware(units) && pair->changes[CHANGE_NEWLY_TESTED];
     size_t refused = 0;
@@ -351,8 +392,8 @@ static void conclude(struct unit_diff *pair, const struct sides *sides, size_t m
                   (is_in_doubt && has_newly_tested_failure(pair->json));
     if (pair->changes[CHANGE_REGRESSION] || pair->changes[CHANGE_WARNING] || refused)
         pair->trend = mended ? TREND_MIXED : TREND_WORSE;
-    else if (pair->is_partial || is_in_doubt || !pair->compared ||
-             (pair->changes[CHANGE_UNSEEN] && !mended && !units->is_upgrade))
+    else if (pair->is_partial || !pair->compared || pair->changes[CHANGE_NEWLY_TESTED] ||
+             gone.unseen)
         pair->trend = TREND_UNKNOWN;
     else
         pair->trend = mended ? TREND_BETTER : TREND_SAME;
@@ -377,11 +418,11 @@ struct unit_diff compare_units(const struct unit_pair *units)
     struct sides sides = {units, compare_index(old), compare_index(new), NULL};
     sides.regressed = find_regressed(&sides);
 
-    size_t mended = put_changes(&pair, &sides);
+    struct gone gone = put_changes(&pair, &sides);
     js_put_flag(pair.json, "upgrade", units->is_upgrade);
     put_lost_rules(&pair, &sides);
     put_lost_results(&pair, &sides.old, &sides.new);
-    conclude(&pair, &sides, mended);
+    conclude(&pair, &sides, gone);
     compare_index_free(&sides.old);
     compare_index_free(&sides.new);
     json_object_put(sides.regressed);

@@ -30,7 +30,7 @@ const char *trend_word(enum trend trend);
 
 struct unit_pair {
     const struct unit_view *old, *new; /* either may be NULL */
-    bool is_upgrade;  /* two releases of tmfcheck have tested them, or two sets of scenarios */
+    bool is_upgrade;                   /* two releases of tmfcheck have tested them */
     bool is_narrowed; /* results are left out of both, so their outcomes say nothing */
 };
 

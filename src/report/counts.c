@@ -12,21 +12,34 @@ static int64_t add(int64_t sum, int64_t count)
     return sum + MIN(MAX(count, 0), INT64_MAX - sum);
 }
 
+struct count_view counts_of_result(const struct result_view *result, const char *rule)
+{
+    struct count_view sum = {.rule = rule};
+
+    for (size_t i = 0; i < result->rounds.counts.count; i++) {
+        const struct count_view *count = &result->rounds.counts.evidence[i];
+
+        if (strcmp(count->rule, rule) == 0) {
+            sum.tries = add(sum.tries, count->tries);
+            sum.breaches = add(sum.breaches, count->breaches);
+        }
+    }
+    return sum;
+}
+
 struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within)
 {
     struct count_view sum = {.rule = rule};
 
     for (size_t i = 0; i < unit->result_count; i++) {
-        const struct counts_view *counts = &unit->results[i].rounds.counts;
+        const struct result_view *result = &unit->results[i];
 
-        if (!counts->count || (within && !word_matches(within, unit->results[i].id)))
+        if (!result->rounds.counts.count || (within && !word_matches(within, result->id)))
             continue;
-        for (size_t j = 0; j < counts->count; j++) {
-            if (strcmp(counts->evidence[j].rule, rule) != 0)
-                continue;
-            sum.tries = add(sum.tries, counts->evidence[j].tries);
-            sum.breaches = add(sum.breaches, counts->evidence[j].breaches);
-        }
+
+        struct count_view count = counts_of_result(result, rule);
+        sum.tries = add(sum.tries, count.tries);
+        sum.breaches = add(sum.breaches, count.breaches);
     }
     return sum;
 }
@@ -53,7 +66,8 @@ void counts_add_tries(struct tries *sum, const struct unit_view *unit, const cha
     sum->loaded = add(sum->loaded, count.tries);
     sum->breaches = add(sum->breaches, count.breaches);
     for (size_t i = 0; i < unit->result_count; i++) {
-        if (unit->results[i].rounds.json)
+        /* Rounds that put no load on the unit do not count, and are as good as one idle try. */
+        if (counts_of_result(&unit->results[i], rule).tries)
             continue;
         count = count_result(&unit->results[i], rule);
         sum->idle = add(sum->idle, count.tries);

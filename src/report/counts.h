@@ -5,6 +5,13 @@
 #include "report/profile.h"
 #include "report/view.h"
 
+enum {
+    /* With no breach in N rounds, the rate is below this many in N, at a confidence of 95%. */
+    RULE_OF_THREE = 3,
+};
+
+/* Of its rounds. Both numbers are 0 if it has no count for the rule. */
+struct count_view counts_of_result(const struct result_view *result, const char *rule);
 /* Of the results that match `within`, or with NULL of all. */
 struct count_view counts_sum(const struct unit_view *unit, const char *rule, const char *within);
 /* How often each result has put a rule to the test. */

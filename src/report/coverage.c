@@ -162,18 +162,32 @@ json_object *coverage_append_gap(json_object *not_judged, const struct gap *gap)
     return item;
 }
 
+/* These tell one release from another, whatever a lab adds. */
+static void put_built_in(json_object *counts, const struct library *library)
+{
+    int64_t rules = 0;
+    int64_t scenarios = 0;
+
+    for (size_t i = 0; i < library->catalogue.count; i++)
+        rules += library->catalogue.rules[i]->built_in;
+    for (size_t i = 0; !library->folder && i < library->count; i++)
+        scenarios += !library->scenarios[i].is_added;
+    js_put_number(counts, "rules", rules);
+    js_put_number(counts, "scenarios", scenarios);
+}
+
 json_object *coverage_write(const struct unit_view *unit, const struct library *library)
 {
     struct coverage coverage = coverage_make(unit, library, NULL);
     json_object *json = json_object_new_object();
 
     js_put_number(json, "rules", (int64_t)coverage.rule_count);
-    js_put_number(json, "scenarios", (int64_t)library->count);
     js_put_number(json, "judged", (int64_t)(coverage.rule_count - coverage.gap_count));
 
     json_object *not_judged = js_ensure_array(json, "not_judged");
     for (size_t i = 0; i < coverage.gap_count; i++)
         coverage_append_gap(not_judged, &coverage.gaps[i]);
+    put_built_in(js_ensure(json, "built_in"), library);
     coverage_free(&coverage);
     return json;
 }

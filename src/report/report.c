@@ -38,12 +38,17 @@ const struct check_view *report_find_check(const struct result_view *result, con
     return NULL;
 }
 
-/* "tries" is of the first rule that is broken, and rounds have a count for each. */
+/* Rounds have a count for each rule, and so has a check. Where an earlier release wrote none there,
+ * that of the result is of any rule that it breaks. */
 struct count_view report_tries(const struct result_view *result, const char *rule)
 {
     json_object *tries = js_get(result->json, "tries");
     json_object *count;
+    json_object *check;
 
+    for (size_t i = 0; (check = js_at(result->json, "checks", i)); i++)
+        if (js_is(check, "rule", rule) && js_get(check, "tries"))
+            tries = js_get(check, "tries");
     for (size_t i = 0; (count = js_at(result->rounds.json, "evidence", i)); i++)
         if (js_is(count, "rule", rule) && js_number(count, "breaches"))
             return (struct count_view){.rule = rule,

@@ -16,6 +16,21 @@ struct unit_choice unit_choice_open(const char *globs)
     return (struct unit_choice){globs, json_object_new_object(), json_object_new_object(), 0};
 }
 
+void unit_choice_hide_operands(const struct unit_choice *choice, json_object *document)
+{
+    json_object *utility = js_get(document, "utility_invoked");
+
+    if (!choice->globs)
+        return;
+
+    json_object *argv = json_object_new_array();
+    js_append_text(argv, js_text_at(utility, "argv", 0));
+    js_append_text(argv, js_text_at(utility, "argv", 1));
+    js_append_text(argv, "--unit");
+    js_append_text(argv, choice->globs);
+    js_put(utility, "argv", argv);
+}
+
 static struct strings split_globs(const char *globs)
 {
     struct strings split = {0};

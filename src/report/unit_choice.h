@@ -13,6 +13,8 @@ struct unit_choice {
 
 /* End with unit_choice_close(). */
 struct unit_choice unit_choice_open(const char *globs);
+/* Leaves only --unit on the document's command line, since a file's name may be a vendor's. */
+void unit_choice_hide_operands(const struct unit_choice *choice, json_object *document);
 bool unit_choice_takes(struct unit_choice *choice, const struct unit_view *unit);
 /* After the last unit: NULL, or a message about a glob that has chosen none. The caller frees. */
 char *unit_choice_check(const struct unit_choice *choice);

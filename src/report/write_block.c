@@ -23,6 +23,13 @@ static json_object *append_entry(json_object *history, const char *nexus, struct
     return entry;
 }
 
+/* Of the last entry. A write with no stamp of its own leaves what others do too. */
+static void mark_uncertain(json_object *history)
+{
+    js_put_flag(json_object_array_get_idx(history, json_object_array_length(history) - 1),
+                "uncertain", true);
+}
+
 static void append_earlier(json_object *history, const struct earlier_request *earlier,
                            const char *ending, const char *role)
 {
@@ -49,6 +56,8 @@ static void append_earlier_rounds(json_object *history, const struct block_evide
 
     append_earlier(history, &write->request,
                    write->got_task_aborted ? " got TASK ABORTED" : " got no status", "found");
+    if (write->request.exists && !write->stamp)
+        mark_uncertain(history);
     append_earlier(history, &write->cause, "", "cause");
     if (!block->was_due_before)
         return;
@@ -130,6 +139,8 @@ void write_block(json_object *check, const struct block_evidence *block)
             append_request(history, request, role_of(block, request));
         else
             left_out++;
+        if (request == block->found && !request->command.stamp)
+            mark_uncertain(history);
     }
     js_put_number(item, "left_out", left_out);
 }

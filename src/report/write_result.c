@@ -111,8 +111,27 @@ static void add_events(json_object *events, const struct trace *trace)
     }
 }
 
-static void add_checks(json_object *checks, const struct ruling *ruling, const struct facts *facts)
+static void put_count(json_object *item, int64_t tries, int64_t breaches)
 {
+    if (!breaches)
+        return;
+    js_put_number(js_ensure(item, "tries"), "total", tries);
+    js_put_number(js_ensure(item, "tries"), "broken", breaches);
+}
+
+static void put_breach(json_object *item, const struct result *result, const struct check *check)
+{
+    struct rate rate = result_rate_of_rule(result, check->rule);
+
+    write_block(item, &check->block);
+    if (!result->rounds.total)
+        put_count(item, rate.tries, rate.breaches);
+}
+
+static void add_checks(json_object *checks, const struct result *result, const struct facts *facts)
+{
+    const struct ruling *ruling = result_ruling(result);
+
     for (size_t i = 0; i < ruling->check_count; i++) {
         const struct check *check = &ruling->checks[i];
         json_object *item = js_append(checks);
@@ -127,7 +146,7 @@ static void add_checks(json_object *checks, const struct ruling *ruling, const s
         if (check->evidence)
             js_put_number(item, "trace_index", (int64_t)check->evidence - 1);
         if (verdict_is_finding(check->verdict))
-            write_block(item, &check->block);
+            put_breach(item, result, check);
     }
 }
 
@@ -203,10 +222,7 @@ static void put_tries(json_object *item, const struct result *result)
 
     if (result->rounds.total)
         count = result_finding_count(result);
-    if (!count.breaches)
-        return;
-    js_put_number(js_ensure(item, "tries"), "total", count.tries);
-    js_put_number(js_ensure(item, "tries"), "broken", count.breaches);
+    put_count(item, count.tries, count.breaches);
 }
 
 json_object *write_result_verdict(const struct result *result)
@@ -273,7 +289,7 @@ json_object *write_result(const struct campaign *campaign, const struct result *
     json_object *checks = js_put(item, "checks", json_object_new_array());
     json_object *events = js_put(item, "trace", json_object_new_array());
     if (attempt)
-        add_checks(checks, result_ruling(result), &attempt->facts);
+        add_checks(checks, result, &attempt->facts);
     if (attempt && keeps_trace(result, least))
         add_events(events, &attempt->trace);
     js_put_text(item, "reproduce", command);

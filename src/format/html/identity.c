@@ -106,8 +106,6 @@ static void add_ports(struct sheet *sheet, const struct unit_view *unit)
     }
     if (count > MOST_PORTS)
         buffer_printf(&text, "; and %zu more", count - MOST_PORTS);
-    if (!count)
-        add_distinct(&text, unit, "", "target_port");
     sheet_fact(sheet, "Target ports", text.length ? buffer_text(&text) : "not reported");
     buffer_free(&text);
 }

@@ -64,17 +64,20 @@ static const char *find_reason(const struct overview_rule *rule)
 static char *explain(const struct overview *overview, const struct overview_rule *rule)
 {
     struct buffer text = {0};
+    size_t others = overview->unit_count;
 
-    if (rule->demand.worst != FULFILMENT_KEPT && overview->unit_count > 1) {
+    for (enum fulfilment fulfilment = 0; fulfilment < FULFILMENT_COUNT; fulfilment++)
+        others -= MIN(others, rule->demand.units[fulfilment]);
+    if (rule->demand.units[FULFILMENT_KEPT] < overview->unit_count && overview->unit_count > 1) {
         buffer_printf(&text, "Units: ");
         describe_counts(&text, rule->demand.units);
+        if (others)
+            buffer_printf(&text, ", %zu not tested", others);
         buffer_printf(&text, ". ");
     }
     if (rule->decided)
         buffer_printf(&text, "Decides the outcome%s", *find_reason(rule) ? ": " : "");
     buffer_printf(&text, "%s", find_reason(rule));
-    if (!text.length && !rule->demand.tries.idle && !rule->demand.tries.loaded)
-        buffer_printf(&text, "seen only in rounds that do not count");
     return text_cut(buffer_take(&text), LONGEST_REASON);
 }
 

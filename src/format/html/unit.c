@@ -3,6 +3,12 @@
 #include "format/html/markup.h"
 #include "report/labels.h"
 
+#include <sys/param.h>
+
+enum {
+    MOST_STALE = 3,
+};
+
 void html_unit_name(struct buffer *page, const struct overview_unit *unit)
 {
     const char *vendor = unit->view->device.vendor;
@@ -65,8 +71,11 @@ void html_unit_notices(struct buffer *page, const struct overview_unit *unit)
             markup(page, "<p class='notice warn'><b>A path is left out:</b> %s is %s.</p>\n", path,
                    js_text(access, "state"));
     }
-    for (size_t i = 0; i < unit->view->stale_waiver_count; i++)
+    for (size_t i = 0; i < MIN(unit->view->stale_waiver_count, MOST_STALE); i++)
         add_stale_waiver(page, &unit->view->stale_waivers[i]);
+    if (unit->view->stale_waiver_count > MOST_STALE)
+        markup(page, "<p class='notice waived'>The JSON report has %zu more such waivers.</p>\n",
+               unit->view->stale_waiver_count - MOST_STALE);
 }
 
 static void add_list(struct buffer *page, const char *term, json_object *device, const char *key)
