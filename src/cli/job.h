@@ -13,8 +13,7 @@
 #define TAKES_SELECTION                                                                            \
     (TAKES(OPTION_TEST) | TAKES(OPTION_EXCLUDE) | TAKES(OPTION_RULE) | TAKES(OPTION_VARIANT))
 #define TAKES_SUITES (TAKES(OPTION_SUITES) | TAKES(OPTION_ADD_SUITES))
-/* What is required may be a rule of the lab's own. */
-#define TAKES_ACCEPTANCE (TAKES(OPTION_REQUIRE) | TAKES(OPTION_STRICT) | TAKES_SUITES)
+#define TAKES_ACCEPTANCE (TAKES(OPTION_REQUIRE) | TAKES(OPTION_STRICT))
 /* All that decides which rules a run can judge. */
 #define TAKES_SETTINGS                                                                             \
     (TAKES_SELECTION | TAKES_SUITES | TAKES(OPTION_DATALOSS) | TAKES(OPTION_FORCE) |               \

@@ -5,8 +5,8 @@ static const struct syntax syntax = {
     "FILE...",
     "Merges saved JSON reports, and writes them as text or in the formats that are asked for.\n"
     "The exit status is that of a run with these results.",
-    (TAKES_REPORTS & ~TAKES(OPTION_PCAP)) | TAKES_ACCEPTANCE | TAKES(OPTION_SUITES) |
-        TAKES(OPTION_UNIT) | TAKES(OPTION_VERBOSE) | TAKES(OPTION_QUIET),
+    (TAKES_REPORTS & ~TAKES(OPTION_PCAP)) | TAKES_ACCEPTANCE | TAKES_SUITES | TAKES(OPTION_UNIT) |
+        TAKES(OPTION_VERBOSE) | TAKES(OPTION_QUIET),
 };
 
 static int report(const struct options *options, int argc, char **argv)

@@ -1,7 +1,6 @@
 #include "format/diff.h"
 
 #include "format/text_findings.h"
-#include "format/text_unit.h"
 #include "util/words.h"
 
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 #include "format/junit.h"
 
 #include "format/ladder_text.h"
+#include "format/text.h"
 #include "format/text_findings.h"
 #include "report/labels.h"
 #include "util/clock.h"

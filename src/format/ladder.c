@@ -49,12 +49,6 @@ static void add_rung(struct ladder *ladder, struct rung rung, const char *text)
     ladder->rungs[ladder->count++] = rung;
 }
 
-bool rung_is_of_request(const struct rung *one, const struct rung *other)
-{
-    return one->topic && one->topic == other->topic && one->nexus == other->nexus &&
-           one->tag == other->tag;
-}
-
 static void find_rails(struct ladder *ladder)
 {
     for (int nexus = 0; nexus < NEXUS_COUNT; nexus++) {
@@ -274,23 +268,4 @@ int ladder_rail(const struct ladder *ladder, const struct rung *rung)
         if (ladder->rails[rail] == rung->nexus)
             return rail;
     return NO_RAIL;
-}
-
-bool rung_is_data(const struct rung *rung)
-{
-    return rung->kind == EVENT_DATA_ASKED || rung->kind == EVENT_DATA_SENT;
-}
-
-int ladder_wrap(const char **text, int width)
-{
-    const char *line = *text;
-    int length = (int)strnlen(line, (size_t)width + 1);
-
-    if (length > width) {
-        const char *space = memrchr(line, ' ', (size_t)length);
-
-        length = space && space > line ? (int)(space - line) : width;
-    }
-    *text = line + length + strspn(line + length, " ");
-    return length;
 }

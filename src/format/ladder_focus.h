@@ -2,7 +2,7 @@
 #ifndef FORMAT_LADDER_FOCUS_H
 #define FORMAT_LADDER_FOCUS_H
 
-#include "format/ladder.h"
+#include "format/rungs.h"
 
 /* Leaves about `most` of them, and puts a gap in the place of the others. */
 void ladder_focus(struct ladder *ladder, size_t most);

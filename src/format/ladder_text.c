@@ -1,7 +1,7 @@
 #include "format/ladder_text.h"
 
 #include "format/block_history.h"
-#include "format/text_unit.h"
+#include "format/text_lines.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -61,7 +61,7 @@ static void draw_words(struct row *row, const struct ladder *ladder, const char 
 {
     int left = rail_column(ladder->rail_count ? ladder->rail_count - 1 : 0) + TEXT_INSET;
     const char *start = *text;
-    int length = ladder_wrap(text, DISK_RAIL - left - TEXT_INSET + 1);
+    int length = text_next_line(text, DISK_RAIL - left - TEXT_INSET + 1);
 
     memset(&row->columns[left - 1], ' ', (size_t)length + 2);
     memcpy(&row->columns[left], start, (size_t)length);

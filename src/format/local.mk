@@ -24,10 +24,12 @@ libtmfcheck_a_SOURCES += \
 	src/format/ladder_text.c src/format/ladder_text.h \
 	src/format/overview.c src/format/overview.h \
 	src/format/progress.c src/format/progress.h \
+	src/format/rungs.c src/format/rungs.h \
 	src/format/summary.c src/format/summary.h \
 	src/format/summary_evidence.c src/format/summary_evidence.h \
 	src/format/summary_rack.c src/format/summary_rack.h \
 	src/format/terminal.c src/format/terminal.h \
 	src/format/text.c src/format/text.h \
 	src/format/text_findings.c src/format/text_findings.h \
+	src/format/text_lines.c src/format/text_lines.h \
 	src/format/text_unit.c src/format/text_unit.h

@@ -23,20 +23,6 @@ enum {
     MOST_UNITS = 12,
 };
 
-void text_verdict(struct text *text, enum verdict verdict, int width)
-{
-    static const char *const colours[VERDICT_COUNT] = {
-        [VERDICT_PASS] = "32", [VERDICT_SKIP] = "2",     [VERDICT_INCONCLUSIVE] = "36",
-        [VERDICT_WARN] = "33", [VERDICT_ERROR] = "1;35", [VERDICT_FAIL] = "1;31",
-    };
-
-    if (text->colour)
-        buffer_printf(&text->out, "\033[%sm%-*s\033[0m", colours[verdict], width,
-                      verdict_word(verdict));
-    else
-        buffer_printf(&text->out, "%-*s", width, verdict_word(verdict));
-}
-
 static void add_checks(struct text *text, const struct result_view *result)
 {
     for (size_t i = 0; i < result->check_count; i++) {

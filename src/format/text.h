@@ -4,24 +4,7 @@
 #define FORMAT_TEXT_H
 
 #include "format/overview.h"
-
-enum verbosity {
-    VERBOSITY_QUIET = -1, /* only the findings that are not waived, and the summary */
-    VERBOSITY_NORMAL,
-    VERBOSITY_CHECKS, /* also each check, and the ladders of findings */
-    VERBOSITY_TRACES, /* also every ladder, whole, and each rule that was not judged */
-};
-
-/* Each function appends to `out`, which the caller frees. */
-struct text {
-    struct buffer out;
-    int verbosity;
-    bool colour;
-    int width;     /* of the terminal, or 0 */
-    bool is_brief; /* it is to fit on a screen: results are only counted, and findings cut short */
-    char *reason;  /* of the last results, until text_end_results() */
-    size_t alike;  /* how many they are */
-};
+#include "format/text_lines.h"
 
 /* All of a unit. Below VERBOSITY_CHECKS, results that pass or skip are only counted. */
 void text_report(struct text *text, json_object *document, const struct unit_view *unit);
@@ -39,7 +22,5 @@ void text_end_results(struct text *text);
 /* That, each broken rule with the results that show it, and the summary. */
 void text_ending(struct text *text, const struct unit_view *unit);
 void text_outcome(struct text *text, const struct summary *summary);
-/* Its word, in its colour, and padded to `width`. */
-void text_verdict(struct text *text, enum verdict verdict, int width);
 
 #endif

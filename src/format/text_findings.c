@@ -1,6 +1,5 @@
 #include "format/text_findings.h"
 
-#include "format/text_unit.h"
 #include "util/words.h"
 
 #include <inttypes.h>

@@ -2,7 +2,8 @@
 #ifndef FORMAT_TEXT_FINDINGS_H
 #define FORMAT_TEXT_FINDINGS_H
 
-#include "format/text.h"
+#include "format/overview.h"
+#include "format/text_lines.h"
 
 /* How many text_findings() shows. */
 size_t text_count_findings(const struct text *text, const struct unit_view *unit);

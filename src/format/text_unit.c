@@ -1,8 +1,8 @@
 #include "format/text_unit.h"
 
-#include "format/ladder.h"
 #include "format/summary.h"
 #include "format/summary_evidence.h"
+#include "format/text_lines.h"
 #include "report/labels.h"
 #include "scsi/pages.h"
 #include "util/clock.h"
@@ -14,8 +14,6 @@
 #define LABEL "%-14s"
 
 enum {
-    SHORTEST_LINE = 40,
-    LONGEST_LINE = 120,
     LABEL_WIDTH = 14,
     /* Bounds the work on a report from a file. */
     MOST_FUNCTIONS = 64,
@@ -25,37 +23,6 @@ void text_field(struct buffer *out, const char *label, const char *value)
 {
     if (*value)
         buffer_printf(out, LABEL "%s\n", label, value);
-}
-
-void text_wrap(struct buffer *out, const char *words, int column, int indent, int width)
-{
-    int longest = width ? MIN(MAX(width, SHORTEST_LINE), LONGEST_LINE) : LONGEST_LINE;
-
-    for (bool first = true; first || *words; first = false) {
-        const char *start = words;
-        int room = longest - (first ? MIN(column, longest / 2) : indent);
-        int length = ladder_wrap(&words, room);
-
-        /* A word that is longer than a line stays whole. */
-        if (words == start + length && *words) {
-            length += (int)strcspn(words, " ");
-            words = start + length + strspn(start + length, " ");
-        }
-        buffer_printf(out, "%*s%.*s\n", first ? 0 : indent, "", length, start);
-    }
-}
-
-char *text_cut(char *words, size_t most)
-{
-    size_t kept = most - strlen("...");
-
-    if (strlen(words) <= most)
-        return words;
-    /* A character of UTF-8 stays whole. */
-    while (kept && (words[kept] & 0xc0) == 0x80)
-        kept--;
-    memcpy(words + kept, "...", sizeof "...");
-    return words;
 }
 
 static void add_standards(struct buffer *out, json_object *device)

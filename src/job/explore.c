@@ -22,7 +22,7 @@ static void show_progress(void *context, const struct result *result)
     const struct explorer *explorer = view->explorer;
 
     evidence_mark(NULL, result);
-    if (!live_progress_is_due(&view->live, PIPE_INTERVAL))
+    if (!live_progress_is_due(&view->live, view->live.output->prints_json ? 0 : PIPE_INTERVAL))
         return;
 
     char *state =
@@ -66,6 +66,7 @@ static int run_explorer(struct job *job, struct explorer *explorer)
 {
     struct live_exploration view = {live_make(&job->output, explorer->batch.campaign), explorer};
 
+    view.live.pipes_progress = true;
     live_begin(&view.live);
     if (view.live.text.verbosity > VERBOSITY_QUIET)
         buffer_printf(&view.live.text.out, "Exploring with --seed %ld and %d initiators.\n",

@@ -47,8 +47,11 @@ void live_show_progress(struct live *live, int64_t done, int64_t total, char *st
     buffer_printf(&line, "%s", state);
     if (live->shows_progress)
         terminal_redraw(stdout, buffer_text(&line));
+    else if (live->pipes_progress)
+        printf("%s\n", state);
     else
         message_print("%s", state);
+    fflush(stdout);
     buffer_free(&line);
     free(state);
 }

@@ -11,6 +11,7 @@ struct live {
     const struct campaign *campaign;
     struct text text;
     bool shows_progress; /* on a line that is then erased */
+    bool pipes_progress; /* where there is no such line, it goes with the text */
     int64_t start;
     int64_t shown; /* when the progress last was */
 };
@@ -25,7 +26,7 @@ json_object *live_write_result(const struct live *live, const struct result *res
 /* Whether it is time to show the progress again. A pipe gets it once in `pipe_interval`, or with 0
  * never. */
 bool live_progress_is_due(const struct live *live, int64_t pipe_interval);
-/* Draws the bar with `state` after it, or for a pipe prints that on standard error. Frees it. */
+/* Draws the bar with `state` after it, or prints that on a line of its own. Frees it. */
 void live_show_progress(struct live *live, int64_t done, int64_t total, char *state);
 /* Prints the text so far. */
 void live_flush(struct live *live);

@@ -160,7 +160,7 @@ void html_diff_add(struct html_diff *diff, const struct unit_pair *units,
     markup(&page, "<section class='pair' id='pair-%zu'>\n", diff->count);
     add_outcome(&page, pair, headline);
     add_list(&page, "Required, and now refused", pair->json, "refused");
-    for (size_t i = 0; (entry = js_at(pair->json, "changes", i)); i++)
+    for (size_t i = 0; units->new && (entry = js_at(pair->json, "changes", i)); i++)
         add_change(diff, &page, units->new, entry);
     add_list(&page, "Required, and no longer refused", pair->json, "no_longer_refused");
     add_list(&page, "Rules that are no longer judged", pair->json, "lost_coverage");

@@ -3,6 +3,7 @@
 #include "format/block_history.h"
 #include "format/html/markup.h"
 #include "format/ladder.h"
+#include "format/text_lines.h"
 #include "util/clock.h"
 
 #include <stdlib.h>
@@ -56,7 +57,7 @@ static void draw_text(struct drawing *drawing, const char *text)
 {
     do {
         const char *start = text;
-        int length = ladder_wrap(&text, room_for(drawing, start));
+        int length = text_next_line(&text, room_for(drawing, start));
         char *line = xasprintf("%.*s", length, start);
 
         drawing->y += LINE_HEIGHT;

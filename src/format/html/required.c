@@ -1,7 +1,7 @@
 #include "format/html/required.h"
 
 #include "format/html/markup.h"
-#include "format/text_unit.h"
+#include "format/text_lines.h"
 
 #include <stdlib.h>
 #include <string.h>
