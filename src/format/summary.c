@@ -256,11 +256,11 @@ void summary_add_gaps(struct summary *summary, const struct gaps_view *all,
     struct gaps_view required = find_open_gaps(acceptance);
     json_object *reasons = json_object_new_object();
 
-    add_refusals(&notes[NOTE_DECISIVE], acceptance);
+    add_refusals(&notes[NOTE_REFUSED], acceptance);
     for (size_t i = 0; i < required.count; i++)
         js_append_text(js_ensure_array(reasons, required.not_judged[i].reason),
                        required.not_judged[i].rule);
-    add_reasons(&notes[NOTE_DECISIVE], "Required, and not judged: ", reasons);
+    add_reasons(&notes[NOTE_MISSING], "Required, and not judged: ", reasons);
     add_rules(&notes[NOTE_REACH],
               "Scenarios that cite a required rule, and did not run: ", &acceptance->left_out, "");
     add_rules(&notes[NOTE_REACH], "Not required, as they need a third path: the scenarios ",
@@ -414,7 +414,7 @@ struct summary summary_make(const struct unit_view *unit)
     summary.outcome = buffer_take(&outcome);
     if (*unit->error || unit->exploration.json)
         return summary;
-    add_decisive(&notes[NOTE_DECISIVE], unit);
+    add_decisive(&notes[NOTE_BROKEN], unit);
     summary_add_counts(&notes[NOTE_COUNTS], unit);
     add_unobservable(&notes[NOTE_EXCUSED], unit);
     add_rules(&notes[NOTE_EXCUSED],

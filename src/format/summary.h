@@ -22,9 +22,11 @@ enum grade {
 
 /* What the sentences under an outcome are about, in their order. */
 enum note_kind {
-    NOTE_DECISIVE, /* the rules that keep the unit from being accepted, or make it fail */
-    NOTE_COUNTS,   /* how much load there was, and what it shows */
-    NOTE_EXCUSED,  /* required rules that are unobservable, or that the unit has no feature for */
+    NOTE_BROKEN, /* the rules that decide the outcome so */
+    NOTE_REFUSED,
+    NOTE_MISSING,
+    NOTE_COUNTS,  /* how much load there was, and what it shows */
+    NOTE_EXCUSED, /* required rules that are unobservable, or that the unit has no feature for */
     NOTE_WAIVED,
     NOTE_REACH,  /* the ports and scenarios that the outcome does not cover */
     NOTE_ADVICE, /* what would judge more */

@@ -179,7 +179,7 @@ struct summary summary_of_rack(const struct overview *overview, json_object *doc
             buffer_printf(&text, ", %zu %s", overview->grades[grade], grade_word(grade));
     add_judged(&text, overview);
     summary.counts = buffer_take(&text);
-    add_decisive(&summary.notes[NOTE_DECISIVE], overview);
+    add_decisive(&summary.notes[NOTE_BROKEN], overview);
     add_limits(&summary.notes[NOTE_REACH], overview->limits);
     add_remedy(&summary.notes[NOTE_ADVICE], overview->remedies);
     add_odd_units(&summary.notes[NOTE_ADVICE], overview);

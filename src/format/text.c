@@ -162,14 +162,15 @@ static void add_counts(struct text *text, const struct unit_view *unit)
         buffer_printf(&text->out, " (simulated disk)");
 }
 
-/* A brief text has just named the broken rules, and its counts matter only where they accept. */
+/* A brief text has just named the broken rules, and once they decide, what was seen of the others
+ * matters little. */
 static bool shows_notes(const struct text *text, const struct summary *summary, enum note_kind kind)
 {
     if (kind == NOTE_WAIVED)
         return text->verbosity > VERBOSITY_QUIET;
-    if (kind == NOTE_COUNTS)
+    if (kind == NOTE_BROKEN || kind == NOTE_MISSING || kind == NOTE_COUNTS)
         return !text->is_brief || summary->grade > GRADE_FAILED;
-    return kind != NOTE_DECISIVE || !text->is_brief || summary->grade != GRADE_FAILED;
+    return true;
 }
 
 void text_outcome(struct text *text, const struct summary *summary)

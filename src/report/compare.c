@@ -92,7 +92,7 @@ static bool was_accepted(const struct unit_pair *units)
 }
 
 /* A pass counts against the new unit only where the old one was put to the same test. Rounds may
- * miss a rare fault, and an earlier release may have had no check for the rule. */
+ * miss a rare fault, and an earlier release may have had a weaker check for the rule, or none. */
 static bool had_passed(const struct sides *sides, const char *rule, const char *name)
 {
     const struct result_view *result = js_pointer(sides->old.results, name);
@@ -100,7 +100,7 @@ static bool had_passed(const struct sides *sides, const char *rule, const char *
 
     if (compare_verdict(&sides->old, rule, name) != VERDICT_PASS)
         return false;
-    if (before > COMPLIANCE_PASS && result->rounds.json)
+    if (before > COMPLIANCE_PASS && (result->rounds.json || sides->units->is_upgrade))
         return false;
     return !sides->units->is_upgrade || strcmp(rule, RULE_WITHOUT_CHECKS) == 0 ||
            js_pointer(js_get(sides->old.checks, rule), name);

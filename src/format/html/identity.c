@@ -129,10 +129,10 @@ static void add_unit(struct sheet *sheet, const struct unit_view *unit)
     add_fact(sheet, "Host", &text);
 }
 
-static void add_row(struct sheet *sheet, const struct overview_unit *unit, const char *which,
+/* The row has been begun. */
+static void end_row(struct sheet *sheet, const struct overview_unit *unit, const char *which,
                     const char *outcome)
 {
-    markup(&sheet->page, "<tr><td>");
     html_unit_name(&sheet->page, unit);
     markup(&sheet->page, "</td><td>%s</td><td>%s</td><td>%s</td></tr>\n",
            unit->view->device.revision, which, outcome);
@@ -147,7 +147,8 @@ static void add_listed(struct sheet *sheet, const struct overview *overview,
 
     buffer_printf(&which, "%s", html_unit_mark(unit));
     html_unit_own_labels(&which, overview, unit);
-    add_row(sheet, unit, buffer_text(&which), grade_word(unit->summary.grade));
+    markup(&sheet->page, "<tr><td>%zu. ", unit->number);
+    end_row(sheet, unit, buffer_text(&which), grade_word(unit->summary.grade));
     buffer_free(&which);
 }
 
@@ -168,7 +169,8 @@ static void add_model(struct sheet *sheet, const struct overview *overview,
                           grade_word(grade));
 
     char *which = xasprintf("%zu unit%s, listed after this sheet", count, word_plural(count));
-    add_row(sheet, first, which, buffer_text(&outcomes));
+    markup(&sheet->page, "<tr><td>");
+    end_row(sheet, first, which, buffer_text(&outcomes));
     free(which);
     buffer_free(&outcomes);
 }

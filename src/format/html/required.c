@@ -77,6 +77,8 @@ static char *explain(const struct overview *overview, const struct overview_rule
     }
     if (rule->decided)
         buffer_printf(&text, "Decides the outcome%s", *find_reason(rule) ? ": " : "");
+    if (rule->demand.worst == FULFILMENT_UNOBSERVABLE)
+        buffer_printf(&text, "the counts stand in, as ");
     buffer_printf(&text, "%s", find_reason(rule));
     return text_cut(buffer_take(&text), LONGEST_REASON);
 }

@@ -44,6 +44,7 @@ void html_results_outcome(struct buffer *page, const struct summary *summary, co
 void html_results_rest(struct buffer *page, const struct summary *summary, const size_t *counts)
 {
     markup(page, "<section class='outcome skip'>\n");
+    add_notes(page, &summary->notes[NOTE_EXCUSED]);
     add_notes(page, &summary->notes[NOTE_ADVICE]);
     add_tally(page, counts);
     markup(page, "</section>\n");

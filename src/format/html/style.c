@@ -199,7 +199,7 @@ static const char *const parts[] = {
     ".matrix th,.matrix td{padding:.2rem .45rem;border-bottom:1px solid var(--line)}\n"
     ".matrix tbody th{text-align:right;font-weight:400;color:var(--soft)}\n"
     ".matrix tbody tr:hover{background:#f1f3f5}\n"
-    ".matrix .why{font-size:.9em;color:#84299c;overflow-wrap:anywhere}\n"
+    ".matrix .why{min-width:9rem;font-size:.9em;color:#84299c;overflow-wrap:anywhere}\n"
     ".matrix i{color:#935a00}\n"
     ".matrix .name{min-width:11rem;overflow-wrap:anywhere}\n"
     ".matrix .turned{padding:.4rem 0;text-align:center;font-weight:400}\n"
