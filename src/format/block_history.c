@@ -51,7 +51,7 @@ static const char *explain_role(json_object *entry)
     };
 
     if (js_flag(entry, "uncertain"))
-        return "such a write leaves what was found";
+        return "this could explain what was found";
     for (size_t i = 0; i < COUNT_OF(meanings); i++)
         if (js_is(entry, "role", meanings[i][0]))
             return meanings[i][1];

@@ -56,7 +56,11 @@ static void append_earlier_rounds(json_object *history, const struct block_evide
 
     append_earlier(history, &write->request,
                    write->got_task_aborted ? " got TASK ABORTED" : " got no status", "found");
-    if (write->request.exists && !write->stamp)
+    if (!write->request.exists && !block->found) {
+        buffer_printf(&text, "a write before this round, or none at all");
+        append_entry(history, "", &text, "found");
+    }
+    if (!block->found && !write->stamp)
         mark_uncertain(history);
     append_earlier(history, &write->cause, "", "cause");
     if (!block->was_due_before)
