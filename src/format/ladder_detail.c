@@ -38,18 +38,13 @@ static void add_key(struct buffer *text, const char *lead, uint64_t key, unsigne
     }
 }
 
-static bool registers(const struct pr_out *fields)
-{
-    return fields->action == PR_REGISTER || fields->action == PR_REGISTER_AND_IGNORE;
-}
-
 static void add_pr_out(struct buffer *text, const struct pr_out *fields, unsigned *named)
 {
-    if (!registers(fields) && fields->action != PR_CLEAR)
+    if (!pr_out_registers(fields) && fields->action != PR_CLEAR)
         buffer_printf(text, ", type %d", fields->type);
-    if (fields->key || !registers(fields))
+    if (fields->key || !pr_out_registers(fields))
         add_key(text, ", key ", fields->key, named);
-    if (registers(fields) || fields->action == PR_REGISTER_AND_MOVE)
+    if (pr_out_registers(fields) || fields->action == PR_REGISTER_AND_MOVE)
         add_key(text, ", new key ", fields->action_key, named);
     else if (pr_out_preempts(fields))
         add_key(text, ", against key ", fields->action_key, named);
@@ -85,7 +80,7 @@ static enum purpose purpose_of(const struct command *command)
     if (opcode == OP_PERSISTENT_RESERVE_OUT && pr_out_preempts(&fields))
         return PURPOSE_PREEMPTS;
     if (opcode == OP_PERSISTENT_RESERVE_OUT)
-        return registers(&fields) ? PURPOSE_REGISTERS : PURPOSE_SETS_STATE;
+        return pr_out_registers(&fields) ? PURPOSE_REGISTERS : PURPOSE_SETS_STATE;
     if (command_is_reserve(command) || opcode == OP_RELEASE_6 || opcode == OP_RELEASE_10 ||
         command_is_mode_select(command) || command_has_naca(command))
         return PURPOSE_SETS_STATE;

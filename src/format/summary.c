@@ -5,6 +5,7 @@
 #include "report/compliance.h"
 #include "report/printable.h"
 #include "report/status.h"
+#include "util/name_list.h"
 #include "util/words.h"
 
 #include <stdlib.h>
@@ -192,17 +193,16 @@ static void add_classes(struct strings *notes, const struct gaps_view *gaps)
 static void add_rules(struct strings *notes, const char *lead, const struct texts *rules,
                       const char *reason)
 {
-    size_t count = rules->count;
-    struct buffer text = {0};
+    struct name_list list = {.most = MOST_NAMED};
 
-    if (!count)
-        return;
-    for (size_t i = 0; i < MIN(count, MOST_NAMED); i++)
-        buffer_printf(&text, "%s%s", i ? ", " : lead, texts_at(rules, i));
-    if (count > MOST_NAMED)
-        buffer_printf(&text, " and %zu more", count - MOST_NAMED);
-    buffer_printf(&text, "%s%s.", *reason ? ": " : "", reason);
-    strings_add(notes, buffer_take(&text));
+    for (size_t i = 0; i < rules->count; i++)
+        if (name_list_next(&list))
+            buffer_printf(&list.text, "%s", texts_at(rules, i));
+
+    char *names = name_list_take(&list);
+    if (list.count)
+        strings_add(notes, xasprintf("%s%s%s%s.", lead, names, *reason ? ": " : "", reason));
+    free(names);
 }
 
 /* Takes over `reasons`, an object with the rules that each is given for. */

@@ -1,9 +1,11 @@
 #include "format/summary_evidence.h"
 
 #include "report/counts.h"
+#include "util/name_list.h"
 #include "util/words.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -98,28 +100,26 @@ void summary_describe_port(struct buffer *text, json_object *port)
 void summary_add_ports(struct strings *notes, const struct unit_view *unit)
 {
     size_t total = js_count(unit->device.json, "target_ports");
-    struct buffer text = {0};
-    size_t count = 0;
+    struct name_list list = {.most = MOST_PORTS};
     bool is_known = true;
 
     for (size_t i = 0; total > 1 && i < total; i++) {
         json_object *port = js_at(unit->device.json, "target_ports", i);
 
-        if (js_flag(port, "tested") || count++ >= MOST_PORTS)
+        if (js_flag(port, "tested") || !name_list_next(&list))
             continue;
         is_known &= js_get(port, "tested") != NULL;
-        buffer_separate(&text, ", ");
-        summary_describe_port(&text, port);
+        summary_describe_port(&list.text, port);
     }
-    if (count > MOST_PORTS)
-        buffer_printf(&text, " and %zu more", count - MOST_PORTS);
-    if (count && is_known)
+
+    char *names = name_list_take(&list);
+    if (list.count && is_known)
         strings_add(notes,
                     xasprintf("Not tested: target port%s %s, of the %zu that the unit reports.",
-                              word_plural(count), buffer_text(&text), total));
-    else if (count)
+                              word_plural(list.count), names, total));
+    else if (list.count)
         strings_add(notes, xasprintf("Perhaps not tested, as a path does not name its port: target "
                                      "port%s %s, of the %zu that the unit reports.",
-                                     word_plural(count), buffer_text(&text), total));
-    buffer_free(&text);
+                                     word_plural(list.count), names, total));
+    free(names);
 }

@@ -1,5 +1,6 @@
 #include "format/summary_rack.h"
 
+#include "util/name_list.h"
 #include "util/words.h"
 
 #include <ctype.h>
@@ -48,19 +49,17 @@ static void add_oddities(struct buffer *text, const struct overview *overview,
                          enum state state)
 {
     static const char *const verbs[STATE_COUNT] = {"breaks", "keeps", "was not judged on"};
-    size_t count = 0;
+    struct name_list list = {.most = MOST_NAMED};
 
-    for (size_t i = 0; i < overview->rule_count; i++) {
-        if (state_of(unit, &overview->rules[i]) != state || usual_state(&tallies[i]) == state)
-            continue;
-        if (!count)
-            buffer_printf(text, "%sit %s", text->length ? "; " : "", verbs[state]);
-        if (count < MOST_NAMED)
-            buffer_printf(text, "%s %s", count ? "," : "", overview->rules[i].id);
-        count++;
-    }
-    if (count > MOST_NAMED)
-        buffer_printf(text, " and %zu more", count - MOST_NAMED);
+    for (size_t i = 0; i < overview->rule_count; i++)
+        if (state_of(unit, &overview->rules[i]) == state && usual_state(&tallies[i]) != state &&
+            name_list_next(&list))
+            buffer_printf(&list.text, "%s", overview->rules[i].id);
+
+    char *names = name_list_take(&list);
+    if (list.count)
+        buffer_printf(text, "%sit %s %s", text->length ? "; " : "", verbs[state], names);
+    free(names);
 }
 
 static void add_odd_units(struct strings *notes, const struct overview *overview)
@@ -108,21 +107,20 @@ static void add_remedy(struct strings *notes, json_object *remedies)
 
 static void add_decisive(struct strings *notes, const struct overview *overview)
 {
-    struct buffer text = {0};
-    size_t count = 0;
+    struct name_list list = {.most = MOST_NAMED};
 
     for (size_t i = 0; i < overview->rule_count; i++) {
         const struct overview_rule *rule = &overview->rules[i];
 
-        if (rule->decided && count++ < MOST_NAMED)
-            buffer_printf(&text, "%s%s (%zu unit%s)", text.length ? ", " : "", rule->id,
-                          rule->decided, word_plural(rule->decided));
+        if (rule->decided && name_list_next(&list))
+            buffer_printf(&list.text, "%s (%zu unit%s)", rule->id, rule->decided,
+                          word_plural(rule->decided));
     }
-    if (count > MOST_NAMED)
-        buffer_printf(&text, " and %zu more", count - MOST_NAMED);
-    if (count)
-        strings_add(notes, xasprintf("Decided by: %s.", buffer_text(&text)));
-    buffer_free(&text);
+
+    char *names = name_list_take(&list);
+    if (list.count)
+        strings_add(notes, xasprintf("Decided by: %s.", names));
+    free(names);
 }
 
 static void add_limits(struct strings *notes, json_object *limits)

@@ -152,10 +152,9 @@ void acceptance_decide(struct unit_view *unit)
 
 const char *acceptance_waiver(const struct unit_view *unit, const char *rule)
 {
-    for (size_t i = 0; i < unit->broken_rule_count; i++)
-        if (strcmp(unit->broken_rules[i].rule, rule) == 0)
-            return unit->broken_rules[i].waived;
-    return "";
+    const struct broken_rule_view *broken = report_find_broken(unit, rule);
+
+    return broken ? broken->waived : "";
 }
 
 enum fulfilment acceptance_fulfilment(const struct unit_view *unit, const char *rule,

@@ -181,13 +181,11 @@ static enum change classify(const struct sides *sides, const char *rule, const c
 
 static const char *find_statement(const struct unit_pair *units, const char *rule)
 {
-    const struct unit_view *const both[] = {units->new, units->old};
+    const struct broken_rule_view *broken = report_find_broken(units->new, rule);
 
-    for (size_t side = 0; side < COUNT_OF(both); side++)
-        for (size_t i = 0; i < both[side]->broken_rule_count; i++)
-            if (strcmp(both[side]->broken_rules[i].rule, rule) == 0)
-                return both[side]->broken_rules[i].statement;
-    return "";
+    if (!broken)
+        broken = report_find_broken(units->old, rule);
+    return broken ? broken->statement : "";
 }
 
 static const char *word_of(enum verdict verdict)

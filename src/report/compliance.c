@@ -85,14 +85,6 @@ static void raise_to(json_object *by_rule, const char *rule, enum compliance com
         js_put_number(by_rule, rule, compliance);
 }
 
-static bool is_listed_as_broken(const struct unit_view *unit, const char *rule)
-{
-    for (size_t i = 0; i < unit->broken_rule_count; i++)
-        if (strcmp(unit->broken_rules[i].rule, rule) == 0)
-            return true;
-    return false;
-}
-
 /* A count stands even if its check was cut out of a file. "broken_rules" says what is waived. */
 static void add_counts(json_object *by_rule, const struct unit_view *unit,
                        const struct result_view *result)
@@ -100,7 +92,7 @@ static void add_counts(json_object *by_rule, const struct unit_view *unit,
     for (size_t i = 0; i < result->rounds.counts.count; i++) {
         const struct count_view *count = &result->rounds.counts.evidence[i];
 
-        if (count->breaches > 0 && !is_listed_as_broken(unit, count->rule))
+        if (count->breaches > 0 && !report_find_broken(unit, count->rule))
             raise_to(by_rule, count->rule,
                      result->verdict == VERDICT_WARN ? COMPLIANCE_WARN : COMPLIANCE_FAIL);
         else if (count->tries > 0 && verdict_is_judged(result->verdict))

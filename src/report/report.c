@@ -75,6 +75,14 @@ const struct gap_view *report_find_gap(const struct gaps_view *gaps, const char 
     return NULL;
 }
 
+const struct broken_rule_view *report_find_broken(const struct unit_view *unit, const char *rule)
+{
+    for (size_t i = 0; i < unit->broken_rule_count; i++)
+        if (strcmp(unit->broken_rules[i].rule, rule) == 0)
+            return &unit->broken_rules[i];
+    return NULL;
+}
+
 const char *report_skip_class(const struct result_view *result)
 {
     return result->class_is_inferred || result->skip_class == GAP_INCONCLUSIVE

@@ -23,6 +23,7 @@ struct count_view report_tries(const struct result_view *result, const char *rul
 const struct cause_view *report_find_cause(const struct cause_view *causes, size_t count,
                                            const char *rule);
 const struct gap_view *report_find_gap(const struct gaps_view *gaps, const char *rule);
+const struct broken_rule_view *report_find_broken(const struct unit_view *unit, const char *rule);
 /* The word for the class that a result states, or "". */
 const char *report_skip_class(const struct result_view *result);
 /* Why a unit's results are missing or partial, or why it is not as it was. Else NULL. */

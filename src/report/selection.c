@@ -34,6 +34,15 @@ char *selection_add_variant(struct selection *selection, const char *text)
     return error || fact != UNKNOWN ? error : xstrdup("a variant takes NAME=VALUE, such as tas=1");
 }
 
+char *selection_add_field(struct selection *selection, const char *name, const char *values)
+{
+    char *term = xasprintf("%s=%s", name, values);
+    char *error = selection_add_variant(selection, term);
+
+    free(term);
+    return error;
+}
+
 static char *check_glob(const struct library *library, const char *glob, bool of_rules)
 {
     const char *kind = of_rules ? "rule" : "scenario";

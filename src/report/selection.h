@@ -14,6 +14,8 @@ struct selection {
 
 /* Takes "tas=1,tst=0", or the same with spaces as a report prints it. */
 char *selection_add_variant(struct selection *selection, const char *text);
+/* The same for one field, with commas between its values. */
+char *selection_add_field(struct selection *selection, const char *name, const char *values);
 /* Whether it allows this value of a fact, which may be UNKNOWN. */
 bool selection_allows(const struct selection *selection, int fact, int value);
 /* Fills `chosen`, which borrows from `library`; the caller frees only its array of scenarios. A

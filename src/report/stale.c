@@ -1,5 +1,6 @@
 #include "report/stale.h"
 
+#include "util/name_list.h"
 #include "util/words.h"
 
 #include <inttypes.h>
@@ -61,22 +62,21 @@ void stale_gather(json_object *stale, const struct unit_view *unit)
 
 char *stale_list_unneeded(json_object *stale, const struct waivers *waivers, const bool *needed)
 {
-    struct buffer lines = {0};
-    size_t count = 0;
+    struct name_list list = {.most = MOST_LISTED};
 
     for (size_t i = 0; i < waivers->count; i++) {
         char *line = xasprintf("%d", waivers->list[i].line);
 
-        if (js_get(stale, line) && !needed[i] && count++ < MOST_LISTED)
-            buffer_printf(&lines, "%s%s", lines.length ? ", " : "", line);
+        if (js_get(stale, line) && !needed[i] && name_list_next(&list))
+            buffer_printf(&list.text, "%s", line);
         free(line);
     }
-    if (count > MOST_LISTED)
-        buffer_printf(&lines, " and %zu more", count - MOST_LISTED);
 
-    char *list = count ? xasprintf("line%s %s", word_plural(count), buffer_text(&lines)) : NULL;
-    buffer_free(&lines);
-    return list;
+    char *numbers = name_list_take(&list);
+    char *lines = list.count ? xasprintf("line%s %s", word_plural(list.count), numbers) : NULL;
+
+    free(numbers);
+    return lines;
 }
 
 void stale_explain(json_object *stale, size_t units, const struct library *library,

@@ -1,5 +1,6 @@
 #include "report/unit_choice.h"
 
+#include "util/name_list.h"
 #include "util/strings.h"
 #include "util/words.h"
 
@@ -84,20 +85,21 @@ bool unit_choice_takes(struct unit_choice *choice, const struct unit_view *unit)
 
 static char *complain(const struct unit_choice *choice, const char *glob)
 {
-    struct buffer text = {0};
-    size_t count = 0;
+    struct name_list list = {.most = MOST_NAMED};
     json_object_iter model;
 
-    buffer_printf(&text, "--unit \"%s\" matches no serial number, vendor or product", glob);
     json_object_object_foreachC(choice->models, model)
     {
-        if (count < MOST_NAMED)
-            buffer_printf(&text, "%s%s", count ? ", " : "; the units are of ", model.key);
-        count++;
+        if (name_list_next(&list))
+            buffer_printf(&list.text, "%s", model.key);
     }
-    if (count > MOST_NAMED)
-        buffer_printf(&text, " and %zu more", count - MOST_NAMED);
-    return buffer_take(&text);
+
+    char *names = name_list_take(&list);
+    char *message = xasprintf("--unit \"%s\" matches no serial number, vendor or product%s%s", glob,
+                              list.count ? "; the units are of " : "", names);
+
+    free(names);
+    return message;
 }
 
 char *unit_choice_check(const struct unit_choice *choice)

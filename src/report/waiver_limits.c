@@ -72,15 +72,6 @@ static void read_value(struct limit *limit, const char *value)
     limit->end += quoted && *limit->end;
 }
 
-static char *add_to_variant(struct selection *variant, const char *name, const char *values)
-{
-    char *term = xasprintf("%s=%s", name, values);
-    char *error = selection_add_variant(variant, term);
-
-    free(term);
-    return error;
-}
-
 /* Whether it is plainly a value, and not the first word of a reason or the name of a limit. */
 static bool is_value(const struct limit *limit, const char *value)
 {
@@ -92,7 +83,7 @@ static bool is_value(const struct limit *limit, const char *value)
         return doubts_is_value(limit->column, value, length);
 
     char *number = xasprintf("%.*s", (int)length, value);
-    char *error = add_to_variant(&(struct selection){0}, limit->name, number);
+    char *error = selection_add_field(&(struct selection){0}, limit->name, number);
     bool fits = length && !error && !isalnum((unsigned char)value[length]);
 
     free(error);
@@ -170,7 +161,7 @@ static char *add_limit(struct waiver *waiver, const struct limit *limit)
     if (limit->column != COLUMN_FIELD)
         return add_to_globs(waiver, limit);
     struct selection variant = waiver->variant;
-    char *error = add_to_variant(&variant, limit->name, buffer_text(&limit->values));
+    char *error = selection_add_field(&variant, limit->name, buffer_text(&limit->values));
 
     if (!error)
         waiver->variant = variant;

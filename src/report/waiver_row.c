@@ -70,15 +70,6 @@ static void add_to_reason(struct draft *draft, const char *text, bool may_hide_l
         strings_add(&draft->prose, xstrdup(text));
 }
 
-static char *take_field(struct waiver *waiver, const char *name, const char *cell)
-{
-    char *term = xasprintf("%s=%s", name, cell);
-    char *error = selection_add_variant(&waiver->variant, term);
-
-    free(term);
-    return error;
-}
-
 /* Takes over `glob`. */
 static void replace_glob(struct waiver *waiver, enum only only, char *glob)
 {
@@ -134,7 +125,7 @@ static char *take_cell(struct draft *draft, struct waiver_column *column, const 
     if (meaning == COLUMN_ID && (strpbrk(cell, "./") || !waiver->only[ONLY_SCENARIO]))
         meaning = COLUMN_RULE;
     if (meaning == COLUMN_FIELD)
-        return take_field(waiver, column->name, cell);
+        return selection_add_field(&waiver->variant, column->name, cell);
     if (meaning == COLUMN_VARIANT)
         return selection_add_variant(&waiver->variant, cell);
     if (meaning == ONLY_SCENARIO || (meaning == COLUMN_RULE && !waiver->id))

@@ -8,7 +8,7 @@
 
 static bool send_pr_out(struct unit *unit, int nexus, struct pr_out fields)
 {
-    if (fields.action == PR_REGISTER || fields.action == PR_REGISTER_AND_IGNORE)
+    if (pr_out_registers(&fields))
         fields.aptpl = unit->claims.aptpl;
     return request_succeeded(exchange_command(unit, nexus, command_pr_out(&fields)));
 }

@@ -239,6 +239,11 @@ bool command_read_pr_out(const struct command *command, struct pr_out *fields)
     return true;
 }
 
+bool pr_out_registers(const struct pr_out *fields)
+{
+    return fields->action == PR_REGISTER || fields->action == PR_REGISTER_AND_IGNORE;
+}
+
 bool pr_out_preempts(const struct pr_out *fields)
 {
     return fields->action == PR_PREEMPT || fields->action == PR_PREEMPT_AND_ABORT;

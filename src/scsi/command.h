@@ -66,6 +66,8 @@ void command_set_naca(struct command *command);
 bool command_has_naca(const struct command *command);
 /* Whether it is a PERSISTENT RESERVE OUT. If so, fills in the fields. */
 bool command_read_pr_out(const struct command *command, struct pr_out *fields);
+/* REGISTER, or REGISTER AND IGNORE EXISTING KEY. */
+bool pr_out_registers(const struct pr_out *fields);
 bool pr_out_preempts(const struct pr_out *fields);
 /* RESERVE(6) or RESERVE(10). */
 bool command_is_reserve(const struct command *command);

@@ -5,8 +5,7 @@
 static bool gives_key(const struct pr_out *fields)
 {
     return fields->action_key &&
-           (fields->action == PR_REGISTER || fields->action == PR_REGISTER_AND_IGNORE ||
-            fields->action == PR_REGISTER_AND_MOVE);
+           (pr_out_registers(fields) || fields->action == PR_REGISTER_AND_MOVE);
 }
 
 static void count(struct ledger_counts *counts, const struct pr_out *fields, int step)

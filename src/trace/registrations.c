@@ -13,11 +13,6 @@ static bool may_have_acted(const struct request *request, struct pr_out *fields)
            command_read_pr_out(&request->command, fields);
 }
 
-static bool is_register(const struct pr_out *fields)
-{
-    return fields->action == PR_REGISTER || fields->action == PR_REGISTER_AND_IGNORE;
-}
-
 static bool names(const struct pr_out *preempt, uint64_t key)
 {
     return pr_out_preempts(preempt) && (preempt->action_key == key || !preempt->action_key);
@@ -49,7 +44,7 @@ static bool may_unregister(const struct request *request, int nexus, uint64_t ke
 
     if (!may_have_acted(request, &fields))
         return function_powers_on(request->function);
-    if (is_register(&fields))
+    if (pr_out_registers(&fields))
         return request->nexus == nexus;
     return fields.action != PR_RESERVE && fields.action != PR_RELEASE &&
            (!pr_out_preempts(&fields) || names(&fields, key));
@@ -61,7 +56,7 @@ static bool surely_unregisters(const struct request *request, int nexus, uint64_
 
     if (!may_have_acted(request, &fields) || !request_succeeded(request))
         return false;
-    return request->nexus == nexus ? is_register(&fields) : names(&fields, key);
+    return request->nexus == nexus ? pr_out_registers(&fields) : names(&fields, key);
 }
 
 /* The key that it may have given to the nexus, or 0. */
@@ -69,7 +64,7 @@ static uint64_t key_given(const struct request *request, int nexus)
 {
     struct pr_out fields;
 
-    return request->nexus == nexus && may_have_acted(request, &fields) && is_register(&fields)
+    return request->nexus == nexus && may_have_acted(request, &fields) && pr_out_registers(&fields)
                ? fields.action_key
                : 0;
 }
@@ -129,7 +124,7 @@ static bool may_release(const struct request *request)
 
     if (!may_have_acted(request, &fields))
         return function_powers_on(request->function);
-    if (is_register(&fields))
+    if (pr_out_registers(&fields))
         return !fields.action_key;
     return pr_out_preempts(&fields) ? fields.action_key == fields.key : fields.action != PR_RESERVE;
 }

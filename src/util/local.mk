@@ -6,6 +6,7 @@ libtmfcheck_a_SOURCES += \
 	src/util/error.h \
 	src/util/file.c src/util/file.h \
 	src/util/hex.c src/util/hex.h \
+	src/util/name_list.c src/util/name_list.h \
 	src/util/secrets.c src/util/secrets.h \
 	src/util/spool.c src/util/spool.h \
 	src/util/strings.c src/util/strings.h \

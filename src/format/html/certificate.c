@@ -6,6 +6,7 @@
 #include "format/html/required.h"
 #include "format/html/unit.h"
 #include "format/summary_evidence.h"
+#include "util/name_list.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -93,22 +94,23 @@ static void add_notes(struct sheet *sheet, const char *lead, const struct string
 
 static void add_other_findings(struct sheet *sheet, const struct overview *overview)
 {
-    struct buffer text = {0};
-    size_t count = 0;
+    struct name_list list = {.most = MOST_NAMED};
 
     for (size_t i = 0; i < overview->broken_count; i++) {
         const struct overview_rule *rule = &overview->rules[i];
 
-        if (!rule->demand.place && count++ < MOST_NAMED)
-            buffer_printf(&text, "%s%s (%s)", text.length ? ", " : "", rule->id,
-                          compliance_word(rule->worst));
+        if (!rule->demand.place && name_list_next(&list))
+            buffer_printf(&list.text, "%s (%s)", rule->id, compliance_word(rule->worst));
     }
-    if (count > MOST_NAMED)
-        buffer_printf(&text, " and %zu more", count - MOST_NAMED);
-    if (count)
-        buffer_printf(&text, ". The profile does not require these.");
-    sheet_paragraph(sheet, "Other findings:", buffer_text(&text));
-    buffer_free(&text);
+    if (!list.count)
+        return;
+
+    char *names = name_list_take(&list);
+    char *sentences = xasprintf("%s. The profile does not require these.", names);
+
+    sheet_paragraph(sheet, "Other findings:", sentences);
+    free(sentences);
+    free(names);
 }
 
 static void add_signatures(struct sheet *sheet, json_object *document)

@@ -24,8 +24,7 @@ static struct match compare_type(const struct capabilities *said, const struct r
 
 static bool registers(const struct request *request, struct pr_out *fields)
 {
-    return command_read_pr_out(&request->command, fields) &&
-           (fields->action == PR_REGISTER || fields->action == PR_REGISTER_AND_IGNORE);
+    return command_read_pr_out(&request->command, fields) && pr_out_registers(fields);
 }
 
 static bool is_last_registration(const struct request *registration, const struct request *read)
