@@ -82,7 +82,7 @@ struct options {
     struct buffer values[OPTION_COUNT];
     struct events events;
     struct strings login_keys; /* each KEY=VALUE of --login */
-    struct strings labels;     /* each NAME=TEXT of --label */
+    struct strings labels;     /* of --label: a name and its text by turns */
     char **operands;
     int operand_count;
     char **words; /* the copy of the command line that getopt reorders */

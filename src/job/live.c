@@ -83,7 +83,7 @@ void live_begin(struct live *live)
     bool quiet = live->text.verbosity == VERBOSITY_QUIET;
 
     live_mention_remains(live->campaign);
-    labels_put_given(unit->json, &live->output->labels);
+    labels_put(unit->json, &live->output->labels);
     if (!quiet) {
         text_unit(&live->text.out, unit);
         buffer_printf(&live->text.out, "%s", live->text.is_brief ? "" : "\n");

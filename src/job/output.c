@@ -118,7 +118,7 @@ enum verdict output_least_traced(const struct output *output)
 
 void output_assess(const struct output *output, struct unit_view *unit)
 {
-    labels_put_given(unit->json, &output->labels);
+    labels_put(unit->json, &output->labels);
     if (output->waivers_file)
         waivers_apply(&output->waivers, unit, output->needed);
     if (!unit->coverage.json && !unit->probe.json)

@@ -62,8 +62,7 @@ static void assess(const struct output *output, const struct listed_unit *listed
                    struct unit_view *unit)
 {
     output_assess(output, unit);
-    for (size_t i = 0; i < listed->labels.count; i += 2)
-        labels_put(unit->json, listed->labels.items[i], listed->labels.items[i + 1]);
+    labels_put(unit->json, &listed->labels);
 }
 
 static void run_campaign(const struct output *output, const struct listed_unit *listed,

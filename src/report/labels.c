@@ -24,20 +24,17 @@ char *labels_add_given(struct strings *given, const char *word)
         return xstrdup("--label takes NAME=TEXT, as in --label 'Order=PO 4711'");
 
     char *name = copy_trimmed(word, (size_t)(sign - word));
-    char *text = copy_trimmed(sign + 1, strlen(sign + 1));
-    char *label = xasprintf("%s=%s", name, text);
     char *error = NULL;
 
-    for (size_t i = 0; !error && i < given->count; i++)
-        if (strncasecmp(given->items[i], label, strlen(name) + 1) == 0)
+    for (size_t i = 0; !error && i < given->count; i += 2)
+        if (strcasecmp(given->items[i], name) == 0)
             error = xasprintf("--label %s is given twice, and takes one text", name);
-    strings_add(given, label);
-    free(name);
-    free(text);
+    strings_add(given, name);
+    strings_add(given, copy_trimmed(sign + 1, strlen(sign + 1)));
     return error;
 }
 
-void labels_put(json_object *unit, const char *name, const char *text)
+static void put_label(json_object *unit, const char *name, const char *text)
 {
     json_object *labels = js_ensure(unit, "labels");
     char *safe = printable(name);
@@ -55,15 +52,10 @@ void labels_put(json_object *unit, const char *name, const char *text)
     free(safe);
 }
 
-void labels_put_given(json_object *unit, const struct strings *given)
+void labels_put(json_object *unit, const struct strings *pairs)
 {
-    for (size_t i = 0; i < given->count; i++) {
-        size_t length = strcspn(given->items[i], "=");
-        char *name = xasprintf("%.*s", (int)length, given->items[i]);
-
-        labels_put(unit, name, given->items[i] + length + 1);
-        free(name);
-    }
+    for (size_t i = 0; i < pairs->count; i += 2)
+        put_label(unit, pairs->items[i], pairs->items[i + 1]);
 }
 
 /* The reader of a saved report makes its values safe to print, but not its keys. A script may have
