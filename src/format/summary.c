@@ -345,14 +345,12 @@ static void count_rules(const struct unit_view *unit, size_t rules[COMPLIANCE_CO
 }
 
 /* Each broken rule is in just one of these counts. */
-void summary_count_findings(struct buffer *text, const struct unit_view *unit, bool says_none)
+void summary_count_findings(struct buffer *text, const struct unit_view *unit,
+                            const size_t rules[COMPLIANCE_COUNT], bool says_none)
 {
     const struct acceptance_view *acceptance = &unit->acceptance;
-    size_t rules[COMPLIANCE_COUNT] = {0};
-
-    count_rules(unit, rules);
-
     size_t found = rules[COMPLIANCE_FAIL] + rules[COMPLIANCE_WARN];
+
     if (acceptance->outcome && (found || rules[COMPLIANCE_WAIVED] || acceptance->refused_count)) {
         add_count(text, acceptance->broken.count, "required rule", " broken");
         add_count(text, acceptance->refused_count, "required rule", " refused");
@@ -375,7 +373,7 @@ void summary_count_findings(struct buffer *text, const struct unit_view *unit, b
     }
 }
 
-static char *describe_counts(const struct unit_view *unit)
+static char *describe_counts(const struct unit_view *unit, const size_t rules[COMPLIANCE_COUNT])
 {
     const struct acceptance_view *acceptance = &unit->acceptance;
     const struct coverage_view *coverage = &unit->coverage;
@@ -385,7 +383,7 @@ static char *describe_counts(const struct unit_view *unit)
         return xstrdup(unit->error);
 
     struct gaps_view open = find_open_gaps(acceptance);
-    summary_count_findings(&text, unit, false);
+    summary_count_findings(&text, unit, rules, false);
     add_count(&text, open.count, "required rule", " not judged");
     add_count(&text, acceptance->unobservable_count, "required rule", " unobservable");
     add_count(&text, unit->summary.results[VERDICT_ERROR], "error", "");
@@ -399,15 +397,13 @@ static char *describe_counts(const struct unit_view *unit)
 struct summary summary_make(const struct unit_view *unit)
 {
     const struct acceptance_view *acceptance = &unit->acceptance;
-    size_t rules[COMPLIANCE_COUNT] = {0};
+    struct summary summary = {.names_path = unit->error_names_path};
+    struct strings *notes = summary.notes;
     struct buffer outcome = {0};
 
-    count_rules(unit, rules);
-
-    struct summary summary = {.grade = grade_of(unit, rules),
-                              .counts = describe_counts(unit),
-                              .names_path = unit->error_names_path};
-    struct strings *notes = summary.notes;
+    count_rules(unit, summary.rules);
+    summary.grade = grade_of(unit, summary.rules);
+    summary.counts = describe_counts(unit, summary.rules);
     summary.joint = *summary.counts ? ": " : "";
     buffer_printf(&outcome, "%s", grades[summary.grade].headline);
     summary_add_required(&outcome, acceptance);

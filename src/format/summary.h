@@ -2,6 +2,7 @@
 #ifndef FORMAT_SUMMARY_H
 #define FORMAT_SUMMARY_H
 
+#include "report/compliance.h"
 #include "report/report.h"
 #include "util/strings.h"
 
@@ -35,10 +36,11 @@ enum note_kind {
 
 struct summary {
     enum grade grade;
-    char *outcome;     /* "Rejected for fencing" */
-    const char *joint; /* between that and the counts */
-    char *counts;      /* "1 required rule broken; 49 of 136 rules judged" */
-    bool names_path;   /* the counts are an error that starts with the unit's path */
+    char *outcome;                  /* "Rejected for fencing" */
+    const char *joint;              /* between that and the counts */
+    char *counts;                   /* "1 required rule broken; 49 of 136 rules judged" */
+    bool names_path;                /* the counts are an error that starts with the unit's path */
+    size_t rules[COMPLIANCE_COUNT]; /* how many rules have each; all 0 for a rack */
     struct strings notes[NOTE_KIND_COUNT];
 };
 
@@ -46,8 +48,9 @@ struct summary summary_make(const struct unit_view *unit);
 void summary_free_notes(struct summary *summary);
 void summary_free(struct summary *summary);
 /* Appends the counts of broken rules, as `counts` starts with them. With `says_none`, there is at
- * least one, which may be 0. */
-void summary_count_findings(struct buffer *text, const struct unit_view *unit, bool says_none);
+ * least one, which may be 0. `rules` are those of the unit's summary. */
+void summary_count_findings(struct buffer *text, const struct unit_view *unit,
+                            const size_t rules[COMPLIANCE_COUNT], bool says_none);
 
 /* As it reads after "3 units". */
 const char *grade_word(enum grade grade);

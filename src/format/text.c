@@ -139,7 +139,8 @@ void text_omissions(struct text *text, json_object *exploration)
     }
 }
 
-static void add_counts(struct text *text, const struct unit_view *unit)
+static void add_counts(struct text *text, const struct unit_view *unit,
+                       const struct summary *summary)
 {
     static const enum verdict order[] = {VERDICT_PASS, VERDICT_FAIL,         VERDICT_WARN,
                                          VERDICT_SKIP, VERDICT_INCONCLUSIVE, VERDICT_ERROR};
@@ -154,7 +155,7 @@ static void add_counts(struct text *text, const struct unit_view *unit)
         else
             buffer_printf(&text->out, "%s", verdict_word(order[i]));
     }
-    summary_count_findings(&findings, unit, true);
+    summary_count_findings(&findings, unit, summary->rules, true);
     if (unit->broken_rules && !text->is_brief)
         buffer_printf(&text->out, "; %s", buffer_text(&findings));
     buffer_free(&findings);
@@ -217,7 +218,6 @@ void text_ending(struct text *text, const struct unit_view *unit)
     if (text->verbosity > VERBOSITY_QUIET || text_count_findings(text, unit))
         buffer_printf(&text->out, "\n");
     text_outcome(text, &summary);
-    summary_free(&summary);
     for (size_t i = 0; lists_waivers && i < unit->broken_rule_count; i++)
         if (*unit->broken_rules[i].waived)
             buffer_printf(&text->out, "waived %s: %s\n", unit->broken_rules[i].rule,
@@ -225,8 +225,9 @@ void text_ending(struct text *text, const struct unit_view *unit)
     for (size_t i = 0; (entry = js_at(unit->json, "notes", i)); i++)
         buffer_printf(&text->out, "note: %" PRId64 " x %s (%s)\n", js_number(entry, "count"),
                       js_text(entry, "text"), js_text(entry, "meaning"));
-    add_counts(text, unit);
+    add_counts(text, unit, &summary);
     buffer_printf(&text->out, "\n");
+    summary_free(&summary);
 }
 
 static void add_results(struct text *text, const struct unit_view *unit)

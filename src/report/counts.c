@@ -61,13 +61,13 @@ static struct count_view count_result(const struct result_view *result, const ch
 
 void counts_add_tries(struct tries *sum, const struct unit_view *unit, const char *rule)
 {
-    struct count_view count = counts_sum(unit, rule, NULL);
-
-    sum->loaded = add(sum->loaded, count.tries);
-    sum->breaches = add(sum->breaches, count.breaches);
     for (size_t i = 0; i < unit->result_count; i++) {
+        struct count_view count = counts_of_result(&unit->results[i], rule);
+
+        sum->loaded = add(sum->loaded, count.tries);
+        sum->breaches = add(sum->breaches, count.breaches);
         /* Rounds that put no load on the unit do not count, and are as good as one idle try. */
-        if (counts_of_result(&unit->results[i], rule).tries)
+        if (count.tries)
             continue;
         count = count_result(&unit->results[i], rule);
         sum->idle = add(sum->idle, count.tries);
