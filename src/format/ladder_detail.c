@@ -101,6 +101,7 @@ struct request_detail detail_make(const struct event_view *sent, const struct ev
     if (command_read_pr_out(&command, &fields))
         add_pr_out(&sending, &fields, &detail.keys);
     if (answer && command.cdb[0] == OP_PERSISTENT_RESERVE_IN &&
+        js_number(answer->json, "status") == STATUS_GOOD &&
         hex_parse(js_text(answer->json, "data_in"), &data))
         add_pr_in(&answering, command.cdb[1] & SERVICE_ACTION_MASK, &data, &detail.keys);
     if (is_load && js_get(sent->json, "lba"))

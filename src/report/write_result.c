@@ -90,7 +90,8 @@ static void put_request(json_object *item, const struct event *event, moment whe
     if (when != request->at[EVENT_ANSWER] || request->function)
         return;
     js_put_bytes(item, "sense_data", request->sense_data.bytes, request->sense_data.length);
-    if (has_parameters(&request->command))
+    /* A unit may send whatever its buffer held, and then fail the command. */
+    if (has_parameters(&request->command) && request_succeeded(request))
         js_put_bytes(item, "data_in", request->in.bytes, request->in.length);
 }
 
