@@ -77,7 +77,8 @@ void summary_add_counts(struct strings *notes, const struct unit_view *unit)
 
         if (count->breaches || clean)
             strings_add(notes, describe_count(count, clean ? clean : count->tries));
-        if (clean)
+        /* Whoever asks for so few rounds is not after a rare fault. */
+        if (clean && count->required > RULE_OF_THREE)
             least = MIN(least, clean);
     }
     if (least > RULE_OF_THREE && least < INT64_MAX)

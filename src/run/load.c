@@ -43,7 +43,15 @@ static void show_progress(void *context)
     }
 }
 
-/* Rounds that prove nothing are made up for, and so is a refusal that has left the series open. */
+/* Rounds that prove nothing are made up for, and so is a refusal that has left the series open. No
+ * quota adds rounds to a scenario that waits, so one of these first ones has to count. */
+static bool needs_another_round(const struct result *result)
+{
+    return ruling_is_open(result_ruling(result)) || result->refused ||
+           (result->verdict == VERDICT_PASS && !result->rounds.counted &&
+            scenario_waits(result->scenario) && scenario_workload_count(result->scenario));
+}
+
 static void run_first_rounds(struct load_run *load, struct series *series)
 {
     const struct result *result = series->result;
@@ -51,8 +59,7 @@ static void run_first_rounds(struct load_run *load, struct series *series)
     rounds_run(&load->rounds, series, (unsigned)result->scenario->rounds);
     rounds_count_recent(&load->rounds);
     while (series->is_open && series->begun < LEAST_ROUNDS && result->attempt_count &&
-           (ruling_is_open(result_ruling(result)) || result->refused) &&
-           !unit_is_interrupted(load->rounds.runner->unit) &&
+           needs_another_round(result) && !unit_is_interrupted(load->rounds.runner->unit) &&
            !(scenario_waits(result->scenario) && series->begun > 2)) {
         rounds_run(&load->rounds, series, 1);
         rounds_count_recent(&load->rounds);

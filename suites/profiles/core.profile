@@ -13,7 +13,7 @@ require  abort.own.silent  in clear-task-set  or-unobservable
 require  abort.no-late-status, abort.own.no-notice  or-unobservable
 require  abort.write-stays-out  in load/abort-task-set  rounds 300  "aborts of a task set under load"
 require  abort.write-stays-out  in load/clear-task-set  rounds 300  "clearings of a task set under load"
-require  abort.write-stays-out  in load/abort-late
+require  abort.write-stays-out  in load/abort-late  rounds 1
 require  abort-task-set.spares-others  in load/abort-task-set
 
 # QUERY TASK SET is optional. Behind a host adapter, which ends aborted commands itself, it alone
@@ -27,7 +27,7 @@ require  preempt-abort.aborts, preempt-abort.spares-others  or-unobservable
 require  preempt-abort.removes-keys, preempt-abort.takes-reservation
 require  preempt-abort.fences   in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
 require  abort.write-stays-out  in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
-require  abort.write-stays-out  in load/fence-late
+require  abort.write-stays-out  in load/fence-late  rounds 1
 
 # Another initiator learns of its loss by TASK ABORTED or by a unit attention, as TAS says. A unit
 # may have only one value of that.

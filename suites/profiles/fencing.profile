@@ -21,7 +21,7 @@ require  preempt-abort.fences
 # That must hold each time, with full queues, and for whatever the node sends afterwards.
 require  preempt-abort.fences   in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
 require  abort.write-stays-out  in load/fence-holder,load/fence-bystander  rounds 300  "fences under load"
-require  abort.write-stays-out  in load/fence-late
+require  abort.write-stays-out  in load/fence-late  rounds 1
 
 # A fault may be rare in just one of the ways in which a cluster fences.
 require  preempt-abort.fences  in load/fence-registrant,load/fence-types  rounds 300  "fences of a mere registrant, or under another type"

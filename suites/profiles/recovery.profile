@@ -15,7 +15,7 @@ require  abort.own.silent       in abort-task  or-unobservable
 require  abort.no-late-status   in lu-reset    or-unobservable
 require  abort.write-stays-out  in load/abort-task  rounds 300  "aborts of one write under load"
 require  abort.write-stays-out  in load/lu-reset    rounds 300  "resets under load"
-require  abort.write-stays-out  in load/abort-late
+require  abort.write-stays-out  in load/abort-late  rounds 1
 require  status.once  or-hidden
 
 # A host adapter ends an aborted command itself, whatever the disk does. Behind one, only the medium
