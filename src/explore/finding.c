@@ -134,10 +134,10 @@ static void pursue_history(struct explorer *explorer, struct round *round, const
 
     batch->hasty = true;
     if (round_breaks(round, rule)) {
-        struct history small = shrink_history(batch, &round->history, &symptom);
+        struct shrunk small = shrink_history(batch, &round->history, &symptom);
 
-        rate = shrink_measure(batch, &small, &symptom);
-        proof = rate.breaches ? prove(batch, &small, rule, rate) : NULL;
+        rate = small.rate;
+        proof = rate.breaches ? prove(batch, &small.history, rule, rate) : NULL;
     }
     if (!proof && stands) {
         batch->hasty = true;

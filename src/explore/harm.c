@@ -100,12 +100,12 @@ static struct round *shrink(struct explorer *explorer, const struct recent_histo
     if (!killer)
         return NULL;
 
-    struct history small = shrink_history(batch, killer, &death);
-    struct rate rate = shrink_measure(batch, &small, &death);
+    struct shrunk small = shrink_history(batch, killer, &death);
+    struct rate rate = small.rate;
     char *head = xasprintf("# The unit failed in %d of %d further tries.\n"
                            "title  A history after which the unit has failed\nwatch\ntries  %d\n",
                            rate.breaches, rate.tries, shrink_tries_for_file(rate));
-    struct round *proof = rate.breaches ? prove(batch, head, &small, rate) : NULL;
+    struct round *proof = rate.breaches ? prove(batch, head, &small.history, rate) : NULL;
 
     if (proof) {
         char *name = xasprintf("%s-shrunk", strchr(finding->id, '/') + 1);

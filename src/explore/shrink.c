@@ -119,8 +119,19 @@ static void drop_values(struct shrinker *shrinker)
     }
 }
 
-struct history shrink_history(struct batch *batch, const struct history *history,
-                              const struct symptom *symptom)
+static struct shrunk shrink_once(struct shrinker shrinker)
+{
+    for (size_t length = shrinker.best.count / 2; length > 1; length /= 2)
+        remove_runs(&shrinker, length);
+    drop_values(&shrinker);
+    while (remove_runs(&shrinker, 1) || wait_for_steps(&shrinker))
+        continue;
+    return (struct shrunk){shrinker.best,
+                           shrink_measure(shrinker.batch, &shrinker.best, shrinker.symptom)};
+}
+
+struct shrunk shrink_history(struct batch *batch, const struct history *history,
+                             const struct symptom *symptom)
 {
     struct rate rate = shrink_measure(batch, history, symptom);
     struct shrinker shrinker = {batch,
@@ -131,11 +142,12 @@ struct history shrink_history(struct batch *batch, const struct history *history
                                 clock_now() + symptom->shrinking_time};
 
     if (!rate.breaches && rate.tries <= FEWEST_MEASUREMENTS)
-        return *history;
-    for (size_t length = history->count / 2; length > 1; length /= 2)
-        remove_runs(&shrinker, length);
-    drop_values(&shrinker);
-    while (remove_runs(&shrinker, 1) || wait_for_steps(&shrinker))
-        continue;
-    return shrinker.best;
+        return (struct shrunk){*history, shrink_measure(batch, history, symptom)};
+
+    struct shrunk shrunk = shrink_once(shrinker);
+    if (shrunk.rate.breaches || !rate.breaches || clock_now() > shrinker.deadline)
+        return shrunk;
+    /* One lucky hit has removed a step without which the race is too rare to see. */
+    shrinker.hits = SURE_HITS;
+    return shrink_once(shrinker);
 }

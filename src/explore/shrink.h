@@ -13,12 +13,17 @@ struct symptom {
     int64_t shrinking_time;
 };
 
+struct shrunk {
+    struct history history;
+    struct rate rate; /* in further tries of it */
+};
+
 struct symptom shrink_symptom_of(const struct rule *rule);
 struct rate shrink_measure(struct batch *batch, const struct history *history,
                            const struct symptom *symptom);
 /* The `tries` with which a file is all but sure to show it. */
 int shrink_tries_for_file(struct rate rate);
-struct history shrink_history(struct batch *batch, const struct history *history,
-                              const struct symptom *symptom);
+struct shrunk shrink_history(struct batch *batch, const struct history *history,
+                             const struct symptom *symptom);
 
 #endif

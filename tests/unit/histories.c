@@ -1,7 +1,8 @@
-/* The histories of explore, as text. */
+/* The histories of explore: their text, and how they shrink. */
 #include "unit.h"
 
 #include "explore/generate.h"
+#include "explore/shrink.h"
 #include "scenario/scenario.h"
 
 #include <stdlib.h>
@@ -162,6 +163,50 @@ START_TEST(so_is_closing_a_session_that_is_being_fenced)
 }
 END_TEST
 
+enum {
+    FIRST_NEEDED = 2,
+    SECOND_NEEDED = 5,
+    LONG_HISTORY = 8,
+};
+
+static int whole_tries;
+static int lucky_tries;
+
+/* The fault needs two steps. But it misses its first try, and shows once with only one of them. */
+static bool shows_race(struct batch *batch, const struct history *history, const struct rule *rule)
+{
+    bool has_first = false;
+    bool has_second = false;
+
+    (void)batch;
+    (void)rule;
+    for (size_t i = 0; i < history->count; i++) {
+        has_first |= history->steps[i].label == FIRST_NEEDED;
+        has_second |= history->steps[i].label == SECOND_NEEDED;
+    }
+    return has_first && (has_second ? whole_tries++ > 0 : lucky_tries++ == 0);
+}
+
+START_TEST(one_lucky_hit_does_not_spoil_the_shrinking)
+{
+    struct settings settings = {0};
+    struct campaign campaign = {.unit.settings = &settings};
+    struct batch batch = {.campaign = &campaign};
+    struct symptom symptom = shrink_symptom_of(NULL);
+    struct history history = {.count = LONG_HISTORY};
+
+    symptom.shows = shows_race;
+    symptom.measuring_time = symptom.shrinking_time;
+    for (int i = 0; i < LONG_HISTORY; i++)
+        history.steps[i].label = i;
+
+    struct shrunk small = shrink_history(&batch, &history, &symptom);
+    ck_assert_int_gt(lucky_tries, 0);
+    ck_assert_uint_eq(small.history.count, 2);
+    ck_assert_int_eq(small.rate.breaches, symptom.enough_breaches);
+}
+END_TEST
+
 TCase *history_tests(void)
 {
     TCase *tests = tcase_create("histories");
@@ -173,5 +218,6 @@ TCase *history_tests(void)
     tcase_add_test(tests, no_step_waits_for_an_aca);
     ADD_TEST_BOTH_WAYS(tests, fencing_a_closing_session_is_hazardous);
     ADD_TEST_BOTH_WAYS(tests, so_is_closing_a_session_that_is_being_fenced);
+    tcase_add_test(tests, one_lucky_hit_does_not_spoil_the_shrinking);
     return tests;
 }
