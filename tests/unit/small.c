@@ -1,6 +1,7 @@
-/* Small functions with many cases: secrets, encodings and mode pages. */
+/* Small functions with many cases: secrets, encodings, mode pages and labels. */
 #include "unit.h"
 
+#include "rack/listed_unit.h"
 #include "scsi/pages.h"
 #include "unit/exchange.h"
 #include "util/file.h"
@@ -251,6 +252,30 @@ START_TEST(a_complaint_counts_the_data_that_was_discarded)
 }
 END_TEST
 
+START_TEST(two_lines_of_a_unit_keep_all_their_labels)
+{
+    struct listed_unit unit = {0};
+    struct listed_unit other = {0};
+
+    strings_add(&unit.paths, xstrdup("/dev/sg1"));
+    listed_unit_add_label(&unit, "Slot", "4");
+    listed_unit_add_label(&unit, "Port", "A");
+    strings_add(&other.paths, xstrdup("/dev/sg2"));
+    listed_unit_add_label(&other, "port", "B");
+    listed_unit_add_label(&other, "Slot", "4");
+    listed_unit_add_label(&other, "Asset", "17");
+    listed_unit_merge(&unit, &other);
+
+    const char *const labels[] = {"Slot", "4", "Port", "A; B", "Asset", "17"};
+    ck_assert_uint_eq(unit.labels.count, COUNT_OF(labels));
+    for (size_t i = 0; i < COUNT_OF(labels); i++)
+        ck_assert_str_eq(unit.labels.items[i], labels[i]);
+    ck_assert_uint_eq(unit.paths.count, 2);
+    ck_assert_str_eq(unit.paths.items[1], "/dev/sg2");
+    listed_unit_free(&unit);
+}
+END_TEST
+
 TCase *small_tests(void)
 {
     TCase *tests = tcase_create("small");
@@ -264,5 +289,6 @@ TCase *small_tests(void)
     tcase_add_test(tests, setting_tas_changes_one_bit);
     ADD_TEST_BOTH_WAYS(tests, a_page_is_found_only_if_it_is_whole);
     ADD_TEST_BOTH_WAYS(tests, a_complaint_counts_the_data_that_was_discarded);
+    tcase_add_test(tests, two_lines_of_a_unit_keep_all_their_labels);
     return tests;
 }
